@@ -1,1 +1,20 @@
-"""Series analysis."""
+"""Series analysis: from counts to the connective constant, exponents and amplitudes.
+
+`analysis.py` runs the methods, one to a module, and `reading/` turns a user's file into a Series.
+"""
+
+from worker.analysis.analysis import analyse
+from worker.analysis.limits import MAX_FILE_BYTES, TIME_LIMIT_SECONDS, require_analysable
+from worker.analysis.options import Options
+from worker.analysis.reading import read_series
+from worker.analysis.series import Series
+
+__all__ = [
+    "MAX_FILE_BYTES",
+    "TIME_LIMIT_SECONDS",
+    "Options",
+    "Series",
+    "analyse",
+    "read_series",
+    "require_analysable",
+]

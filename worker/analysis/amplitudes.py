@@ -1,0 +1,65 @@
+"""Amplitudes from successive terms, fitted to
+
+c_n = λ^n [a n^(γ−1) + Σ b_i n^(γ−1−Δ_i) + (−1)^n Σ d_j n^(−3/2−j)].
+"""
+
+from typing import Any
+
+from flint import arb
+
+from worker.analysis.estimate import NotApplicable
+from worker.analysis.options import Options
+from worker.analysis.precision import real, solve
+from worker.analysis.progress import Stage
+from worker.analysis.series import Series
+
+
+def correction_exponents(delta: float, how_many: int) -> list[float]:
+    """Δ itself, then the other values of kΔ + j in rising order: Δ, 1, 2Δ, 1 + Δ, 2, …"""
+    exponents = [delta]
+    for candidate in sorted(
+        k * delta + j for k in range(how_many + 1) for j in range(how_many + 1)
+    ):
+        if all(abs(candidate - taken) > 1e-9 for taken in [0, *exponents]):
+            exponents.append(candidate)
+    return exponents[:how_many]
+
+
+def amplitude_fits(
+    series: Series, x_c: arb, gamma: float, delta: float, options: Options, stage: Stage
+) -> dict[str, Any]:
+    """One exact fit for each run of as many successive terms as there are amplitudes."""
+    smooth = [gamma - 1 - d for d in [0, *correction_exponents(delta, options.correction_terms)]]
+    # Where only every other term is there, (−1)^n does not alternate.
+    alternating_terms = options.alternating_terms if series.step % 2 else 0
+    alternating = [float(options.alternating_exponent - j) for j in range(alternating_terms)]
+    names = ["a"] + [f"b{i}" for i in range(1, len(smooth))]
+    names += [f"d{j + 1}" for j in range(len(alternating))]
+
+    ns = [series.n(k) for k in range(len(series)) if series.n(k) > 0]
+    scaled = [term * x_c**n for n, term in zip(ns, series.terms[-len(ns) :], strict=True)]
+    rows = [
+        [arb(n) ** real(e) for e in smooth] + [(-1) ** n * arb(n) ** real(e) for e in alternating]
+        for n in ns
+    ]
+    fits = []
+    for end in stage.track(range(len(names), len(ns) + 1)):
+        run = slice(end - len(names), end)
+        try:
+            solution = solve(rows[run], scaled[run])
+        except ZeroDivisionError:
+            continue
+        fits.append({"n": ns[end - 1]} | dict(zip(names, map(float, solution), strict=True)))
+    if not fits:
+        raise NotApplicable(f"{len(names)} amplitudes cannot be fitted to {len(ns)} terms")
+    return {
+        "x_c": float(x_c),
+        "lambda": float(1 / x_c),
+        "gamma": gamma,
+        "delta": delta,
+        "terms": [
+            {"name": name, "exponent": exponent, "alternating": name.startswith("d")}
+            for name, exponent in zip(names, smooth + alternating, strict=True)
+        ],
+        "fits": fits,
+    }

@@ -1,0 +1,121 @@
+"""Run every method on a series, each later one with the constants that the earlier ones found."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from worker import __version__
+from worker.analysis.adler_moshe_privman import adler_moshe_privman
+from worker.analysis.amplitudes import amplitude_fits
+from worker.analysis.approximants import (
+    Approximant,
+    best_of,
+    consensus_near,
+    fit_approximants,
+    judged,
+)
+from worker.analysis.baker_hunter import baker_hunter
+from worker.analysis.corrections import fit_corrections
+from worker.analysis.critical_point import CriticalPoint, order_report, overall
+from worker.analysis.estimate import NotApplicable, attempt
+from worker.analysis.headline import CAVEAT, Constants, choose_constants, headline, warnings
+from worker.analysis.limits import require_analysable
+from worker.analysis.options import Options
+from worker.analysis.precision import real, working_precision
+from worker.analysis.predictions import predict_terms
+from worker.analysis.progress import OnProgress, Stage
+from worker.analysis.ratios import ratio_estimates
+from worker.analysis.series import Series
+from worker.analysis.singularities import nearest_positive, recurring, singularity_report
+
+FORMAT_VERSION = 1
+
+_NEED_CONSTANTS = ("corrections", "amplitudes", "baker_hunter", "adler_moshe_privman")
+
+
+def analyse(
+    series: Series, options: Options | None = None, on_progress: OnProgress | None = None
+) -> dict[str, Any]:
+    """The whole analysis, ready for JSON. An exception from `on_progress` passes through."""
+    options = options or Options()
+    require_analysable(series, options)
+    series = series.up_to(options.last_n)
+
+    ratios = attempt(ratio_estimates, series, options.gamma)
+    stage = Stage(on_progress, "differential approximants", 0, 0.65)
+    approximants = fit_approximants(series, options.orders, stage)
+    consensus = _locate_x_c(series, approximants, ratios.get("lambda"))
+    approximants = judged(approximants, consensus)
+    stage = Stage(on_progress, "predicted terms", 0.65, 0.68)
+    predictions = attempt(predict_terms, series, approximants, options.predict, stage)
+
+    critical: CriticalPoint | None = None
+    reason = ""
+    try:
+        critical = overall(series, approximants, options.gamma)
+    except NotApplicable as error:
+        reason = f"x_c and γ are needed, but {error}; give them as options"
+    constants = choose_constants(critical, best_of(approximants), options)
+    if constants is None:
+        fits = {name: {"unavailable": reason} for name in _NEED_CONSTANTS}
+    else:
+        with working_precision(len(series)):
+            fits = _fit_at(constants, series, options, on_progress)
+
+    result = {
+        "format_version": FORMAT_VERSION,
+        "version": __version__,
+        "series": series.to_json() | {"last_n": series.last_n},
+        "options": options.to_json(),
+        "estimates": headline(critical, options, fits["corrections"]),
+        "caveat": CAVEAT,
+        "warnings": warnings(critical, options),
+        "approximants": [
+            order_report(series, [a for a in approximants if a.order == k], k, options.gamma)
+            for k in options.orders
+        ],
+        "singularities": attempt(singularity_report, series, approximants, consensus),
+        **fits,
+        "ratios": ratios,
+        "predictions": predictions,
+    }
+    Stage(on_progress, "done", 1, 1).report(1)
+    return {name: _finite(section) for name, section in result.items()}
+
+
+def _locate_x_c(
+    series: Series, approximants: Sequence[Approximant], ratio_lambda: float | None
+) -> float | None:
+    """Near where the ratios point or, failing that, at the first recurring positive singularity."""
+    if ratio_lambda and (found := consensus_near(approximants, ratio_lambda**-series.step)):
+        return found
+    guess = nearest_positive(recurring(approximants))
+    return guess and consensus_near(approximants, guess)
+
+
+def _fit_at(
+    constants: Constants, series: Series, options: Options, on_progress: OnProgress | None
+) -> dict[str, dict[str, Any]]:
+    x_c, gamma = real(constants.x_c), constants.gamma
+    stage = Stage(on_progress, "correction to scaling", 0.68, 0.86)
+    corrections = attempt(fit_corrections, series, constants, options, stage)
+    # With no sign of any other correction, the leading one is the analytic 1/n.
+    delta = constants.delta or corrections.get("delta") or 1.0
+    stage = Stage(on_progress, "amplitudes", 0.86, 0.87)
+    amplitudes = attempt(amplitude_fits, series, x_c, gamma, delta, options, stage)
+    stage = Stage(on_progress, "Baker–Hunter transform", 0.87, 0.9)
+    transform = attempt(baker_hunter, series, x_c, gamma, stage)
+    stage = Stage(on_progress, "Adler–Moshe–Privman scan", 0.9, 1)
+    scan = attempt(adler_moshe_privman, series, x_c, gamma, stage)
+    return dict(zip(_NEED_CONSTANTS, (corrections, amplitudes, transform, scan), strict=True))
+
+
+def _finite(value: Any) -> Any:
+    """JSON has no infinity or NaN, which a wild approximant can give."""
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_finite(item) for item in value]
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    return value

@@ -1,0 +1,65 @@
+"""A value with its spread, and the ways of getting one from many values."""
+
+import math
+import statistics
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, ParamSpec
+
+from worker.errors import TrailmillError
+
+# Results are doubles, so no spread is taken to be smaller than this share of its value.
+_ROUNDING = 4e-16
+
+Arguments = ParamSpec("Arguments")
+
+
+class NotApplicable(TrailmillError):
+    """A method has nothing to say about this series. The analysis records why, and goes on."""
+
+
+class Estimate(NamedTuple):
+    value: float
+    error: float
+
+    def reciprocal(self) -> "Estimate":
+        return Estimate(1 / self.value, self.error / self.value / self.value)
+
+
+def as_fields(name: str, estimate: Estimate | None) -> dict[str, Any]:
+    value, error = estimate or (None, None)
+    return {name: value, f"{name}_error": error}
+
+
+def mean_and_spread(values: Sequence[float]) -> Estimate:
+    """The mean and two standard deviations, of two values or more."""
+    return Estimate(statistics.mean(values), 2 * statistics.stdev(values))
+
+
+def median_and_spread(values: Sequence[float]) -> Estimate:
+    """As `mean_and_spread` for normal data, but unmoved by a few wild values."""
+    median = statistics.median(values)
+    return Estimate(median, 2 * 1.4826 * statistics.median(abs(v - median) for v in values))
+
+
+def combine(estimates: Sequence[Estimate]) -> Estimate:
+    """The mean weighted by 1/error².
+
+    The estimates come from the same terms, so their errors do not average out: the error is the
+    root of the weighted mean of each one's squared error and squared distance from the mean.
+    """
+    errors = [max(error, _ROUNDING * abs(value), 1e-300) for value, error in estimates]
+    weights = [(min(errors) / error) ** 2 for error in errors]
+    best = estimates[errors.index(min(errors))].value
+    mean = best + statistics.fmean([value - best for value, _ in estimates], weights)
+    squares = [error**2 + (value - mean) ** 2 for value, error in estimates]
+    return Estimate(mean, math.sqrt(statistics.fmean(squares, weights)))
+
+
+def attempt(
+    method: Callable[Arguments, dict[str, Any]], *args: Arguments.args, **kwargs: Arguments.kwargs
+) -> dict[str, Any]:
+    """A method's section of the result, whose `unavailable` is null or says why it is empty."""
+    try:
+        return {"unavailable": None, **method(*args, **kwargs)}
+    except NotApplicable as reason:
+        return {"unavailable": str(reason)}

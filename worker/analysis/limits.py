@@ -1,0 +1,72 @@
+"""How much input is accepted, and how the work is kept inside the time limit."""
+
+from worker.analysis.options import Options
+from worker.analysis.series import Series
+from worker.errors import InvalidInput
+
+# A file may hold more than can be analysed, since `last_n` picks out its beginning.
+MAX_FILE_BYTES = 2 * 2**20
+MAX_FILE_LINES = 50_000
+MAX_FILE_TERMS = 20_000
+MAX_FILE_DIGITS = 2_000
+MAX_N = 100_000
+
+MIN_TERMS = 10
+MAX_TERMS = 200
+MAX_DIGITS = 300
+MAX_STEP = 12
+TIME_LIMIT_SECONDS = 600
+
+_APPROXIMANTS_PER_LENGTH = 30  # of orders 1, 2 and 3 together
+_FEWEST_LENGTHS = 4
+_MOST_LENGTHS = 12
+_TARGET_SECONDS = 30
+# Keeps both the whole analysis and the wait between two progress reports short.
+_MAX_APPROXIMANT_SECONDS = 1.0
+
+
+def require_analysable(series: Series, options: Options) -> None:
+    """Refuse, at once, a series that is too short to analyse or too big for the time limit."""
+    used = series.up_to(options.last_n)
+    if len(used) < MIN_TERMS:
+        cut = len(used) < len(series)
+        where = f" up to last_n = {options.last_n}" if cut else ""
+        raise InvalidInput(
+            f"too few terms: the series has {len(used)}{where}, and an analysis needs at least "
+            f"{MIN_TERMS} (leading and regularly spaced zeros do not count)",
+            "last_n" if cut and len(series) >= MIN_TERMS else "series",
+        )
+    if used.step > MAX_STEP:
+        raise InvalidInput(f"n rises in steps of {used.step}; the limit is {MAX_STEP}", "series")
+    if cause := _excess(used.terms):
+        fitting = range(min(len(used), MAX_TERMS), MIN_TERMS - 1, -1)
+        if size := next((size for size in fitting if not _excess(used.terms[:size])), None):
+            cause += f"; set last_n (--last-n) to {used.n(size - 1)} or less to use its beginning"
+        raise InvalidInput(cause, "series")
+
+
+def approximant_lengths(series: Series) -> range:
+    """The numbers of terms that approximants use: the last 12, if there is time for them."""
+    affordable = _TARGET_SECONDS / (_APPROXIMANTS_PER_LENGTH * _approximant_seconds(series.terms))
+    count = max(_FEWEST_LENGTHS, min(len(series) // 2, _MOST_LENGTHS, int(affordable)))
+    return range(len(series) - count + 1, len(series) + 1)
+
+
+def _excess(terms: tuple[int, ...]) -> str | None:
+    if len(terms) > MAX_TERMS:
+        return f"too many terms: the series has {len(terms)}, and the limit is {MAX_TERMS}"
+    if max(map(abs, terms)) >= 10**MAX_DIGITS:
+        return f"too many digits: a term has more than the limit of {MAX_DIGITS}"
+    if _approximant_seconds(terms) > _MAX_APPROXIMANT_SECONDS:
+        digits = len(str(max(map(abs, terms))))
+        return (
+            f"{len(terms)} terms of up to {digits} digits are too much work for the time limit "
+            f"of {TIME_LIMIT_SECONDS} s"
+        )
+    return None
+
+
+def _approximant_seconds(terms: tuple[int, ...]) -> float:
+    """A power law fitted to exact solves of 80 to 200 terms of 110 to 1,000 bits."""
+    bits = max(100, *(term.bit_length() for term in terms))
+    return float(0.01 * (len(terms) / 80) ** 2.8 * (bits / 113) ** 1.9)
