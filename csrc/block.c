@@ -1,0 +1,35 @@
+#include "block.h"
+
+static size_t allocation_size(const block *b) {
+    return sizeof *b + b->bytes + RECORD_SLACK;
+}
+
+block *block_new(budget *memory, const block *description, const uint8_t *records) {
+    block *b = budget_allocate(memory, allocation_size(description));
+    if (b) {
+        *b = *description;
+        atomic_init(&b->readers, 1 + b->also_mirrored);
+        memcpy(b->records, records, b->bytes);
+        memset(b->records + b->bytes, 0, RECORD_SLACK);
+    }
+    return b;
+}
+
+void block_release(budget *memory, block *b) {
+    if (atomic_fetch_sub(&b->readers, 1) == 1) {
+        budget_release(memory, b, allocation_size(b));
+    }
+}
+
+void block_list_add(block_list *list, block *b) {
+    b->next = atomic_load(list);
+    while (!atomic_compare_exchange_weak(list, &b->next, b)) {
+    }
+}
+
+void block_list_free(block_list *list, budget *memory) {
+    for (block *b = atomic_exchange(list, NULL), *next; b; b = next) {
+        next = b->next;
+        budget_release(memory, b, allocation_size(b));
+    }
+}

@@ -1,0 +1,90 @@
+#define _DEFAULT_SOURCE
+#include "budget.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
+enum { MALLOC_OVERHEAD = 16, CACHE_LINE = 64, HUGE_PAGE = 2 << 20 };
+
+static bool charge(budget *memory, size_t bytes) {
+    size_t used = atomic_fetch_add(&memory->used, bytes) + bytes;
+    if (used > memory->limit) {
+        atomic_fetch_sub(&memory->used, bytes);
+        return false;
+    }
+    size_t peak = atomic_load(&memory->peak);
+    while (used > peak && !atomic_compare_exchange_weak(&memory->peak, &peak, used)) {
+    }
+    return true;
+}
+
+void *budget_allocate(budget *memory, size_t bytes) {
+    if (!charge(memory, bytes + MALLOC_OVERHEAD)) {
+        return NULL;
+    }
+    void *allocation = malloc(bytes);
+    if (!allocation) {
+        atomic_fetch_sub(&memory->used, bytes + MALLOC_OVERHEAD);
+    }
+    return allocation;
+}
+
+void budget_release(budget *memory, void *allocation, size_t bytes) {
+    if (allocation) {
+        free(allocation);
+        atomic_fetch_sub(&memory->used, bytes + MALLOC_OVERHEAD);
+    }
+}
+
+/* Large buffers are mapped on their own: they are read out of order, so huge pages pay. */
+static void *allocate_aligned(size_t bytes) {
+    if (bytes < HUGE_PAGE) {
+        return aligned_alloc(CACHE_LINE, bytes);
+    }
+    void *data = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (data == MAP_FAILED) {
+        return NULL;
+    }
+#ifdef MADV_HUGEPAGE
+    madvise(data, bytes, MADV_HUGEPAGE);
+#endif
+    return data;
+}
+
+bool buffer_grow(buffer *array, budget *memory, size_t bytes, size_t keep) {
+    size_t capacity = (bytes + bytes / 4 + CACHE_LINE - 1) / CACHE_LINE * CACHE_LINE;
+    if (!charge(memory, capacity)) {
+        return false;
+    }
+    void *data = allocate_aligned(capacity);
+    if (!data) {
+        atomic_fetch_sub(&memory->used, capacity);
+        return false;
+    }
+    if (keep) {
+        memcpy(data, array->data, keep);
+    }
+    buffer_release(array, memory);
+    *array = (buffer){data, capacity};
+    return true;
+}
+
+void buffer_release(buffer *array, budget *memory) {
+    if (array->capacity < HUGE_PAGE) {
+        free(array->data);
+    } else {
+        munmap(array->data, array->capacity);
+    }
+    atomic_fetch_sub(&memory->used, array->capacity);
+    *array = (buffer){0};
+}
+
+void return_freed_memory(void) {
+#ifdef __GLIBC__
+    malloc_trim(0);
+#endif
+}

@@ -1,0 +1,35 @@
+/* Memory that is counted against a limit. Every allocation of a run goes through here. */
+#ifndef BUDGET_H
+#define BUDGET_H
+
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <stddef.h>
+
+typedef struct {
+    size_t limit;
+    atomic_size_t used, peak;
+} budget;
+
+/* NULL if the limit or the system says no. */
+void *budget_allocate(budget *memory, size_t bytes);
+void budget_release(budget *memory, void *allocation, size_t bytes);
+
+/* A growing array, aligned for vector loads. It starts zeroed, with no data. */
+typedef struct {
+    void *data;
+    size_t capacity;
+} buffer;
+
+bool buffer_grow(buffer *array, budget *memory, size_t bytes, size_t keep);
+void buffer_release(buffer *array, budget *memory);
+
+/* Makes room for `bytes`, preserving the first `keep`. On failure the buffer is unchanged. */
+static inline bool buffer_reserve(buffer *array, budget *memory, size_t bytes, size_t keep) {
+    return bytes <= array->capacity || buffer_grow(array, memory, bytes, keep);
+}
+
+/* Hands freed memory back to the system, so that a long-lived process does not sit on it. */
+void return_freed_memory(void);
+
+#endif

@@ -1,0 +1,95 @@
+/* Coefficients: as few bytes as they need at rest, and digits with spare bits while being added.
+ *
+ * The steps of a window only add, and each multiplies the largest coefficient by at most
+ * 2^growth_bits. So a coefficient is split into digits that leave that many bits of a word free for
+ * every step. The digits are then added as independent words, with no carry and no reduction, and
+ * cannot overflow. Carrying and the modulus wait until the coefficient is stored again.
+ */
+#ifndef DIGITS_H
+#define DIGITS_H
+
+#include <string.h>
+
+#include "signature.h"
+
+static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "stored coefficients are little-endian");
+
+enum { MIN_DIGIT_BYTES = 4, MAX_DIGITS = TM_COUNT_BYTES / MIN_DIGIT_BYTES };
+
+typedef struct {
+    int digits, digit_bytes;
+} radix;
+
+static inline int max_window_steps(int growth_bits) {
+    return (64 - 8 * MIN_DIGIT_BYTES) / growth_bits;
+}
+
+static inline radix radix_for(int coefficient_bytes, int growth_bits, int steps) {
+    int digit_bytes = (64 - growth_bits * steps) / 8;
+    return (radix){(coefficient_bytes + digit_bytes - 1) / digit_bytes, digit_bytes};
+}
+
+ALWAYS_INLINE uint64_t low_bytes_mask(int bytes) {
+    return bytes > 0 ? ~(uint64_t)0 >> (64 - 8 * bytes) : 0;
+}
+
+/* Reads whole words, so up to TM_COUNT_BYTES + 8 bytes past the last coefficient. */
+ALWAYS_INLINE void split_digits(radix base, const uint8_t *bytes, int width, int terms,
+                                uint64_t *words) {
+    for (int d = 0; d < base.digits; d++) {
+        int left = width - d * base.digit_bytes;
+        uint64_t mask = low_bytes_mask(left < base.digit_bytes ? left : base.digit_bytes);
+        for (int i = 0; i < terms; i++) {
+            uint64_t word;
+            memcpy(&word, bytes + i * width + d * base.digit_bytes, sizeof word);
+            words[i * base.digits + d] = word & mask;
+        }
+    }
+}
+
+/* Carries in place; the top digit keeps its whole word. Returns the bytes that the largest of the
+ * coefficients needs. */
+ALWAYS_INLINE int carry_digits(radix base, uint64_t *words, int terms) {
+    int bits = 8 * base.digit_bytes, width = 0;
+    for (int d = 0; d < base.digits; d++) {
+        uint64_t seen = 0;
+        for (uint64_t *word = words + d; word < words + terms * base.digits; word += base.digits) {
+            if (d + 1 < base.digits) {
+                word[1] += *word >> bits;
+                *word &= low_bytes_mask(base.digit_bytes);
+            }
+            seen |= *word;
+        }
+        if (seen) {
+            width = d * base.digit_bytes + 8 - __builtin_clzll(seen) / 8;
+        }
+    }
+    return width;
+}
+
+/* A modulus of 0 is 2^64. Reduced coefficients fit a word, so there are at most two digits. */
+ALWAYS_INLINE void reduce_digits(radix base, uint64_t *words, int terms, uint64_t modulus) {
+    int bits = 8 * base.digit_bytes;
+    for (uint64_t *word = words; word < words + terms * base.digits; word += base.digits) {
+        uint128 value = base.digits == 1 ? word[0] : ((uint128)word[1] << bits) + word[0];
+        uint64_t residue = (uint64_t)(modulus && value >= modulus ? value % modulus : value);
+        if (base.digits == 1) {
+            word[0] = residue;
+        } else {
+            word[0] = residue & low_bytes_mask(base.digit_bytes);
+            word[1] = residue >> bits;
+        }
+    }
+}
+
+/* Writes whole words in rising order, each over the unused top of the one before. */
+ALWAYS_INLINE void merge_digits(radix base, const uint64_t *words, int terms, int width,
+                                uint8_t *bytes) {
+    for (int i = 0; i < terms; i++) {
+        for (int d = 0; d < base.digits; d++) {
+            memcpy(bytes + i * width + d * base.digit_bytes, words++, sizeof *words);
+        }
+    }
+}
+
+#endif

@@ -1,0 +1,259 @@
+/* The sweep of a strip, and the public interface.
+ *
+ * Every column has the same operator, so columns are not counted. States wait in a layer for the
+ * horizontal bonds behind them. Each layer is swept through one column and hands its states to
+ * later layers, which leaves a state with a short polynomial in w alone.
+ */
+#include <stdlib.h>
+
+#include "progress.h"
+#include "window.h"
+
+struct tm_run {
+    tm_strip strip;
+    tm_resources resources;
+    budget memory;
+    atomic_int status;
+    _Atomic double progress;
+    buffer terms;
+    size_t term_count;
+    tm_statistics statistics;
+};
+
+typedef struct {
+    tm_run *run;
+    geometry shape;
+    const model *rules;
+    crew team;
+    layer_index extent, current;
+    block_list *layers;
+    block_list between_windows, complete;
+} sweep;
+
+static size_t layer_count(const sweep *s) {
+    return (size_t)s->extent.top_cap * (size_t)s->extent.bottom_cap * (size_t)s->extent.h;
+}
+
+static block_list *layer_at(const sweep *s, layer_index at) {
+    return &s->layers[(at.top_cap * s->extent.bottom_cap + at.bottom_cap) * s->extent.h + at.h];
+}
+
+static destination to_next_window(void *context, uint32_t occupied) {
+    (void)occupied;
+    return (destination){.list = &((sweep *)context)->between_windows};
+}
+
+static destination to_later_layer(void *context, uint32_t occupied) {
+    sweep *s = context;
+    const geometry *shape = &s->shape;
+    if (!occupied) {
+        return (destination){.list = &s->complete};
+    }
+    layer_index to = s->current;
+    to.top_cap += (occupied & shape->top_cap_slot) != 0;
+    to.bottom_cap += (occupied & shape->bottom_cap_slot) != 0;
+    to.h += __builtin_popcount(occupied & ~(shape->top_cap_slot | shape->bottom_cap_slot));
+    if (vertical_limit(shape, layer_charge(shape, to)) < 0 || to.top_cap >= s->extent.top_cap ||
+        to.bottom_cap >= s->extent.bottom_cap) {
+        return (destination){0};
+    }
+    if (!shape->symmetric || to.top_cap > to.bottom_cap) {
+        return (destination){.list = layer_at(s, to)};
+    }
+    /* A longer bottom cap is the mirror image of a longer top cap, and is never swept. With equal
+     * caps, keep the heavier-bottomed of two mirror images: a bottom cap that has just caught up
+     * comes from a layer that was swept, and a top cap that has does not. */
+    uint32_t mirrored = mirror_occupancy(shape, occupied);
+    if (to.top_cap < to.bottom_cap || (occupied < mirrored && !shape->marked)) {
+        return (destination){0};
+    }
+    return (destination){layer_at(s, to), occupied > mirrored, occupied < mirrored};
+}
+
+static bool collect_terms(sweep *s, const block *complete) {
+    tm_run *run = s->run;
+    size_t used = run->term_count * sizeof(tm_term);
+    if (!buffer_reserve(&run->terms, &run->memory, used + complete->terms * sizeof(tm_term),
+                        used)) {
+        return false;
+    }
+    const uint8_t *cursor = complete->records;
+    for (uint32_t i = 0; i < complete->states; i++) {
+        record r = read_record(&cursor, s->shape.key_bytes);
+        /* A route must start in the first column, to be flush with the left edge. */
+        for (int t = 0; t < r.header.terms && mark_of(r.key) != UNSTARTED; t++) {
+            static const uint8_t zero[TM_COUNT_BYTES];
+            tm_term term = {.mark = (uint8_t)mark_of(r.key),
+                            .top_cap = (uint8_t)s->current.top_cap,
+                            .bottom_cap = (uint8_t)s->current.bottom_cap,
+                            .h = (uint8_t)s->current.h,
+                            .v = (uint8_t)(r.header.low + t)};
+            memcpy(term.count, r.coefficients + t * r.header.width, r.header.width);
+            if (memcmp(term.count, zero, sizeof zero) != 0) {
+                ((tm_term *)run->terms.data)[run->term_count++] = term;
+            }
+        }
+    }
+    return true;
+}
+
+/* Longer windows pack and unpack less often; shorter ones make smaller groups, and more of them. */
+static int window_count(const sweep *s) {
+    int steps = s->shape.rows + 1, longest = max_window_steps(s->rules->growth_bits);
+    int wanted = getenv("WIN") ? atoi(getenv("WIN")) : 5;
+    longest = wanted < longest ? wanted : longest;
+    return (steps + longest - 1) / longest;
+}
+
+static void sweep_column(sweep *s, progress *meter) {
+    window w = {.first = {.shape = &s->shape,
+                          .top_cap_used = s->current.top_cap > 0,
+                          .bottom_cap_used = s->current.bottom_cap > 0},
+                .route_context = s};
+    for (int laid = 0; laid <= s->shape.rows; laid++) {
+        w.first.limit[laid] = vertical_limit(&s->shape, layer_charge(&s->shape, s->current) + laid);
+    }
+    int windows = window_count(s);
+    for (int left = windows; left > 0; left--) {
+        w.first.row += w.steps;
+        w.steps = (s->shape.rows + 1 - w.first.row) / left;
+        w.route = left > 1 ? to_next_window : to_later_layer;
+        sweep_window(&s->team, &w, left == windows ? layer_at(s, s->current) : &s->between_windows);
+        atomic_store(&s->run->progress, progress_advance(meter, s->current, 1.0 / windows));
+    }
+    const block *complete = atomic_load(&s->complete);
+    if (complete && !collect_terms(s, complete)) {
+        record_failure(&s->run->status, TM_OUT_OF_MEMORY);
+    }
+    block_list_free(&s->complete, &s->run->memory);
+}
+
+static bool plant_start(sweep *s) {
+    uint8_t records[2 * RECORD_SLACK] = {0};
+    signature key = UNSTARTED | (s->shape.strip.closed ? 0 : 2 * ONE_END);
+    record_header header = {.terms = 1, .width = 1};
+    uint8_t *coefficient = start_record(records, header, key, s->shape.key_bytes);
+    *coefficient = 1;
+    block start = {
+        .states = 1, .terms = 1, .width = 1, .bytes = (size_t)(coefficient + 1 - records)};
+    block *b = block_new(&s->run->memory, &start, records);
+    if (b) {
+        block_list_add(s->layers, b);
+    }
+    return b != NULL;
+}
+
+/* A cap grows by one bond a column at most, so in this order only two values of top_cap have
+ * states waiting at any time. */
+static void sweep_layers(sweep *s) {
+    progress meter = progress_start(&s->shape, s->extent);
+    layer_index *at = &s->current;
+    for (at->top_cap = 0; at->top_cap < s->extent.top_cap; at->top_cap++) {
+        for (at->bottom_cap = 0; at->bottom_cap < s->extent.bottom_cap; at->bottom_cap++) {
+            for (at->h = 0; at->h < s->extent.h; at->h++) {
+                if (atomic_load(&s->run->status) != TM_OK) {
+                    return;
+                }
+                if (atomic_load(layer_at(s, *at))) {
+                    sweep_column(s, &meter);
+                }
+            }
+        }
+    }
+}
+
+static void count_strip(sweep *s, tm_run *run) {
+    int span = run->strip.max_horizontal + 1;
+    memset(s, 0, sizeof *s);
+    s->run = run;
+    s->rules = run->strip.model == TM_WALKS ? &walks_model : &trails_model;
+    s->extent =
+        (layer_index){run->strip.top_cap ? span : 1, run->strip.bottom_cap ? span : 1, span};
+    geometry_init(&s->shape, &run->strip);
+
+    size_t directory_bytes = layer_count(s) * sizeof *s->layers;
+    s->layers = budget_allocate(&run->memory, directory_bytes);
+    if (!s->layers) {
+        record_failure(&run->status, TM_OUT_OF_MEMORY);
+        return;
+    }
+    for (size_t i = 0; i < layer_count(s); i++) {
+        atomic_init(&s->layers[i], NULL);
+    }
+    group blank = {.shape = &s->shape,
+                   .rules = s->rules,
+                   .add = adder_for(run->resources.isa),
+                   .memory = &run->memory,
+                   .status = &run->status};
+    if (crew_start(&s->team, &blank, run->resources.threads) && plant_start(s)) {
+        sweep_layers(s);
+    } else {
+        record_failure(&run->status, TM_OUT_OF_MEMORY);
+    }
+    crew_stop(&s->team, &run->statistics);
+    for (size_t i = 0; i < layer_count(s); i++) {
+        block_list_free(&s->layers[i], &run->memory);
+    }
+    budget_release(&run->memory, s->layers, directory_bytes);
+}
+
+tm_run *tm_run_new(const tm_strip *strip, const tm_resources *resources) {
+    tm_run *run = calloc(1, sizeof *run);
+    if (run) {
+        run->strip = *strip;
+        run->resources = *resources;
+        run->memory.limit = resources->memory_bytes;
+    }
+    return run;
+}
+
+tm_status tm_run_execute(tm_run *run) {
+    if (!strip_is_valid(&run->strip) || run->resources.threads < 1 ||
+        run->resources.threads > MAX_THREADS || !tm_isa_available(run->resources.isa)) {
+        return TM_INVALID;
+    }
+    double started = thread_cpu_seconds();
+    sweep *s = budget_allocate(&run->memory, sizeof *s);
+    if (!s) {
+        return TM_OUT_OF_MEMORY;
+    }
+    count_strip(s, run);
+    budget_release(&run->memory, s, sizeof *s);
+
+    tm_status status = (tm_status)atomic_load(&run->status);
+    if (status == TM_OK) {
+        atomic_store(&run->progress, 1.0);
+    } else {
+        run->term_count = 0;
+    }
+    run->statistics.peak_bytes = atomic_load(&run->memory.peak);
+    if (run->statistics.peak_bytes > 16 << 20) {
+        return_freed_memory();
+    }
+    run->statistics.cpu_seconds += thread_cpu_seconds() - started;
+    return status;
+}
+
+double tm_run_progress(const tm_run *run) {
+    return atomic_load(&run->progress);
+}
+
+void tm_run_stop(tm_run *run) {
+    record_failure(&run->status, TM_STOPPED);
+}
+
+const tm_term *tm_run_terms(const tm_run *run, size_t *count) {
+    *count = run->term_count;
+    return run->terms.data;
+}
+
+tm_statistics tm_run_statistics(const tm_run *run) {
+    return run->statistics;
+}
+
+void tm_run_free(tm_run *run) {
+    if (run) {
+        buffer_release(&run->terms, &run->memory);
+        free(run);
+    }
+}

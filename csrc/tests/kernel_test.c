@@ -1,0 +1,162 @@
+/* Drives every path of the kernel, for the sanitizers. The Python tests check the counts themselves
+ * against a brute-force enumerator. */
+#define _POSIX_C_SOURCE 200809L
+#include <pthread.h>
+#include <sched.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "digits.h"
+#include "trailmill.h"
+
+#define EXPECT(condition) expect((condition), #condition, __LINE__)
+
+static void expect(bool holds, const char *condition, int line) {
+    if (!holds) {
+        fprintf(stderr, "kernel_test.c:%d: expected %s\n", line, condition);
+        exit(1);
+    }
+}
+
+static const tm_resources AMPLE = {.threads = 1, .memory_bytes = (size_t)1 << 30};
+
+static tm_strip plain_strip(tm_model model, int width, int vertical, int horizontal) {
+    tm_strip strip = {.model = model,
+                      .width = width,
+                      .max_vertical = vertical,
+                      .max_horizontal = horizontal,
+                      .max_bonds = TM_MAX_BONDS};
+    strip.end_marks[1][0] = strip.end_marks[1][width] = 1;
+    return strip;
+}
+
+static tm_strip capped_strip(tm_model model, bool closed) {
+    return (tm_strip){.model = model,
+                      .width = 3,
+                      .closed = closed,
+                      .top_cap = true,
+                      .bottom_cap = true,
+                      .max_vertical = 9,
+                      .max_horizontal = 10,
+                      .max_bonds = 17};
+}
+
+/* A sum over the terms that does not depend on their order, and that reads each count modulo 2^64.
+ */
+static uint64_t fingerprint(tm_strip strip, tm_resources resources, uint64_t modulus) {
+    tm_run *run = tm_run_new(&strip, &resources);
+    EXPECT(tm_run_execute(run) == TM_OK);
+    EXPECT(tm_run_progress(run) == 1.0);
+    size_t count;
+    const tm_term *terms = tm_run_terms(run, &count);
+    EXPECT(count > 0);
+    uint64_t sum = 0;
+    for (const tm_term *term = terms; term < terms + count; term++) {
+        uint128 residue = 0;
+        for (int i = TM_COUNT_BYTES; i-- > 0;) {
+            residue = (residue << 8 | term->count[i]) % (modulus ? modulus : (uint128)1 << 64);
+        }
+        uint64_t place = 0;
+        memcpy(&place, term, offsetof(tm_term, count));
+        sum += (uint64_t)residue * (place * 0x9e3779b97f4a7c15u | 1);
+    }
+    tm_run_free(run);
+    return sum;
+}
+
+static tm_status status_of(tm_strip strip, tm_resources resources) {
+    tm_run *run = tm_run_new(&strip, &resources);
+    tm_status status = tm_run_execute(run);
+    size_t count;
+    tm_run_terms(run, &count);
+    EXPECT((count > 0) == (status == TM_OK));
+    EXPECT(tm_run_statistics(run).peak_bytes <= resources.memory_bytes);
+    tm_run_free(run);
+    return status;
+}
+
+static void threads_and_instruction_sets_change_nothing(tm_strip strip) {
+    uint64_t expected = fingerprint(strip, AMPLE, 0);
+    tm_resources resources = AMPLE;
+    for (resources.isa = TM_ISA_PORTABLE; resources.isa <= TM_ISA_AVX512; resources.isa++) {
+        resources.threads++;
+        if (tm_isa_available(resources.isa)) {
+            EXPECT(fingerprint(strip, resources, 0) == expected);
+        }
+    }
+}
+
+/* This strip's counts pass 2^128, so coefficients take every number of digits up to four. */
+static void moduli_reduce_the_exact_counts(tm_model model) {
+    const uint64_t moduli[] = {2, 1000, (1ull << 63) - 1, (1ull << 63) + 1, UINT64_MAX, 0};
+    tm_strip exact = plain_strip(model, 3, 50, 70), reduced = exact;
+    reduced.modular = true;
+    for (size_t i = 0; i < sizeof moduli / sizeof *moduli; i++) {
+        reduced.modulus = moduli[i];
+        EXPECT(fingerprint(reduced, AMPLE, moduli[i]) == fingerprint(exact, AMPLE, moduli[i]));
+    }
+}
+
+static void the_widest_strip_is_counted(tm_model model) {
+    EXPECT(status_of(plain_strip(model, TM_MAX_ROWS - 1, 3, 4), AMPLE) == TM_OK);
+}
+
+/* Raising the budget in small steps makes each allocation in turn the one that fails. */
+static void every_budget_ends_cleanly(tm_strip strip) {
+    tm_resources resources = {.threads = 2};
+    tm_status status;
+    while ((status = status_of(strip, resources)) == TM_OUT_OF_MEMORY) {
+        resources.memory_bytes += 1000 + resources.memory_bytes / 16;
+    }
+    EXPECT(status == TM_OK && resources.memory_bytes > 0);
+}
+
+static void *stop_once_started(void *run) {
+    while (tm_run_progress(run) == 0) {
+        sched_yield();
+    }
+    tm_run_stop(run);
+    return NULL;
+}
+
+static void a_run_stops_when_asked(void) {
+    tm_strip strip = plain_strip(TM_TRAILS, 11, 40, 60);
+    tm_resources resources = {.threads = 3, .memory_bytes = AMPLE.memory_bytes};
+    tm_run *run = tm_run_new(&strip, &resources);
+    pthread_t stopper;
+    EXPECT(pthread_create(&stopper, NULL, stop_once_started, run) == 0);
+    EXPECT(tm_run_execute(run) == TM_STOPPED);
+    pthread_join(stopper, NULL);
+    EXPECT(tm_run_progress(run) < 1.0);
+    tm_run_free(run);
+}
+
+static void bad_descriptions_are_refused(void) {
+    tm_strip good = plain_strip(TM_WALKS, 2, 4, 4), bad[] = {good, good, good, good, good};
+    bad[0].width = TM_MAX_ROWS;
+    bad[1].max_vertical = -1;
+    bad[2].end_marks[0][1] = 2;
+    bad[3].modular = true;
+    bad[3].modulus = 1;
+    bad[4].top_cap = bad[4].bottom_cap = true;
+    for (size_t i = 0; i < sizeof bad / sizeof *bad; i++) {
+        EXPECT(status_of(bad[i], AMPLE) == TM_INVALID);
+    }
+    EXPECT(status_of(good, (tm_resources){.memory_bytes = AMPLE.memory_bytes}) == TM_INVALID);
+}
+
+int main(void) {
+    for (tm_model model = TM_WALKS; model <= TM_TRAILS; model++) {
+        threads_and_instruction_sets_change_nothing(plain_strip(model, 7, 15, 12));
+        threads_and_instruction_sets_change_nothing(capped_strip(model, false));
+        threads_and_instruction_sets_change_nothing(capped_strip(model, true));
+        moduli_reduce_the_exact_counts(model);
+        the_widest_strip_is_counted(model);
+        every_budget_ends_cleanly(plain_strip(model, 6, 12, 7));
+    }
+    a_run_stops_when_asked();
+    bad_descriptions_are_refused();
+    puts("kernel tests passed");
+    return 0;
+}

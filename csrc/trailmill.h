@@ -1,0 +1,81 @@
+/* The transfer-matrix kernel: counts routes (undirected paths) in one strip of the square lattice.
+ *
+ * The declarations between the two marker comments are also read by cffi, so they use no macros.
+ */
+#ifndef TRAILMILL_H
+#define TRAILMILL_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/* BEGIN INTERFACE */
+enum { TM_MAX_ROWS = 23, TM_MAX_BONDS = 120, TM_COUNT_BYTES = 32, TM_NO_END = -1 };
+
+typedef enum { TM_WALKS, TM_TRAILS } tm_model;
+typedef enum { TM_ISA_BEST, TM_ISA_PORTABLE, TM_ISA_AVX2, TM_ISA_AVX512 } tm_isa;
+typedef enum { TM_OK, TM_INVALID, TM_OUT_OF_MEMORY, TM_STOPPED, TM_OVERFLOW } tm_status;
+
+/* What to count. Routes are flush with the strip's left edge and have at least one bond.
+ *
+ * A cap is an extra row outside the strip, which a route may use for one straight segment. It
+ * stands for whatever lies beyond a gap that is crossed exactly twice. Its bonds, and the two that
+ * lead to it, are left out of h and v; its length is reported apart.
+ */
+typedef struct {
+    tm_model model;
+    int width;
+    bool closed; /* count closed loops instead of routes with two ends */
+    bool top_cap, bottom_cap;
+
+    /* What the first and the second end that the sweep meets add to a route's mark, by row: 0, 1,
+     * or TM_NO_END where that end may not lie. Routes with different marks are counted apart. */
+    int8_t end_marks[2][TM_MAX_ROWS];
+
+    /* Only routes within all three limits are counted. Against the last two a route is also charged
+     * the length of both its caps, or, if it is closed, of the shorter one. */
+    int max_vertical, max_horizontal, max_bonds;
+
+    bool modular;     /* otherwise counts are exact */
+    uint64_t modulus; /* 0 stands for 2^64 */
+} tm_strip;
+
+typedef struct {
+    int threads;
+    size_t memory_bytes;
+    tm_isa isa;
+} tm_resources;
+
+/* A nonzero count. With both caps, of two terms that are mirror images only the one with
+ * top_cap >= bottom_cap is reported. */
+typedef struct {
+    uint8_t mark, top_cap, bottom_cap, h, v;
+    uint8_t count[TM_COUNT_BYTES]; /* little-endian */
+} tm_term;
+
+typedef struct {
+    uint64_t state_visits, peak_states, bytes_moved, peak_bytes;
+    double cpu_seconds;
+} tm_statistics;
+
+typedef struct tm_run tm_run;
+
+bool tm_isa_available(tm_isa isa);
+
+/* NULL if there is no memory. */
+tm_run *tm_run_new(const tm_strip *strip, const tm_resources *resources);
+
+/* Blocks until the count ends. Call it once. All memory but the terms is released on return. */
+tm_status tm_run_execute(tm_run *run);
+
+/* These two may be called from any thread while the count runs. */
+double tm_run_progress(const tm_run *run);
+void tm_run_stop(tm_run *run);
+
+/* The terms belong to the run. There are none unless it returned TM_OK. */
+const tm_term *tm_run_terms(const tm_run *run, size_t *count);
+tm_statistics tm_run_statistics(const tm_run *run);
+void tm_run_free(tm_run *run);
+/* END INTERFACE */
+
+#endif

@@ -1,0 +1,72 @@
+"""A request from start to finish: plan its strips, count each, assemble the series."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+
+from worker.enumeration.algebra import assemble_plan
+from worker.enumeration.cost import best_plan, estimate_plan, estimate_strip
+from worker.enumeration.errors import Stopped
+from worker.enumeration.kernel import InstructionSet, count_strip
+from worker.enumeration.planning import Plan
+from worker.enumeration.request import Request
+from worker.enumeration.result import Enumeration
+from worker.enumeration.strip import Strip, StripResult
+
+
+def plan(request: Request) -> tuple[Strip, ...]:
+    """The request's strips, costliest first. They do not depend on each other."""
+    return _costliest_first(best_plan(request))
+
+
+def assemble(
+    request: Request,
+    results: Mapping[str, StripResult],
+    should_stop: Callable[[], bool] | None = None,
+) -> Enumeration:
+    """The series, from the results of the request's strips by key. Raises CheckFailed."""
+
+    def checkpoint() -> None:
+        if should_stop and should_stop():
+            raise Stopped("stopped while assembling the series")
+
+    return assemble_plan(best_plan(request), results, checkpoint)
+
+
+def count(
+    request: Request,
+    *,
+    threads: int,
+    memory_bytes: int,
+    on_progress: Callable[[float, str], None] | None = None,
+    widest: int | None = None,
+    instruction_set: InstructionSet = "best",
+) -> Enumeration:
+    """Counts in this process. Another `widest` (see Plan) gives an independent computation."""
+    chosen = best_plan(request) if widest is None else Plan(request, widest)
+    whole = estimate_plan(chosen, threads).seconds or 1.0
+
+    def report(done: float, stage: str, weight: float, fraction: float) -> None:
+        if on_progress:
+            on_progress(min((done + weight * fraction) / whole, 1.0), stage)
+
+    results = {}
+    done = 0.0
+    for strip in _costliest_first(chosen):
+        weight = estimate_strip(strip, threads).seconds
+        results[strip.key] = count_strip(
+            strip,
+            threads=threads,
+            memory_bytes=memory_bytes,
+            on_progress=partial(report, done, strip.label, weight),
+            instruction_set=instruction_set,
+        )
+        done += weight
+    report(done, "algebra and checks", 0, 0)
+    enumeration = assemble_plan(chosen, results, lambda: None)
+    if on_progress:
+        on_progress(1.0, "done")
+    return enumeration
+
+
+def _costliest_first(chosen: Plan) -> tuple[Strip, ...]:
+    return tuple(sorted(chosen.strips, key=lambda strip: -estimate_strip(strip, 1).cpu_seconds))

@@ -1,0 +1,54 @@
+"""The cores and memory that this process may use, within a container's limits."""
+
+import math
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+# The rest is left for the system, the server and the store.
+_USABLE_SHARE_OF_MEMORY = 0.85
+
+
+@dataclass(frozen=True)
+class Machine:
+    cores: int
+    memory_bytes: int
+
+    @classmethod
+    def detect(cls, root: Path = Path("/")) -> Self:
+        """`root` is where /proc and /sys are found."""
+        affinity = getattr(os, "sched_getaffinity", None)
+        cores = len(affinity(0)) if affinity else os.cpu_count() or 1
+        memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+        for group in _control_groups(root):
+            limits = _numbers(group / "memory.max", group / "memory.limit_in_bytes")
+            memory = min([memory, *limits])
+            match _numbers(
+                group / "cpu.max", group / "cpu.cfs_quota_us", group / "cpu.cfs_period_us"
+            ):
+                case [quota, period]:
+                    cores = min(cores, math.ceil(quota / period))
+        return cls(cores, int(memory * _USABLE_SHARE_OF_MEMORY))
+
+
+def _control_groups(root: Path) -> Iterator[Path]:
+    """This process's groups, of either version, and their ancestors, whose limits bind it too."""
+    for line in _read(root / "proc/self/cgroup").splitlines():
+        _, controllers, path = line.split(":", 2)
+        group = Path(path.lstrip("/"))
+        for ancestor in group, *group.parents:
+            yield root / "sys/fs/cgroup" / controllers / ancestor
+
+
+def _numbers(*files: Path) -> list[int]:
+    """No limit is written as "max" or -1, and so is left out."""
+    return [int(word) for file in files for word in _read(file).split() if word.isdigit()]
+
+
+def _read(file: Path) -> str:
+    try:
+        return file.read_text()
+    except OSError:
+        return ""

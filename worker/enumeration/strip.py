@@ -1,0 +1,92 @@
+"""One run of the kernel: what it counts, and what it returns."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any, NamedTuple, Self
+
+from worker.enumeration.request import Model
+
+
+class Kind(StrEnum):
+    """Which routes of a strip are counted. A cap stands for what lies past a gap crossed twice."""
+
+    ALL = "all"
+    """Every route. Mark 1: the end met second lies on the top or the bottom row."""
+    RIM = "rim"
+    """Both ends on the top or the bottom row. The mark counts those on the bottom."""
+    TOP = "top"
+    """Both ends on the top row."""
+    CAPPED = "capped"
+    """Every route, with a cap on either side, both or neither."""
+    HANGING = "hanging"
+    """Every route, with or without a top cap. The mark counts the ends on the bottom row."""
+    LOOPS = "loops"
+    """Closed loops, with a cap on either side, both or neither."""
+
+
+_DESCRIPTIONS = {
+    Kind.ALL: "all paths",
+    Kind.RIM: "paths from edge to edge",
+    Kind.TOP: "paths with both ends on top",
+    Kind.CAPPED: "paths between two caps",
+    Kind.HANGING: "paths under a cap",
+    Kind.LOOPS: "loops between two caps",
+}
+
+
+@dataclass(frozen=True)
+class Strip:
+    """The limits are those of `tm_strip` in csrc/trailmill.h."""
+
+    model: Model
+    kind: Kind
+    width: int
+    max_vertical: int
+    max_horizontal: int
+    max_bonds: int
+    modulus: int | None = None
+
+    @property
+    def key(self) -> str:
+        """Names the computation wholly: equal keys mean equal results."""
+        return (
+            f"{self.model}-{self.kind}-k{self.width}-v{self.max_vertical}"
+            f"-h{self.max_horizontal}-n{self.max_bonds}-{self.modulus or 'exact'}"
+        )
+
+    @property
+    def label(self) -> str:
+        return f"{_DESCRIPTIONS[self.kind]}, width {self.width}"
+
+
+class Term(NamedTuple):
+    """The routes with one mark, pair of cap lengths, and number of bonds each way."""
+
+    mark: int
+    top_cap: int
+    bottom_cap: int
+    h: int
+    v: int
+    routes: int
+
+
+@dataclass(frozen=True)
+class StripResult:
+    terms: tuple[Term, ...]
+    cpu_seconds: float
+    peak_memory_bytes: int
+    state_visits: int
+    peak_states: int
+    bytes_moved: int
+
+    def to_json(self) -> dict[str, Any]:
+        """Terms are one string of decimal numbers, so that no JSON reader rounds them."""
+        return vars(self) | {"terms": " ".join(str(n) for term in self.terms for n in term)}
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> Self:
+        numbers: Iterator[int] = map(int, data["terms"].split())
+        terms = tuple(map(Term._make, zip(*[numbers] * len(Term._fields), strict=True)))
+        measures = {name: value for name, value in data.items() if name != "terms"}
+        return cls(terms, **measures)
