@@ -20,7 +20,9 @@ _DELTAS = [k / 20 for k in range(4, 41)]
 _FEWEST_TERMS = 7
 _REFINEMENTS = 6
 _MOST_CROSSINGS = 6
-_FLAT = 1e-10
+_FLAT = 2e-7
+# Not quite y = 1: rounding x_c leaves a pole and a zero 1e-16 apart there, which Padé can resolve.
+_EVALUATED_AT = 1 - 1e-8
 
 
 def adler_moshe_privman(series: Series, x_c: arb, gamma: float, stage: Stage) -> dict[str, Any]:
@@ -41,7 +43,9 @@ def adler_moshe_privman(series: Series, x_c: arb, gamma: float, stage: Stage) ->
         z = (1 - (falling.log() / arb(delta)).exp()).coeffs()
         transformed = logarithmic(arb_series([0, *z[1:]], prec=size))
         pades = near_diagonal_pades([transformed[k].mid() for k in range(size)])
-        values = [float(top(1) / bottom(1)) - derivatives for top, bottom in pades]
+        values = [
+            float(top(_EVALUATED_AT) / bottom(_EVALUATED_AT)) - derivatives for top, bottom in pades
+        ]
         finite = [value for value in values if math.isfinite(value)]
         return median_and_spread(finite) if finite else Estimate(math.nan, math.nan)
 
@@ -59,8 +63,15 @@ def adler_moshe_privman(series: Series, x_c: arb, gamma: float, stage: Stage) ->
         _crossing(gamma_at, gamma, low, high)
         for low, high in stage.part(1, 2).track(brackets[:_MOST_CROSSINGS])
     ]
+    # At an exact Δ the curve may only touch the target. A pure power law meets it at every Δ.
+    touches = [d for d, found in scan if abs(found.value - gamma) + found.error < _FLAT]
+    if 2 * len(touches) > len(scan):
+        crossings = []
+    else:
+        crossings = [c for c in crossings if all(abs(c.value - d) > 1e-4 for d in touches)]
+        crossings += [Estimate(delta, 0.0) for delta in touches]
     # Δ/2 and Δ/3 make the correction analytic too, so of equally sharp crossings take the largest.
-    best = min(crossings, key=lambda c: (max(c.error, 1e-6), -c.value), default=None)
+    best = min(crossings, key=lambda c: (max(c.error, 1e-5), -c.value), default=None)
     return {
         "target_gamma": gamma,
         **as_fields("delta", best),

@@ -46,6 +46,7 @@ def analyse(
     approximants = fit_approximants(series, options.orders, stage)
     consensus = _locate_x_c(series, approximants, ratios.get("lambda"))
     approximants = judged(approximants, consensus)
+    singularities = attempt(singularity_report, series, approximants, consensus)
     stage = Stage(on_progress, "predicted terms", 0.65, 0.68)
     predictions = attempt(predict_terms, series, approximants, options.predict, stage)
 
@@ -69,12 +70,12 @@ def analyse(
         "options": options.to_json(),
         "estimates": headline(critical, options, fits["corrections"]),
         "caveat": CAVEAT,
-        "warnings": warnings(critical, options),
+        "warnings": warnings(critical, options, singularities),
         "approximants": [
             order_report(series, [a for a in approximants if a.order == k], k, options.gamma)
             for k in options.orders
         ],
-        "singularities": attempt(singularity_report, series, approximants, consensus),
+        "singularities": singularities,
         **fits,
         "ratios": ratios,
         "predictions": predictions,
@@ -97,16 +98,16 @@ def _fit_at(
     constants: Constants, series: Series, options: Options, on_progress: OnProgress | None
 ) -> dict[str, dict[str, Any]]:
     x_c, gamma = real(constants.x_c), constants.gamma
-    stage = Stage(on_progress, "correction to scaling", 0.68, 0.86)
-    corrections = attempt(fit_corrections, series, constants, options, stage)
+    stage = Stage(on_progress, "Baker–Hunter transform", 0.68, 0.71)
+    transform = attempt(baker_hunter, series, x_c, gamma, stage)
+    stage = Stage(on_progress, "Adler–Moshe–Privman scan", 0.71, 0.85)
+    scan = attempt(adler_moshe_privman, series, x_c, gamma, stage)
+    stage = Stage(on_progress, "correction to scaling", 0.85, 0.99)
+    corrections = attempt(fit_corrections, series, constants, options, transform, scan, stage)
     # With no sign of any other correction, the leading one is the analytic 1/n.
     delta = constants.delta or corrections.get("delta") or 1.0
-    stage = Stage(on_progress, "amplitudes", 0.86, 0.87)
+    stage = Stage(on_progress, "amplitudes", 0.99, 1)
     amplitudes = attempt(amplitude_fits, series, x_c, gamma, delta, options, stage)
-    stage = Stage(on_progress, "Baker–Hunter transform", 0.87, 0.9)
-    transform = attempt(baker_hunter, series, x_c, gamma, stage)
-    stage = Stage(on_progress, "Adler–Moshe–Privman scan", 0.9, 1)
-    scan = attempt(adler_moshe_privman, series, x_c, gamma, stage)
     return dict(zip(_NEED_CONSTANTS, (corrections, amplitudes, transform, scan), strict=True))
 
 

@@ -14,7 +14,7 @@ COMBINED_LENGTHS = 4
 
 _SEARCH_RADIUS = 0.05
 _MARGIN = 0.1
-_NEIGHBOUR_IS_REAL = 0.75
+_MOST_REJECTED = 0.75
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ def fit_approximants(series: Series, orders: Sequence[int], stage: Stage) -> lis
 
 
 def best_of(approximants: Sequence[Approximant]) -> list[Approximant]:
-    """The longest approximants; of those the exact ones, or else the sound ones, if there are any."""
+    """Of the longest approximants: the exact ones, or else the sound ones, or else all."""
     longest = [a for a in approximants if a.combined]
     exact = [a for a in longest if a.equation.exact]
     return exact or [a for a in longest if not a.defect] or longest
@@ -73,13 +73,22 @@ def judged(approximants: Sequence[Approximant], consensus: float | None) -> list
     for order in sorted({a.order for a in located}):
         family = [a for a in located if a.order == order]
         longest = [a for a in family if a.combined and a.physical]
-        # Long series make nearly every approximant put a second root beside x_c, to imitate a
-        # confluent singularity. That root is then no defect.
-        crowded = sum(_has_root_between(a, 1 - _MARGIN, 1 + _MARGIN) for a in longest)
-        reach = 1 - _MARGIN if crowded > _NEIGHBOUR_IS_REAL * len(longest) else 1 + _MARGIN
+        reach = _defect_reach(longest)
         solved = any(a.equation.exact for a in longest)
         verdicts += [replace(a, defect=_defect(a, reach, solved)) for a in family]
     return verdicts
+
+
+def _defect_reach(longest: Sequence[Approximant]) -> float:
+    """How far along the positive axis, in units of x_c, a second root counts as a defect.
+
+    A root that nearly every approximant has is no accident: on long series they put roots beside
+    x_c to imitate a confluent singularity.
+    """
+    for reach in (1 + _MARGIN, 1 - _MARGIN):
+        if sum(_has_root_before(a, reach) for a in longest) <= _MOST_REJECTED * len(longest):
+            return reach
+    return 0
 
 
 def _located(approximant: Approximant, consensus: float | None) -> Approximant:
@@ -100,7 +109,7 @@ def _defect(approximant: Approximant, reach: float, solved: bool) -> str | None:
         return None
     if solved:
         return "others of this order are exact"
-    if _has_root_between(approximant, 0, reach):
+    if _has_root_before(approximant, reach):
         return "spurious root near the positive axis"
     return None
 
@@ -113,11 +122,11 @@ def _real_roots_near(approximant: Approximant, point: float) -> list[Singularity
     ]
 
 
-def _has_root_between(approximant: Approximant, low: float, high: float) -> bool:
-    """Whether another root lies close to the real axis, between these multiples of x_c."""
+def _has_root_before(approximant: Approximant, reach: float) -> bool:
+    """Whether another root lies close to the positive axis, short of reach · x_c."""
     physical = approximant.physical
     assert physical is not None
     others = (
         s.position / physical.position for s in approximant.singularities if s is not physical
     )
-    return any(low < z.real < high and abs(z.imag) < _MARGIN for z in others)
+    return any(0 < z.real < reach and abs(z.imag) < _MARGIN for z in others)

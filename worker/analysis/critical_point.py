@@ -117,9 +117,10 @@ def _of_family(
 def _mean(series: Series, group: Sequence[Approximant]) -> CriticalPoint | None:
     points = _sound_points(series, group)
     if len(points) >= _FEWEST_FOR_SPREAD:
-        return CriticalPoint(*(mean_and_spread(values) for values in zip(*points, strict=True)))
+        x_cs, gammas = zip(*points, strict=True)
+        return CriticalPoint(mean_and_spread(x_cs), mean_and_spread(gammas))
     if points and all(a.equation.exact for a in group if not a.defect):
-        return CriticalPoint(*(Estimate(value, 0.0) for value in points[0]))
+        return CriticalPoint(Estimate(points[0].x_c, 0.0), Estimate(points[0].gamma, 0.0))
     return None
 
 

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import dropwhile, product
 from math import factorial, prod
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from flint import acb, acb_poly, arb, arb_poly, ctx, fmpz, fmpz_mat, fmpz_poly
 
@@ -150,7 +150,8 @@ def _roots(squarefree: fmpz_poly) -> list[acb]:
     try:
         roots = rounded.roots(tol=1e-60, maxprec=4 * _ROOT_BITS)
     except ValueError:
-        roots = [root for root, _ in fmpz_poly(coefficients).complex_roots()]
+        with_multiplicities: list[Any] = fmpz_poly(coefficients).complex_roots()
+        roots = [root for root, _ in with_multiplicities]
     return [acb(root.real.mid()) if root.imag.contains(0) else root.mid() for root in roots]
 
 

@@ -73,7 +73,9 @@ def headline(
     return estimates
 
 
-def warnings(critical: CriticalPoint | None, options: Options) -> list[str]:
+def warnings(
+    critical: CriticalPoint | None, options: Options, singularities: dict[str, Any]
+) -> list[str]:
     if critical is None:
         return []
     found = []
@@ -88,6 +90,16 @@ def warnings(critical: CriticalPoint | None, options: Options) -> list[str]:
             f"The assumed x_c = {float(options.assumed_x_c):.9g} is far from the series' own "
             f"{x_c.value:.9g}, so the amplitudes will drift with n."
         )
+    for other in singularities.get("recurring", []):
+        x = complex(other["real"], other["imag"])
+        is_mirror = abs(x + x_c.value) < 0.05 * x_c.value
+        rivals = abs(x) + other["error"] < 1.001 * x_c.value and other["share"] > 0.9
+        if rivals and x.real < 0.9 * x_c.value and not (is_mirror or other["may_be_apparent"]):
+            found.append(
+                f"The singularity at {x:.4g} is as near the origin as x_c, so the terms do not "
+                "follow the fitted form, and A and Δ are not to be trusted."
+            )
+            break
     return found
 
 

@@ -101,6 +101,8 @@ def _number(name: str, value: object) -> Fraction:
         text = str(value).strip().replace("−", "-")
         if _NUMBER.fullmatch(text):
             number = Fraction(text)
+    if number is not None and max(abs(number.numerator), number.denominator) >= 10**40:
+        raise InvalidInput(f"{name} has too many digits; the limit is 39", name)
     if number is None or not Fraction(low) <= number <= Fraction(high):
         raise InvalidInput(
             f"{name} must be a number from {low} to {high}, such as 0.75 or the fraction 3/4", name
@@ -113,7 +115,7 @@ def _plain(value: object) -> object:
         return list(value)
     if not isinstance(value, Fraction):
         return value
-    if value.denominator <= 1000 or 10**160 % value.denominator:
+    if value.denominator <= 1000 or 10**60 % value.denominator:
         return str(value)
     with localcontext(prec=200):
         return str(Decimal(value.numerator) / value.denominator)

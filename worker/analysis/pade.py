@@ -41,7 +41,7 @@ def derivatives_to_diverge(gamma: float) -> int:
 
 
 def scaled_derivative(terms: Sequence[int], radius: arb, derivatives: int) -> list[arb]:
-    """The coefficients of a derivative of Σ terms[k] (radius·z)^k, whose singularity is at z = 1."""
+    """Coefficients of a derivative of Σ terms[k] (radius·z)^k, which is singular at z = 1."""
     return [
         (term * math.perm(k, derivatives) * radius**k).mid()
         for k, term in enumerate(terms[:MAX_PADE_TERMS])

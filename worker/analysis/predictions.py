@@ -1,7 +1,7 @@
 """Predicted next terms: each approximant's equation is also a recurrence for the coefficients."""
 
 from collections.abc import Sequence
-from statistics import median_low
+from statistics import median_high, median_low
 from typing import Any
 
 from flint import ctx
@@ -12,6 +12,7 @@ from worker.analysis.progress import Stage
 from worker.analysis.series import Series
 
 _FEWEST_PREDICTORS = 3
+_DEVIATIONS = 3  # median absolute deviations, which for normal data make two standard ones
 _NOTE = "These are predictions, not counts, and their errors are not bounds."
 
 
@@ -34,9 +35,9 @@ def predict_terms(
     terms = []
     for k, values in enumerate(zip(*runs, strict=True), len(series)):
         middle = median_low(values)
-        # The distance that holds 95% of the predictors, as two standard deviations would.
-        error = sorted(abs(value - middle) for value in values)[(len(values) - 1) * 19 // 20]
-        error = max(error, 0 if exact else 1)
+        # A recurrence with a spurious root soon runs wild, so the spread must be a robust one.
+        deviation = median_high(abs(value - middle) for value in values)
+        error = 0 if exact else max(1, _DEVIATIONS * deviation)
         places = min(0, 2 - len(str(error)))
         terms.append(
             {

@@ -50,6 +50,6 @@ def _per_step(ratio: Fraction, step: int) -> float:
 
 
 def _limit(last_four: list[Any], length: float) -> Estimate:
-    """The mean of the last two; the error is their gap plus the drift left if it dies as n^(−1/2)."""
+    """The last two's mean. Its error is their gap, plus the drift left if that dies as 1/√n."""
     earlier, latest = sum(last_four[:2]) / 2, sum(last_four[2:]) / 2
     return Estimate(latest, abs(last_four[3] - latest) + abs(latest - earlier) * length)

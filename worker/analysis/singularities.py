@@ -11,7 +11,8 @@ from worker.analysis.equation import Singularity
 from worker.analysis.estimate import Estimate, NotApplicable, as_fields, median_and_spread
 from worker.analysis.series import Series
 
-_CLUSTER_RADIUS = 0.03
+_CLUSTER_RADIUS = 0.05
+_EXACT_RADIUS = 1e-9
 _LEAST_SHARE = 0.5
 _PLOTTED_RADII = 2.5
 
@@ -30,7 +31,7 @@ class Cluster(NamedTuple):
 
 
 def recurring(approximants: Sequence[Approximant]) -> list[Cluster]:
-    """Clusters on or above the real axis that hold a root of half the approximants, nearest first."""
+    """Clusters on or above the real axis that half the approximants share, nearest first."""
     voters = best_of(approximants)
     roots = [
         (voter, s)
@@ -38,9 +39,10 @@ def recurring(approximants: Sequence[Approximant]) -> list[Cluster]:
         for s in a.singularities
         if s.position.imag >= 0 and 1e-100 < abs(s.position) < 1e100
     ]
+    radius = _EXACT_RADIUS if any(a.equation.exact for a in voters) else _CLUSTER_RADIUS
     positions = np.array([s.position for _, s in roots])
     owners = np.array([voter for voter, _ in roots])
-    near = [np.flatnonzero(abs(positions - z) < _CLUSTER_RADIUS * abs(z)) for z in positions]
+    near = [np.flatnonzero(abs(positions - z) < radius * abs(z)) for z in positions]
     free = np.ones(len(roots), dtype=bool)
     clusters = []
     for seed in sorted(range(len(roots)), key=lambda i: -len(set(owners[near[i]]))):
@@ -48,7 +50,7 @@ def recurring(approximants: Sequence[Approximant]) -> list[Cluster]:
         share = len(set(owners[members])) / len(voters)
         if free[seed] and share >= _LEAST_SHARE:
             clusters.append(_cluster([roots[i] for i in members], share))
-            free &= abs(positions - clusters[-1].position) >= 2 * _CLUSTER_RADIUS * abs(positions)
+            free &= abs(positions - clusters[-1].position) >= 2 * radius * abs(positions)
     return sorted(clusters, key=lambda cluster: abs(cluster.position))
 
 
@@ -64,10 +66,11 @@ def singularity_report(
     clusters = recurring(approximants)
     if not clusters:
         raise NotApplicable("no singularity recurs in half of the approximants")
+    nearest = consensus and min(clusters, key=lambda cluster: abs(cluster.position - consensus))
     entries = []
     for cluster in clusters:
         z = cluster.position
-        is_physical = consensus is not None and abs(z - consensus) < _CLUSTER_RADIUS * consensus
+        is_physical = cluster is nearest and abs(z / (consensus or z) - 1) < _CLUSTER_RADIUS
         for x in _images(z, series.step) + (_images(z.conjugate(), series.step) if z.imag else []):
             entry = {"real": x.real, "imag": x.imag}
             entry["error"] = cluster.error * abs(x / z) / series.step

@@ -1,0 +1,109 @@
+"""`trailmill analyse`."""
+
+import json
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import click
+
+from app.analysis_summary import summarise
+from worker import analysis
+from worker.analysis.progress import OnProgress
+from worker.errors import InvalidInput
+
+
+@click.command()
+@click.argument("file", type=click.File("rb"))
+@click.option("--gamma", metavar="G", help="Assume this exponent, like 43/32, to bias x_c and λ.")
+@click.option("--x-c", metavar="X", help="Assume this critical point in the fits and transforms.")
+@click.option("--lambda", metavar="L", help="The same, given as λ = 1/x_c.")
+@click.option("--delta", metavar="D", help="Assume this correction exponent in the amplitude fits.")
+@click.option(
+    "--order",
+    "orders",
+    type=int,
+    multiple=True,
+    metavar="K",
+    help="An order of approximants; may be repeated.  [default: 1, 2 and 3]",
+)
+@click.option(
+    "--correction-terms", type=int, metavar="N", help="Terms b n^(γ−1−Δ), … to fit.  [default: 1]"
+)
+@click.option(
+    "--alternating-terms", type=int, metavar="N", help="Terms in (−1)^n to fit.  [default: 1]"
+)
+@click.option(
+    "--alternating-exponent", metavar="E", help="The power of n in the first.  [default: -3/2]"
+)
+@click.option("--predict", type=int, metavar="N", help="Further terms to predict.  [default: 8]")
+@click.option("--last-n", type=int, metavar="N", help="Use only the terms up to n = N.")
+@click.option("--force", is_flag=True, help="Accept terms that look rounded, modular or mistyped.")
+@click.option(
+    "--format",
+    "form",
+    type=click.Choice(["text", "json"]),
+    default="text",
+    help="A summary, or everything as JSON.",
+    show_default=True,
+)
+@click.option(
+    "--plots",
+    type=click.Path(file_okay=False, path_type=Path),
+    metavar="DIR",
+    help="Also write four SVG plots into DIR.",
+)
+def analyse(file: BinaryIO, force: bool, form: str, plots: Path | None, **given: Any) -> None:
+    """Estimate λ, γ, A and Δ from the series in FILE, here and now. A FILE of - is standard input.
+
+    FILE may be a b-file, CSV, a plain list of terms or the JSON result of a count.
+
+    \b
+    Examples:
+      trailmill analyse trails.txt --gamma 43/32 --plots figures
+      trailmill count walks --steps 39 | trailmill analyse -
+    """
+    options = analysis.Options.from_json(given | {"orders": given["orders"] or None})
+    series = analysis.read_series(file.read(analysis.MAX_FILE_BYTES + 1), trusted=force)
+    analysis.require_analysable(series, options)
+    if plots:
+        with _writing_to(plots):
+            plots.mkdir(parents=True, exist_ok=True)
+
+    with _progress_bar() as on_progress:
+        result = analysis.analyse(series, options, on_progress)
+    if form == "json":
+        click.echo(json.dumps(result, indent=2, allow_nan=False))
+    else:
+        click.echo(summarise(result), nl=False)
+
+    if plots:
+        from app.plots import write_plots  # matplotlib takes a good while to import
+
+        with _writing_to(plots):
+            names = [path.name for path in write_plots(result, plots)]
+        click.echo(f"Wrote {', '.join(names)} to {plots}", err=True)
+
+
+@contextmanager
+def _writing_to(directory: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        message = f"cannot write plots to {directory}: {error.strerror}"
+        raise InvalidInput(message, "plots") from None
+
+
+@contextmanager
+def _progress_bar() -> Iterator[OnProgress | None]:
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("", total=1)
+        yield lambda fraction, stage: bar.update(task, completed=fraction, description=stage)

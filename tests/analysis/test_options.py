@@ -1,0 +1,56 @@
+import json
+from fractions import Fraction
+
+import pytest
+
+from worker.analysis import Options
+from worker.errors import InvalidInput
+
+
+@pytest.mark.parametrize("gamma", ["43/32", 1.34375, " 1.34375 ", "134375e-5"])
+def test_an_exponent_is_a_fraction_or_a_number(gamma):
+    assert Options.from_json({"gamma": gamma}).gamma == Fraction(43, 32)
+
+
+def test_lambda_is_the_reciprocal_of_x_c():
+    assert Options.from_json({"lambda": "2.5"}).assumed_x_c == Fraction(2, 5)
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        {},
+        {"gamma": 0, "x_c": 0.379052277755162, "orders": [3, 2], "last_n": 31, "delta": None},
+        {"gamma": "-3/2", "lambda": "1e-30", "delta": "100003/100019", "predict": 0},
+        {"gamma": "0." + "1" * 39, "x_c": f"{3**80}/{2**130}"},
+    ],
+)
+def test_options_survive_json(given):
+    options = Options.from_json(given)
+    assert Options.from_json(json.loads(json.dumps(options.to_json()))) == options
+
+
+@pytest.mark.parametrize(
+    ("field", "value"),
+    [
+        *[
+            ("gamma", bad)
+            for bad in ("1/0", "abc", "2**3", True, [1], 21, "1e999999999", "1e-99", "")
+        ],
+        *[("x_c", bad) for bad in (0, -1, float("nan"), float("inf"), 10**400)],
+        *[("orders", bad) for bad in ([], [4], [True], [1.0], "1", 2, [[1]])],
+        *[("predict", bad) for bad in (-1, 51, 1.5, "3", False)],
+        ("delta", 0),
+        ("gama", 1),
+        ("lambda_", 2),
+    ],
+)
+def test_a_bad_option_is_refused_by_name(field, value):
+    with pytest.raises(InvalidInput, match=field) as refusal:
+        Options.from_json({field: value})
+    assert refusal.value.field == field
+
+
+def test_x_c_and_lambda_exclude_each_other():
+    with pytest.raises(InvalidInput, match="not both"):
+        Options.from_json({"x_c": 0.5, "lambda": 2})
