@@ -1,0 +1,45 @@
+# Each target does its own set-up. It needs Python 3.11+ (with venv and headers) and a C compiler.
+
+PYTHON ?= python3
+# Flags for the server, as in: make serve ARGS="--port 8080"
+ARGS ?=
+
+BIN := .venv/bin
+C_SOURCES := $(shell find csrc -name '*.[ch]' -not -path '*/build/*')
+BUILD_INPUTS := pyproject.toml setup.py $(C_SOURCES)
+
+.PHONY: serve test lint format install
+
+serve: install
+	@exec $(BIN)/trailmill serve $(ARGS)
+
+test: lint
+	$(MAKE) -C csrc check
+	$(BIN)/pytest
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/clang-format --dry-run --Werror $(C_SOURCES)
+
+format: .venv/installed-dev
+	$(BIN)/ruff check --fix-only
+	$(BIN)/ruff format
+	$(BIN)/clang-format -i $(C_SOURCES)
+
+install: .venv/installed
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+		{ echo "trailmill needs Python 3.11 or later: make PYTHON=/path/to/python3.11"; exit 1; }
+	$(PYTHON) -m venv .venv
+
+# Installing builds the kernel, so it is repeated when the C changes.
+.venv/installed: $(BUILD_INPUTS) | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable .
+	@touch $@
+
+.venv/installed-dev: $(BUILD_INPUTS) | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	@touch $@ .venv/installed

@@ -1,0 +1,44 @@
+"""Put the API together."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+
+from fastapi import Depends, FastAPI
+
+from app.api import metrics
+from app.api.access import authenticate
+from app.api.context import Context
+from app.api.openapi import complete_openapi
+from app.api.problems import documented, install_handlers
+from app.api.routes import analyses, cluster, enumerations, jobs, probes, results
+from worker import __version__
+from worker.jobs.store import JobStore
+from worker.settings import Settings
+
+
+def create_app(settings: Settings) -> FastAPI:
+    context = Context(settings, JobStore(settings.store_url))
+
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        yield
+        await context.store.close()
+
+    app = FastAPI(
+        title="trailmill",
+        version=__version__,
+        summary="Exact counts of self-avoiding walks and trails, and analysis of their series.",
+        lifespan=lifespan,
+        redoc_url=None,
+    )
+    app.state.context = context
+    app.add_middleware(metrics.TimeResponses)
+    install_handlers(app)
+
+    guard, refusals = [Depends(authenticate)], documented(401, 403, 503)
+    for routes in (jobs, enumerations, analyses, results, cluster):
+        app.include_router(routes.router, prefix="/v1", dependencies=guard, responses=refusals)
+    app.include_router(metrics.router, dependencies=guard, responses=refusals)
+    app.include_router(probes.router)
+    complete_openapi(app)
+    return app

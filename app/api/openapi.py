@@ -1,0 +1,36 @@
+"""The parts of the OpenAPI document that FastAPI cannot infer from the routes."""
+
+from typing import Any
+
+from fastapi import FastAPI
+
+from app.api.problems import ProblemDetails
+from app.api.requests import AnalysisBody, EnumerationBody
+from worker.analysis import Options
+
+
+def complete_openapi(app: FastAPI) -> None:
+    """Call it after the last route is added."""
+    schemas = app.openapi()["components"]["schemas"]
+    for model in (ProblemDetails, EnumerationBody, AnalysisBody):
+        schemas[model.__name__] = model.model_json_schema()
+
+    defaults = Options().to_json()
+    analysis = schemas["AnalysisBody"]
+    analysis["properties"] |= {name: _option(default) for name, default in defaults.items()}
+    analysis["additionalProperties"] = False
+    file = {"type": "string", "format": "binary", "description": "a series file"}
+    schemas["AnalysisForm"] = {
+        "type": "object",
+        "required": ["file"],
+        "properties": {"file": file} | {name: {"type": "string"} for name in ("label", *defaults)},
+    }
+
+
+def _option(default: object) -> dict[str, Any]:
+    description = "an analysis option; docs/analysis.md describes it"
+    if isinstance(default, list):
+        kind: dict[str, Any] = {"type": "array", "items": {"type": "integer"}}
+    else:
+        kind = {"type": "integer" if isinstance(default, int) else ["number", "string", "null"]}
+    return kind | {"default": default, "description": description}

@@ -1,0 +1,138 @@
+"""The bodies that the API sends."""
+
+from datetime import datetime
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from worker.enumeration import Model
+from worker.jobs import model as stored
+from worker.jobs.model import JobKind, Status
+
+
+class Progress(BaseModel):
+    fraction: float = Field(description="Weighted by work, from 0 to 1. It never goes back.")
+    stage: str
+    eta_seconds: float | None = Field(
+        description="Computing time left, without any wait for a free worker."
+    )
+
+
+class Links(BaseModel):
+    self: str
+    result: str
+    events: str
+    cancel: str
+
+
+class Job(BaseModel):
+    id: str
+    kind: JobKind
+    status: Status
+    request: dict[str, Any]
+    label: str | None
+    owner: str
+    progress: Progress
+    error: str | None
+    created_at: datetime
+    started_at: datetime | None
+    finished_at: datetime | None
+    links: Links
+
+    @classmethod
+    def of(cls, job: stored.Job) -> "Job":
+        path = f"/v1/jobs/{job.id}"
+        return cls(
+            id=job.id,
+            kind=job.kind,
+            status=job.status,
+            request=job.request,
+            label=job.request.get("label"),
+            owner=job.owner,
+            progress=Progress(fraction=job.fraction, stage=job.stage, eta_seconds=job.eta_seconds),
+            error=job.error,
+            created_at=job.created_at,
+            started_at=job.started_at,
+            finished_at=job.finished_at,
+            links=Links(
+                self=path, result=f"{path}/result", events=f"{path}/events", cancel=f"{path}/cancel"
+            ),
+        )
+
+
+class JobPage(BaseModel):
+    jobs: list[Job]
+    total: int = Field(description="Jobs that match the filters, on all pages.")
+    next: str | None = Field(description="The path of the next page, if there is one.")
+
+
+class Counts(BaseModel):
+    """Every count, and the modulus, is a decimal string."""
+
+    model_config = ConfigDict(extra="allow")
+
+    model: Model
+    steps: int
+    width: int
+    modulus: str | None
+    counts: list[str] = Field(description="For n = 0..steps.")
+    checks: list[str] = Field(description="The self-checks that ran.")
+    provenance: dict[str, Any]
+
+
+class Analysis(BaseModel):
+    model_config = ConfigDict(extra="allow")
+
+    approximants: list[dict[str, Any]]
+
+
+class Estimate(BaseModel):
+    request: dict[str, Any]
+    seconds: float = Field(description="On the largest worker, with nothing else to do.")
+    cpu_seconds: float
+    memory_bytes: int = Field(description="The predicted peak.")
+    extrapolated: bool = Field(description="Beyond the sizes that the cost model was fitted to.")
+    known: bool = Field(description="A stored result answers it, so it would return at once.")
+    fits: bool
+    refusal: str | None = Field(description="Why it does not fit.")
+    largest_steps: int | None = Field(description="If it does not fit, the most that would.")
+    cores: int
+    memory_budget_bytes: int
+
+
+class RunningTask(BaseModel):
+    job: str
+    label: str
+    fraction: float
+    threads: int
+    memory_bytes: int = Field(description="Reserved for it.")
+    seconds: float = Field(description="Since it began.")
+
+
+class Worker(BaseModel):
+    name: str
+    version: str
+    cores: int
+    memory_budget_bytes: int
+    memory_reserved_bytes: int
+    tasks: list[RunningTask]
+
+
+class Workers(BaseModel):
+    workers: list[Worker]
+
+
+class Identity(BaseModel):
+    name: str | None = Field(description="The owner of your jobs; null if you need a token first.")
+    admin: bool
+    token_required: bool = Field(description="Whether you would be refused without a token.")
+
+
+class Health(BaseModel):
+    status: str
+    version: str
+
+
+class Readiness(BaseModel):
+    status: str
+    workers: int

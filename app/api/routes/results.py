@@ -1,0 +1,62 @@
+"""Results, as JSON, OEIS b-files or CSV."""
+
+from typing import Annotated, Any, Literal
+
+from fastapi import APIRouter, Query, Response
+from fastapi.responses import JSONResponse
+
+from app.api import replies
+from app.api.context import ContextParam
+from app.api.lookup import enumeration_of, find_job, longest_series, require_succeeded
+from app.api.problems import documented
+from worker.enumeration import Enumeration, Model, to_bfile, to_csv
+from worker.errors import InvalidInput
+
+router = APIRouter(tags=["results"])
+
+Format = Annotated[Literal["json", "bfile", "csv"], Query(alias="format")]
+
+_TEXT_FORMATS = {"bfile": (to_bfile, "text/plain", "txt"), "csv": (to_csv, "text/csv", "csv")}
+_TEXT_RESPONSES: dict[int | str, dict[str, Any]] = {
+    200: {"content": {media_type: {} for _, media_type, _ in _TEXT_FORMATS.values()}}
+}
+
+
+@router.get(
+    "/jobs/{job_id}/result",
+    response_model=replies.Counts | replies.Analysis,
+    responses=_TEXT_RESPONSES | documented(404, 409, 422),
+)
+async def get_result(job_id: str, context: ContextParam, form: Format = "json") -> Response:
+    """409 until the job has succeeded."""
+    job = await find_job(context.store, job_id)
+    require_succeeded(job)
+    if job.kind == "enumeration":
+        return _formatted(await enumeration_of(context.store, job), form)
+    if form != "json":
+        raise InvalidInput("format must be json for the result of an analysis", "format")
+    return JSONResponse(await context.store.result(job))
+
+
+@router.get(
+    "/series/{model}",
+    response_model=replies.Counts,
+    responses=_TEXT_RESPONSES | documented(404, 422),
+)
+async def get_longest_series(
+    model: Model, context: ContextParam, form: Format = "json"
+) -> Response:
+    """The longest exact series that this server has computed."""
+    return _formatted(await longest_series(context.store, model), form)
+
+
+def _formatted(enumeration: Enumeration, form: str) -> Response:
+    if form == "json":
+        return JSONResponse(enumeration.to_json())
+    write, media_type, suffix = _TEXT_FORMATS[form]
+    request = enumeration.request
+    name = f"{request.model}-{request.steps}" + (
+        f"-mod-{request.modulus}" if request.modulus else ""
+    )
+    headers = {"Content-Disposition": f'inline; filename="{name}.{suffix}"'}
+    return Response(write(enumeration.counts), 200, headers, media_type)

@@ -1,0 +1,55 @@
+"""The `trailmill` command. Each subcommand is a module, imported only when it is used."""
+
+from importlib import import_module
+from typing import Any
+
+import click
+
+from worker import __version__
+from worker.errors import InvalidInput, TrailmillError
+
+# The command `name` is the click command of that name in app/cli/name.py.
+COMMANDS = (
+    "serve",
+    "count",
+    "analyse",
+    "token",
+    "backup",
+    "api",
+    "worker",
+)
+ALIASES = {"analyze": "analyse"}
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        name = ALIASES.get(cmd_name, cmd_name)
+        if name not in COMMANDS:
+            return None
+        command: click.Command = getattr(import_module(f"app.cli.{name}"), name)
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        """Our own errors become one line. Bad input exits with 2, as click's usage errors do."""
+        try:
+            return super().invoke(ctx)
+        except TrailmillError as error:
+            click.echo(f"Error: {error}", err=True)
+            ctx.exit(2 if isinstance(error, InvalidInput) else 1)
+        except KeyboardInterrupt:
+            click.echo("\nInterrupted.", err=True)
+            ctx.exit(130)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="trailmill")
+def main() -> None:
+    """Count self-avoiding walks and trails on the square lattice, and analyse the series.
+
+    \b
+    Example:
+      trailmill count trails --steps 31
+    """

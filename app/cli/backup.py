@@ -1,0 +1,25 @@
+"""`trailmill backup`."""
+
+from pathlib import Path
+
+import click
+
+from app.cli import options
+
+
+@click.command()
+@click.argument("destination", type=click.Path(path_type=Path))
+@options.data_dir
+def backup(destination: Path, **flags: str | None) -> None:
+    """Copy the embedded store to a new directory, even while it runs.
+
+    The copy is a data directory: to restore it, serve it.
+
+    \b
+    Example:
+      trailmill backup /backups/trailmill-monday
+    """
+    from app.serving.backup import back_up
+    from worker.settings import Settings
+
+    back_up(Settings.load(**flags).data_dir, destination)

@@ -1,0 +1,32 @@
+"""`trailmill serve`."""
+
+import click
+
+from app.cli import options
+
+
+@click.command()
+@options.host
+@options.port
+@options.data_dir
+@options.redis_url
+@options.threads
+@options.memory
+@options.require_token
+@options.allow_anonymous
+def serve(**flags: str | bool | None) -> None:
+    """Run the whole server: API, worker and store.
+
+    A part that dies is restarted. Ctrl-C stops them all, and unfinished jobs resume at the next
+    start.
+
+    \b
+    Example:
+      trailmill serve --port 8000 --data-dir ~/trailmill-data
+    """
+    from app.serving import supervisor
+    from worker.logs import configure_logging
+    from worker.settings import Settings
+
+    configure_logging("serve")
+    supervisor.serve(Settings.load(**flags))

@@ -1,0 +1,1 @@
+"""Processes, ports and the data directory: what `trailmill serve` looks after."""

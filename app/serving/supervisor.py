@@ -1,0 +1,77 @@
+"""`trailmill serve`: the store, a worker and the API, started, kept alive and stopped together."""
+
+import http.client
+import logging
+import signal
+import socket
+import sys
+import time
+from contextlib import ExitStack, closing
+from dataclasses import replace
+from typing import NoReturn
+from urllib.parse import urlsplit
+
+from app.serving.embedded_store import embedded_store
+from app.serving.listener import listen, require_access_policy, url_of
+from app.serving.processes import Part
+from app.serving.store_check import check_store
+from worker.settings import Settings
+
+log = logging.getLogger(__name__)
+
+# -P keeps the working directory, which may hold another package called `app`, off the path.
+_TRAILMILL = [sys.executable, "-P", "-m", "app.cli"]
+_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+
+
+def serve(settings: Settings) -> NoReturn:
+    for number in _STOP_SIGNALS:
+        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup
+            signal.signal(number, _stop)
+    with ExitStack() as stack:
+        # The socket is ours, so connections wait rather than fail while the API restarts.
+        listener = stack.enter_context(listen(settings))
+        parts = []
+        if settings.redis_url is None:
+            store, url = stack.enter_context(embedded_store(settings.data_dir))
+            parts.append(store)
+            settings = replace(settings, redis_url=url)
+        check_store(settings.store_url, patience_seconds=3)
+        require_access_policy(listener, settings)
+
+        # A steady name lets a restarted worker take over its predecessor's tasks at once.
+        name = settings.worker_name or f"{socket.gethostname()}:{listener.getsockname()[1]}"
+        environment = replace(settings, worker_name=name).to_environment()
+        fd = listener.fileno()
+        for part, arguments, fds in (("worker", [], []), ("api", ["--fd", str(fd)], [fd])):
+            command = [*_TRAILMILL, part, *arguments]
+            parts.append(Part(part, command, environment=environment, pass_fds=fds))
+            stack.callback(parts[-1].stop)
+        _supervise(parts, url_of(listener))
+
+
+def _supervise(parts: list[Part], url: str) -> NoReturn:
+    announced = False
+    while True:
+        for part in parts:
+            part.revive()
+        if not announced and _is_ready(url):
+            log.info("trailmill is ready at %s (Ctrl-C stops it)", url)
+            announced = True
+        time.sleep(0.1)
+
+
+def _is_ready(url: str) -> bool:
+    try:
+        with closing(http.client.HTTPConnection(urlsplit(url).netloc, timeout=1)) as connection:
+            connection.request("GET", "/readyz")
+            return connection.getresponse().status == 200
+    except (OSError, http.client.HTTPException):
+        return False
+
+
+def _stop(*_: object) -> NoReturn:
+    for number in _STOP_SIGNALS:
+        signal.signal(number, signal.SIG_IGN)
+    log.info("stopping; unfinished jobs will resume at the next start")
+    raise SystemExit(0)

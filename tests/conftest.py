@@ -1,0 +1,36 @@
+"""Real servers for tests. tests/service/harness.py has the classes."""
+
+import os
+import shutil
+
+import pytest
+
+from tests.service.harness import Lab
+
+
+@pytest.fixture(scope="session")
+def require_program():
+    """The path of a program from the system's packages. CI must have it; others may skip."""
+
+    def require(name):
+        if path := shutil.which(name):
+            return path
+        if os.environ.get("CI") == "true":
+            pytest.fail(f"{name} is not installed")
+        pytest.skip(f"{name} is not installed")
+
+    return require
+
+
+@pytest.fixture
+def lab(tmp_path):
+    """Starts trailmill's processes, and stops them after the test."""
+    with Lab(tmp_path) as lab:
+        yield lab
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    """`trailmill serve`, shared by the tests of a module."""
+    with Lab(tmp_path_factory.mktemp("server")) as lab:
+        yield lab.serve()

@@ -1,0 +1,53 @@
+"""Requests that last long enough to interfere with, however fast the kernel is."""
+
+from itertools import count
+
+import psutil
+
+from tests.service.harness import eventually
+from tests.service.published import WALKS
+from worker.enumeration import Request, estimate_strip, plan
+
+
+def widest_strip(body):
+    return plan(Request(body["model"], body["steps"], body.get("modulus")))[0]
+
+
+def lasting(cpu_seconds, model="walks"):
+    """The smallest request whose costliest strip is predicted to take this long."""
+    for steps in count(20):
+        body = {"model": model, "steps": steps}
+        if estimate_strip(widest_strip(body), 1).cpu_seconds >= cpu_seconds:
+            return body
+
+
+def walks(body):
+    assert body["steps"] < len(WALKS)
+    return list(WALKS[: body["steps"] + 1])
+
+
+def widest_task(body):
+    return f"strip/{widest_strip(body).key}"
+
+
+def await_run(worker, body, number=1):
+    """Wait for the costliest strip to start for the `number`th time; returns the log's event."""
+
+    def started():
+        runs = [event for event in worker.task_events("started") if event.task == widest_task(body)]
+        return runs[number - 1 :]
+
+    return eventually(started, 60)[0]
+
+
+def hold(worker, body):
+    """Suspend the process that runs the costliest strip, in the middle of it."""
+    process = psutil.Process(await_run(worker, body).pid)
+    process.suspend()
+    assert runs_of_widest(body, worker) == ["started"]
+    return process
+
+
+def runs_of_widest(body, *workers):
+    events = [event for worker in workers for event in worker.task_events()]
+    return [event.what for event in events if event.task == widest_task(body)]

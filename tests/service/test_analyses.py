@@ -1,0 +1,115 @@
+"""POST /v1/analyses."""
+
+import pytest
+
+from tests.service.harness import eventually
+from tests.service.published import TRAILS, WALKS
+
+PATH = "/v1/analyses"
+OPTIONS = {"gamma": "43/32", "orders": [1]}
+BFILE = "# A006817\r\n" + "".join(f"{n} {count}\r\n" for n, count in enumerate(TRAILS))
+# Long enough to be caught while it runs.
+SLOW = {"series": [WALKS[n % 40] * 7**n + n for n in range(120)]}
+
+
+@pytest.fixture(scope="module")
+def trails(server):
+    return server.job(server.submit({"model": "trails", "width": 7}), wait=90)
+
+
+@pytest.fixture(scope="module")
+def analysis(server, trails):
+    response = server.http.post(PATH, json={"job": trails["id"], "label": "λ", **OPTIONS})
+    assert response.status_code == 202
+    return server.job(response.json(), wait=90)
+
+
+def test_a_jobs_series_gives_the_published_critical_point(server, trails, analysis):
+    assert (analysis["kind"], analysis["label"]) == ("analysis", "λ")
+    assert analysis["request"]["job"] == trails["id"]
+    (first_order,) = server.result(analysis)["approximants"]
+    assert float(first_order["x_c"]) == pytest.approx(0.367597, abs=20e-6)
+    assert float(first_order["biased_x_c"]) == pytest.approx(0.367564, abs=8e-6)
+    assert server.http.get(analysis["links"]["result"], params={"format": "csv"}).status_code == 422
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        {"model": "trails"},
+        {"series": BFILE},
+        {"series": TRAILS},
+        {"series": list(map(str, TRAILS))},
+    ],
+    ids=["longest", "text", "integers", "strings"],
+)
+def test_the_same_series_from_another_source_is_not_analysed_twice(server, analysis, source):
+    response = server.http.post(PATH, json=source | OPTIONS)
+    assert response.status_code == 200
+    assert server.result(response.json()) == server.result(analysis)
+
+
+def test_a_file_can_be_uploaded_with_options(server, analysis):
+    files = {"file": ("b006817.txt", BFILE.encode("utf-16"))}
+    form = {"gamma": "43/32", "orders": "1", "label": "12", "delta": "", "predict": "8"}
+    job = server.http.post(PATH, files=files, data=form).json()
+    assert (job["request"]["file"], job["label"]) == ("b006817.txt", "12")
+    assert server.result(job) == server.result(analysis)
+
+
+def test_jobs_without_an_exact_series_are_refused_with_the_cause(server, trails, analysis):
+    modular = server.submit({"model": "trails", "steps": 20, "modulus": 1009})
+    cancelled = server.submit({"model": "trails", "steps": 47})
+    server.cancel(cancelled)
+    for job, status, says in (
+        (modular, 422, "modulo 1009"),
+        (analysis, 422, "is an analysis"),
+        (cancelled, 409, "cancelled"),
+        ({"id": "0" * 16}, 404, "no job"),
+    ):
+        response = server.http.post(PATH, json={"job": job["id"]})
+        assert response.status_code == status
+        assert says in response.json()["detail"]
+
+
+@pytest.mark.parametrize(
+    ("body", "status", "says"),
+    [
+        ({}, 422, "exactly one"),
+        ({"model": "trails", "series": BFILE}, 422, "model and series"),
+        ({"model": "walks"}, 404, "not yet counted walks"),
+        ({"series": BFILE, "gama": 1}, 422, "gama"),
+        ({"series": BFILE, "gamma": "__import__('os')"}, 422, "gamma must be"),
+        ({"series": BFILE.replace("121187822490084", "1.21188E+14")}, 422, "line 33"),
+        ({"series": [1, 4, 12]}, 422, "too few terms"),
+        ({"series": [*TRAILS, 3.3e14]}, 422, "integers or decimal strings"),
+        ({"series": [*TRAILS, "1\n33 2"]}, 422, "series[32]"),
+        ({"series": "1\n" * 2**21}, 413, "limit"),
+    ],
+    ids=lambda value: str(value)[:40],
+)
+def test_bad_input_is_refused_with_the_cause(server, body, status, says):
+    response = server.http.post(PATH, json=body)
+    assert response.status_code == status
+    assert says in response.json()["detail"]
+
+
+def test_a_broken_form_is_refused(server):
+    headers = {"Content-Type": "multipart/form-data; boundary=x"}
+    assert server.http.post(PATH, content=b"nonsense", headers=headers).status_code == 400
+    assert "named file" in server.http.post(PATH, files={"upload": BFILE}).json()["detail"]
+
+
+def test_an_analysis_can_be_cancelled(server):
+    job = server.submit(SLOW, PATH)
+    eventually(lambda: server.job(job)["progress"]["fraction"] > 0)
+    assert server.cancel(job).json()["status"] == "cancelled"
+    eventually(lambda: not server.running_tasks(), 5)
+
+
+def test_an_analysis_stops_at_the_time_limit(lab):
+    server = lab.serve(analysis_seconds=0.3)
+    job = server.job(server.submit(SLOW, PATH), wait=30)
+    assert job["status"] == "failed"
+    assert "time limit of 0.3 s" in job["error"]
+    assert server.running_tasks() == []

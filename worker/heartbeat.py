@@ -1,0 +1,64 @@
+"""Keep a task's lease alive, and its progress reported, while it computes."""
+
+import os
+import sys
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
+from typing import TypeVar
+
+from worker.enumeration import Stopped
+from worker.jobs.errors import StoreUnavailable
+from worker.jobs.queue import Assignment, TaskQueue
+from worker.lanes import POLICIES
+
+BEAT_SECONDS = 0.4
+
+T = TypeVar("T")
+
+
+class Heartbeat:
+    def __init__(self, queue: TaskQueue, assignment: Assignment) -> None:
+        self._queue = queue
+        self._attempt = assignment.attempt
+        self._fraction = 0.0
+        self._stage = assignment.task.label
+        self._stop = threading.Event()
+
+    def should_stop(self) -> bool:
+        return self._stop.is_set()
+
+    def report(self, fraction: float, stage: str | None = None) -> None:
+        """Progress callback. Raises Stopped once the task is no longer wanted."""
+        if self.should_stop():
+            raise Stopped("the task is no longer wanted")
+        self._fraction, self._stage = fraction, stage or self._stage
+
+    def run(self, compute: Callable[[], T], predicted_seconds: float) -> T:
+        """Compute on another thread, which a slow or absent store therefore never holds up."""
+        began = time.monotonic()
+        # The first tenth of a run says little about its pace, so start from the prediction.
+        prior = max(2.0, predicted_seconds / 10)
+        with ThreadPoolExecutor(1, initializer=self._lower_priority) as executor:
+            try:
+                future = executor.submit(compute)
+                while not wait([future], BEAT_SECONDS).done:
+                    taken, predicted = time.monotonic() - began, predicted_seconds * self._fraction
+                    self._beat(pace=(taken + prior) / (predicted + prior))
+                return future.result()
+            finally:
+                self._stop.set()
+
+    def _beat(self, pace: float) -> None:
+        with suppress(StoreUnavailable):
+            if not self._queue.beat(self._attempt.token, self._fraction, self._stage, pace):
+                self._stop.set()
+
+    def _lower_priority(self) -> None:
+        # Linux keeps a priority for each thread, and the kernel's threads inherit this one's.
+        # A process could not raise its priority again for its next task.
+        if sys.platform == "linux":
+            with suppress(OSError):
+                os.nice(POLICIES[self._attempt.lane].niceness)

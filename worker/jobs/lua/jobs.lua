@@ -1,0 +1,175 @@
+-- A job's life, and how it follows from its tasks'.
+
+-- A job is in one index for each combination of filters, so a page costs the same at any size.
+local function indexes(job, status)
+  local names = {}
+  for _, model in ipairs({'*', job.model}) do
+    for _, owner in ipairs({'*', job.owner}) do
+      names[#names + 1] = key('jobs', status, model, owner)
+    end
+  end
+  return names
+end
+
+local function set_status(job, status, time_field)
+  for _, index in ipairs(indexes(job, job.status)) do call('ZREM', index, job.id) end
+  for _, index in ipairs(indexes(job, status)) do call('ZADD', index, job.sequence, job.id) end
+  call('HSET', key('job', job.id), 'status', status, time_field, now)
+end
+
+local function mark_running(id)
+  if call('HGET', key('job', id), 'status') == 'queued' then
+    set_status(read_hash(key('job', id)), 'running', 'started')
+  end
+end
+
+local function waiting_jobs(task_key)
+  return call('SMEMBERS', key('task', task_key, 'jobs'))
+end
+
+-- A run of the task learns of this at its next heartbeat, and stops.
+local function drop_task(task_key)
+  local lane = call('HGET', key('task', task_key), 'lane')
+  if lane then call('ZREM', key('ready', lane), task_key) end
+  call('ZREM', key('leases'), task_key)
+  call('DEL', key('task', task_key), key('task', task_key, 'jobs'))
+end
+
+local function end_job(id, status, error)
+  set_status(read_hash(key('job', id)), status, 'finished')
+  if error then call('HSET', key('job', id), 'error', error) end
+  for _, task_key in ipairs(call('SMEMBERS', key('job', id, 'tasks'))) do
+    local waiters, users = key('task', task_key, 'jobs'), key('result', task_key, 'jobs')
+    if call('SREM', waiters, id) == 1 and call('EXISTS', waiters) == 0 then drop_task(task_key) end
+    call('SREM', users, id)
+    if call('EXISTS', users) == 0 and call('SREM', key('disposable'), task_key) == 1 then
+      call('DEL', key('result', task_key))
+    end
+  end
+  call('DEL', key('job', id, 'tasks'), key('job', id, 'last'))
+  call('HDEL', key('job', id), 'stage', 'stage_task', 'stage_weight', 'pace', 'pending')
+end
+
+-- `done` falls when a run is lost, so that the ETA is honest; the fraction shown never does.
+local function add_progress(id, weight)
+  local job = key('job', id)
+  local done = call('HINCRBYFLOAT', job, 'done', weight)
+  local total, shown = unpack(call('HMGET', job, 'total', 'fraction'))
+  local fraction = math.min(done / total, 0.999)
+  if fraction > tonumber(shown) then call('HSET', job, 'fraction', fraction) end
+end
+
+-- Make the job wait for a task, unless its result is there. Tasks run in order of due time.
+local function need(id, task, due)
+  call('SADD', key('job', id, 'tasks'), task.key)
+  call('SADD', key('result', task.key, 'jobs'), id)
+  if call('EXISTS', key('result', task.key)) == 1 then return add_progress(id, task.weight) end
+
+  call('SADD', key('task', task.key, 'jobs'), id)
+  call('HINCRBY', key('job', id), 'pending', 1)
+  local name = key('task', task.key)
+  local lane, fraction, old_due, attempt =
+    unpack(call('HMGET', name, 'lane', 'fraction', 'due', 'attempt'))
+  if lane then
+    call('HSET', name, 'due', math.min(due, tonumber(old_due)))
+    call('ZADD', key('ready', lane), 'XX', 'LT', due, task.key)
+    add_progress(id, task.weight * fraction)
+    if attempt then mark_running(id) end
+  else
+    write_hash(name, task)
+    write_hash(name, {format = FORMAT, job = id, due = due, fraction = 0, deaths = 0})
+    call('ZADD', key('ready', task.lane), due, task.key)
+  end
+end
+
+-- With nothing left to wait for, a job either has its result or needs its last task.
+local function advance(id)
+  local pending, result = unpack(call('HMGET', key('job', id), 'pending', 'result'))
+  if tonumber(pending) > 0 then return end
+  if call('EXISTS', key('result', result)) == 1 then return end_job(id, 'succeeded') end
+  need(id, cjson.decode(call('GET', key('job', id, 'last'))), now)
+end
+
+-- A job is due when it would end on an idle server: short jobs go first, yet none starves.
+local function need_all(id, parts)
+  local due = now + 1000 * call('HGET', key('job', id), 'seconds')
+  call('HSET', key('job', id), 'pending', 0)
+  for position, task in ipairs(parts) do need(id, task, due + position / 100) end
+  advance(id)
+end
+
+-- Storing and queueing are this one step, so no crash can fall between them.
+function operations.submit(args)
+  local job = args.job
+  local name = key('job', job.id)
+  if call('EXISTS', name) == 1 then return {job = read_hash(name)} end
+
+  local known = call('EXISTS', key('result', job.result)) == 1
+  local unfinished = call('ZCARD', key('jobs', 'queued', '*', job.owner))
+    + call('ZCARD', key('jobs', 'running', '*', job.owner))
+  if not known and unfinished >= args.max_unfinished then return {full = true} end
+
+  job.sequence = call('INCR', key('sequence'))
+  job.format, job.status, job.created, job.done, job.fraction = FORMAT, 'queued', now, 0, 0
+  stamp_format()
+  write_hash(name, job)
+  for _, status in ipairs({'*', 'queued'}) do
+    for _, index in ipairs(indexes(job, status)) do call('ZADD', index, job.sequence, job.id) end
+  end
+  if known then
+    call('HSET', name, 'started', now)
+    end_job(job.id, 'succeeded')
+    count('jobs_answered_from_store')
+  else
+    call('SET', key('job', job.id, 'last'), cjson.encode(args.last))
+    need_all(job.id, args.parts)
+  end
+  return {job = read_hash(name)}
+end
+
+function operations.cancel(args)
+  local status = call('HGET', key('job', args.id), 'status')
+  if status == 'queued' or status == 'running' then end_job(args.id, 'cancelled') end
+  return read_hash(key('job', args.id))
+end
+
+function operations.job(args)
+  return read_hash(key('job', args.id))
+end
+
+function operations.jobs(args)
+  local index = key('jobs', args.status or '*', args.model or '*', args.owner or '*')
+  local from = args.before and '(' .. args.before or '+inf'
+  local jobs = call('ZREVRANGEBYSCORE', index, from, '-inf', 'LIMIT', 0, args.limit)
+  for i, id in ipairs(jobs) do jobs[i] = read_hash(key('job', id)) end
+  return {jobs = jobs, total = call('ZCARD', index)}
+end
+
+function operations.has_result(args)
+  return call('EXISTS', key('result', args.key)) == 1
+end
+
+function operations.results(args)
+  local results = {}
+  for _, task_key in ipairs(args.keys) do
+    results[task_key] = call('GET', key('result', task_key)) or nil
+  end
+  return results
+end
+
+-- The shortest exact series of at least `steps` steps or, without `steps`, the longest.
+function operations.exact_series(args)
+  local index = key('exact', args.model) .. (args.components and ':components' or '')
+  local found = args.steps and call('ZRANGEBYSCORE', index, args.steps, '+inf', 'LIMIT', 0, 1)
+    or call('ZREVRANGE', index, 0, 0)
+  return found[1] and {key = found[1], result = call('GET', key('result', found[1]))}
+end
+
+function operations.statistics(args)
+  local jobs, ready = {}, {}
+  for _, status in ipairs(args.statuses) do
+    jobs[status] = call('ZCARD', key('jobs', status, '*', '*'))
+  end
+  for _, lane in ipairs(args.lanes) do ready[lane] = call('ZCARD', key('ready', lane)) end
+  return {jobs = jobs, ready = ready, counters = read_hash(key('counters')) or {}}
+end

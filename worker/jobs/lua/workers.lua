@@ -1,0 +1,133 @@
+-- Workers: their heartbeats, what they could claim, and the reaper that they all take turns at.
+
+local DAY = 24 * 3600 * 1000
+local CANDIDATES_PER_LANE = 4
+
+local function cluster()
+  local workers = {}
+  for _, id in ipairs(call('ZRANGEBYSCORE', key('heartbeats'), now, '+inf')) do
+    workers[#workers + 1] = cjson.decode(call('HGET', key('workers'), id))
+  end
+  local attempts = decoded_values(key('attempts'))
+  for _, attempt in ipairs(attempts) do
+    attempt.age_seconds = (now - attempt.claimed) / 1000
+    attempt.wanted = holds_task(attempt)
+    attempt.fraction = tonumber(call('HGET', key('task', attempt.task), 'fraction')) or 0
+  end
+  return {workers = workers, attempts = attempts}
+end
+
+local function forget_worker(id)
+  call('HDEL', key('workers'), id)
+  call('ZREM', key('heartbeats'), id)
+  call('DEL', key('mailbox', id))
+end
+
+-- For a worker whose processes are known to be gone.
+local function dismiss_worker(id, death)
+  for _, attempt in ipairs(decoded_values(key('attempts'))) do
+    if attempt.worker == id then operations.retry({token = attempt.token, death = death}) end
+  end
+  forget_worker(id)
+end
+
+local function reap()
+  local lapsed = {}
+  for _, task_key in ipairs(call('ZRANGEBYSCORE', key('leases'), '-inf', now)) do
+    local task = key('task', task_key)
+    local token, job, label = unpack(call('HMGET', task, 'attempt', 'job', 'label'))
+    lapsed[#lapsed + 1] = {job = job, label = label}
+    -- Failing an earlier task of the same job may have dropped this one.
+    if token then requeue(task_key, 'its worker stopped answering') end
+    if call('EXISTS', task) == 1 then call('HSET', task, 'lapsed', token) end
+  end
+  for _, id in ipairs(call('ZRANGEBYSCORE', key('heartbeats'), '-inf', now)) do
+    forget_worker(id)
+  end
+  for _, attempt in ipairs(decoded_values(key('attempts'))) do
+    local abandoned = call('HEXISTS', key('workers'), attempt.worker) == 0
+    if abandoned and now - attempt.claimed > DAY and not holds_task(attempt)
+      and call('HGET', key('task', attempt.task), 'lapsed') ~= attempt.token then
+      call('HDEL', key('attempts'), attempt.token)
+    end
+  end
+  return lapsed
+end
+
+function operations.tick(args)
+  local worker = args.worker
+  call('HSET', key('workers'), worker.id, cjson.encode(worker))
+  call('ZADD', key('heartbeats'), now + args.lease, worker.id)
+  stamp_format()
+
+  local largest = worker
+  for _, other in ipairs(decoded_values(key('workers'))) do
+    if args.first and other.name == worker.name and other.id ~= worker.id then
+      dismiss_worker(other.id, 'worker ' .. other.name .. ' died')
+    elseif other.memory > largest.memory then
+      largest = other
+    end
+  end
+  call('SET', key('last-worker'), cjson.encode(largest))
+
+  -- If nobody has ticked lately, it may be the store that was away, and then no lease could be
+  -- renewed. Everybody gets one lease's time to report back.
+  if now - (tonumber(call('GETSET', key('last-tick'), now)) or now) > args.lease / 2 then
+    call('SET', key('amnesty'), now + args.lease)
+  end
+  if now < (tonumber(call('GET', key('amnesty'))) or 0) then return {} end
+  return reap()
+end
+
+function operations.leave(args)
+  dismiss_worker(args.worker)
+end
+
+local function first_candidates(lane, memory, busy_jobs)
+  local found = {}
+  for offset = 0, call('ZCARD', key('ready', lane)) - 1, 32 do
+    for _, task_key in ipairs(call('ZRANGE', key('ready', lane), offset, offset + 31)) do
+      local needed, job = unpack(call('HMGET', key('task', task_key), 'memory', 'job'))
+      if tonumber(needed) <= memory and not busy_jobs[job] then
+        found[#found + 1] = read_hash(key('task', task_key))
+        if #found == CANDIDATES_PER_LANE then return found end
+      end
+    end
+  end
+  return found
+end
+
+-- The cluster, and the first tasks that would fit this worker in each lane where it has a slot.
+function operations.survey(args)
+  local survey = cluster()
+  local busy_jobs = {}
+  for _, attempt in ipairs(survey.attempts) do
+    if attempt.worker == args.worker then
+      local lane = args.lanes[attempt.lane]
+      lane.slots = lane.slots - 1
+      if lane.all_cores then busy_jobs[attempt.job] = true end
+    end
+  end
+  survey.candidates = {}
+  for name, lane in pairs(args.lanes) do
+    if lane.slots > 0 then
+      for _, task in ipairs(first_candidates(name, lane.memory, lane.all_cores and busy_jobs or {})) do
+        survey.candidates[#survey.candidates + 1] = task
+      end
+    end
+  end
+  return survey
+end
+
+operations.cluster = cluster
+
+function operations.last_worker()
+  local worker = call('GET', key('last-worker'))
+  return worker and cjson.decode(worker)
+end
+
+-- A store that cannot be written to is not ready, though it may still answer reads.
+function operations.probe()
+  call('SET', key('probe'), now, 'PX', 1000)
+  stamp_format()
+end

@@ -1,0 +1,171 @@
+"""Immutable values for what the store holds."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from enum import StrEnum
+from typing import Any, Literal
+
+FORMAT_VERSION = 1
+
+Json = dict[str, Any]
+JobKind = Literal["enumeration", "analysis"]
+TaskKind = Literal["strip", "assembly", "analysis"]
+
+
+class Status(StrEnum):
+    QUEUED = "queued"  # Stored; none of its tasks has started.
+    RUNNING = "running"  # A task has started. The job stays so between tasks and during retries.
+    SUCCEEDED = "succeeded"
+    FAILED = "failed"
+    CANCELLED = "cancelled"
+
+    @property
+    def ended(self) -> bool:
+        return self not in (Status.QUEUED, Status.RUNNING)
+
+
+class Lane(StrEnum):
+    """Tasks queue by how long they take, so that short ones never wait behind long ones."""
+
+    HOURS = "hours"
+    MINUTES = "minutes"
+    SECONDS = "seconds"
+    ANALYSIS = "analysis"
+    INSTANT = "instant"
+
+
+@dataclass(frozen=True)
+class Task:
+    """One computation. Jobs that need the same key share it and its result."""
+
+    key: str
+    kind: TaskKind
+    lane: Lane
+    label: str
+    input: str  # JSON text: Lua would round the large integers in it.
+    weight: float  # Predicted CPU seconds.
+    memory: int  # The least that a worker must reserve, in bytes.
+
+
+@dataclass(frozen=True)
+class Work:
+    """What a job needs: `parts` in any order, then `last`, whose result is the job's."""
+
+    parts: tuple[Task, ...]
+    last: Task
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Submission:
+    kind: JobKind
+    request: Json
+    owner: str
+    model: str | None
+
+
+@dataclass(frozen=True)
+class Job:
+    id: str
+    sequence: int
+    kind: JobKind
+    status: Status
+    request: Json
+    owner: str
+    result_key: str
+    fraction: float
+    stage: str
+    eta_seconds: float | None
+    error: str | None
+    created_at: datetime
+    started_at: datetime | None
+    finished_at: datetime | None
+
+    @classmethod
+    def from_record(cls, record: Mapping[str, str]) -> "Job":
+        status = Status(record["status"])
+        eta: float | None
+        if status is Status.SUCCEEDED:
+            fraction, stage, eta = 1.0, "done", 0.0
+        elif status.ended:
+            fraction, stage, eta = float(record["fraction"]), status.value, None
+        else:
+            fraction, stage = float(record["fraction"]), record.get("stage", "waiting for a worker")
+            left = max(0.0, 1 - float(record["done"]) / float(record["total"]))
+            eta = round(left * float(record["seconds"]) * float(record.get("pace", 1)), 1)
+        return cls(
+            id=record["id"],
+            sequence=int(record["sequence"]),
+            kind="analysis" if record["kind"] == "analysis" else "enumeration",
+            status=status,
+            request=json.loads(record["request"]),
+            owner=record["owner"],
+            result_key=record["result"],
+            fraction=round(fraction, 6),
+            stage=stage,
+            eta_seconds=eta,
+            error=record.get("error"),
+            created_at=utc(record["created"]),
+            started_at=utc(record["started"]) if "started" in record else None,
+            finished_at=utc(record["finished"]) if "finished" in record else None,
+        )
+
+
+@dataclass(frozen=True)
+class Worker:
+    id: str  # New at every start.
+    name: str  # A worker that starts under a name in use takes its predecessor for dead.
+    machine: str  # Workers on one machine share its memory.
+    cores: int
+    memory: int
+    strip_memory: int  # `memory` less the part that is kept for small jobs.
+    version: str
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """One run of a task. It holds its memory until its own worker lets it go."""
+
+    token: str
+    task: str
+    job: str  # The job that first asked for the task.
+    label: str
+    lane: Lane
+    worker: str
+    machine: str
+    threads: int
+    memory: int
+    age_seconds: float = 0
+    wanted: bool = True  # False once the task is cancelled or its lease is lost.
+    fraction: float = 0
+    pid: int | None = None  # Set when a pool process starts it.
+
+    @classmethod
+    def from_record(cls, record: Json) -> "Attempt":
+        known = {name: record[name] for name in cls.__dataclass_fields__ if name in record}
+        return cls(**{**known, "lane": Lane(record["lane"])})
+
+
+@dataclass(frozen=True)
+class Cluster:
+    """The live workers and what they are running."""
+
+    workers: tuple[Worker, ...]
+    attempts: tuple[Attempt, ...]
+
+    @classmethod
+    def from_record(cls, record: Json) -> "Cluster":
+        workers = (Worker(**worker) for worker in record["workers"])
+        return cls(
+            tuple(sorted(workers, key=lambda worker: worker.name)),
+            tuple(Attempt.from_record(attempt) for attempt in record["attempts"]),
+        )
+
+    def attempts_of(self, worker: Worker) -> list[Attempt]:
+        return [attempt for attempt in self.attempts if attempt.worker == worker.id]
+
+
+def utc(milliseconds: str | int) -> datetime:
+    return datetime.fromtimestamp(float(milliseconds) / 1000, UTC)

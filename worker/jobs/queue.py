@@ -1,0 +1,136 @@
+"""The workers' side of the store: claim tasks under leases, and report how they went."""
+
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from worker.jobs.model import Attempt, Cluster, Json, Lane, Task, Worker
+from worker.jobs.script import Script
+
+
+@dataclass(frozen=True)
+class Opening:
+    """What a worker takes from a lane."""
+
+    slots: int
+    memory: int
+    all_cores: bool  # Such tasks of one job run one after another on a worker.
+
+
+@dataclass(frozen=True)
+class Candidate:
+    task: Task
+    job: str
+
+
+@dataclass(frozen=True)
+class Assignment:
+    attempt: Attempt
+    task: Task
+    jobs: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class ExactSeries:
+    """Marks a result as one that can answer other requests."""
+
+    model: str
+    steps: int
+    components: bool
+
+
+def mailbox(worker: Worker) -> str:
+    """The name of the worker's own Celery queue, which is also its Redis key."""
+    return f"trailmill:mailbox:{worker.id}"
+
+
+class TaskQueue:
+    """Every call is safe to repeat. Those that end an attempt say whether it still counted."""
+
+    def __init__(self, url: str) -> None:
+        self._call = Script(url)
+
+    def tick(self, worker: Worker, lease_seconds: float, *, first: bool) -> list[tuple[str, str]]:
+        """Renew the worker's heartbeat and reap. Returns job and label of each lapsed task."""
+        lease = round(lease_seconds * 1000)
+        lapsed = self._call("tick", worker=asdict(worker), lease=lease, first=first)
+        return [(task["job"], task["label"]) for task in lapsed if task["job"]]
+
+    def leave(self, worker: Worker) -> None:
+        """Hand back the tasks of a worker that is stopping in good order."""
+        self._call("leave", worker=worker.id)
+
+    def cluster(self) -> Cluster:
+        return Cluster.from_record(self._call("cluster"))
+
+    def survey(
+        self, worker: Worker, openings: Mapping[Lane, Opening]
+    ) -> tuple[Cluster, list[Candidate]]:
+        lanes = {lane: asdict(opening) for lane, opening in openings.items()}
+        reply = self._call("survey", worker=worker.id, lanes=lanes)
+        candidates = [Candidate(_task(record), record["job"]) for record in reply["candidates"]]
+        return Cluster.from_record(reply), candidates
+
+    def claim(self, attempt: Attempt, machine_memory: int, lease_seconds: float) -> bool:
+        record = {name: value for name, value in asdict(attempt).items() if value is not None}
+        lease = round(lease_seconds * 1000)
+        return bool(self._call("claim", attempt=record, machine_memory=machine_memory, lease=lease))
+
+    def start(self, token: str, pid: int) -> Assignment | None:
+        """None if the attempt is no longer wanted, or another process has started it."""
+        reply = self._call("start", token=token, pid=pid)
+        if not reply:
+            return None
+        attempt = Attempt.from_record(reply["attempt"])
+        return Assignment(attempt, _task(reply["task"]), tuple(sorted(reply["jobs"])))
+
+    def withdraw(self, token: str) -> None:
+        """Give up a claim, unless a process has started it after all."""
+        self._call("withdraw", token=token)
+
+    def beat(self, token: str, fraction: float, stage: str, pace: float) -> bool:
+        """Renew the lease. `pace` is time taken over time predicted. False means: stop."""
+        return bool(self._call("beat", token=token, fraction=fraction, stage=stage, pace=pace))
+
+    def results(self, keys: Iterable[str]) -> dict[str, Json]:
+        """Those of the results that are stored."""
+        found = self._call("results", keys=list(keys))
+        return {key: json.loads(text) for key, text in found.items()}
+
+    def succeed(
+        self,
+        token: str,
+        result: Json | None,
+        *,
+        disposable: bool = False,
+        exact: ExactSeries | None = None,
+    ) -> bool:
+        text = None if result is None else json.dumps(result, separators=(",", ":"))
+        index = exact and asdict(exact)
+        return bool(
+            self._call("succeed", token=token, result=text, disposable=disposable, exact=index)
+        )
+
+    def postpone(self, token: str, parts: Iterable[Task]) -> bool:
+        return bool(self._call("postpone", token=token, parts=[asdict(task) for task in parts]))
+
+    def fail(self, token: str, reason: str, *, discard: Iterable[str] = ()) -> bool:
+        """Fail every job that waits for the task, and delete the results in `discard`."""
+        return bool(self._call("fail", token=token, reason=reason, discard=list(discard)))
+
+    def retry(self, token: str, *, death: str | None = None, memory: int | None = None) -> bool:
+        """Queue the task again, to need `memory` from now on. Only a few deaths are forgiven."""
+        return bool(self._call("retry", token=token, death=death, memory=memory))
+
+
+def _task(record: Mapping[str, Any]) -> Task:
+    return Task(
+        key=record["key"],
+        kind=record["kind"],
+        lane=Lane(record["lane"]),
+        label=record["label"],
+        input=record["input"],
+        weight=float(record["weight"]),
+        memory=int(record["memory"]),
+    )

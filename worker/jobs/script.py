@@ -1,0 +1,87 @@
+"""Calls to the Lua script that holds the store's operations, with and without asyncio."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.resources import files
+from typing import Any
+
+import redis
+import redis.asyncio
+import redis.asyncio.retry
+import redis.retry
+from redis.backoff import NoBackoff
+
+from worker.jobs.errors import StoreUnavailable
+from worker.jobs.model import FORMAT_VERSION
+
+TIMEOUT_SECONDS = 1.5
+
+_SOURCE = "\n".join(
+    [
+        *(
+            files("worker.jobs").joinpath(f"lua/{name}.lua").read_text()
+            for name in ("records", "jobs", "attempts", "workers", "tokens")
+        ),
+        "return cjson.encode(operations[ARGV[2]](cjson.decode(ARGV[3])) or false)",
+    ]
+)
+_TIMEOUTS: dict[str, Any] = {
+    "socket_timeout": TIMEOUT_SECONDS,
+    "socket_connect_timeout": TIMEOUT_SECONDS,
+}
+# One immediate retry replaces a connection that went stale when the store restarted.
+_RETRY_ON = (redis.ConnectionError,)
+
+
+class Script:
+    """An operation's nil and false both come back as False, and its empty list as {}."""
+
+    def __init__(self, url: str) -> None:
+        retry = redis.retry.Retry(NoBackoff(), 1, _RETRY_ON)
+        self._client = redis.Redis.from_url(url, retry=retry, **_TIMEOUTS)
+        self._script = self._client.register_script(_SOURCE)
+
+    def __call__(self, operation: str, /, **arguments: object) -> Any:
+        with _store_errors():
+            return json.loads(self._script(args=_encode(operation, arguments)))
+
+    def info(self) -> dict[str, Any]:
+        with _store_errors():
+            return dict(self._client.info())
+
+    def close(self) -> None:
+        self._client.close()
+
+
+class AsyncScript:
+    def __init__(self, url: str) -> None:
+        retry = redis.asyncio.retry.Retry(NoBackoff(), 1, _RETRY_ON)
+        pool = redis.asyncio.BlockingConnectionPool.from_url(
+            url, max_connections=64, timeout=TIMEOUT_SECONDS, retry=retry, **_TIMEOUTS
+        )
+        self._client = redis.asyncio.Redis.from_pool(pool)
+        self._script = self._client.register_script(_SOURCE)
+
+    async def __call__(self, operation: str, /, **arguments: object) -> Any:
+        with _store_errors():
+            return json.loads(await self._script(args=_encode(operation, arguments)))
+
+    async def close(self) -> None:
+        await self._client.aclose()
+
+
+def _encode(operation: str, arguments: dict[str, object]) -> list[str]:
+    # Lua reads a JSON null as true, so what is absent is left out.
+    given = {name: value for name, value in arguments.items() if value is not None}
+    return [str(FORMAT_VERSION), operation, json.dumps(given)]
+
+
+@contextmanager
+def _store_errors() -> Iterator[None]:
+    try:
+        yield
+    except (redis.ConnectionError, redis.TimeoutError, OSError) as error:
+        raise StoreUnavailable(f"the store is not answering: {error}") from error
+    except redis.RedisError as error:
+        raise StoreUnavailable(f"the store refuses: {error}") from error

@@ -1,0 +1,128 @@
+"""The API's side of the store: submit, follow and cancel jobs, and read results."""
+
+import json
+import secrets
+from dataclasses import asdict, dataclass
+
+from worker.jobs.errors import QueueFull
+from worker.jobs.model import Cluster, Job, Json, Lane, Status, Submission, Work, Worker
+from worker.jobs.script import AsyncScript
+from worker.jobs.tokens import Token, digest
+
+JOB_ID_PATTERN = "[0-9a-f]{16}"
+
+
+@dataclass(frozen=True)
+class Page:
+    jobs: list[Job]
+    total: int
+    more: bool
+
+
+@dataclass(frozen=True)
+class Statistics:
+    jobs: dict[str, int]  # By status.
+    ready_tasks: dict[str, int]  # By lane.
+    counters: dict[str, float]
+
+
+class JobStore:
+    def __init__(self, url: str) -> None:
+        self._call = AsyncScript(url)
+
+    async def close(self) -> None:
+        await self._call.close()
+
+    async def submit(self, submission: Submission, work: Work, max_unfinished: int) -> Job:
+        """Store and queue a job. If its result is known, the job has already succeeded."""
+        total = sum(task.weight for task in (*work.parts, work.last))
+        reply = await self._call(
+            "submit",
+            job=_new_job(submission, work.last.key) | {"total": total, "seconds": work.seconds},
+            parts=[asdict(task) for task in work.parts],
+            last=asdict(work.last),
+            max_unfinished=max_unfinished,
+        )
+        if "full" in reply:
+            raise QueueFull(
+                f"{submission.owner} already has {max_unfinished} unfinished jobs, which is the "
+                "limit; wait for one to end, or cancel one"
+            )
+        return Job.from_record(reply["job"])
+
+    async def submit_answered(self, submission: Submission, result_key: str) -> Job:
+        """Store a job that an exact series, which is never deleted, already answers."""
+        reply = await self._call("submit", job=_new_job(submission, result_key), max_unfinished=0)
+        return Job.from_record(reply["job"])
+
+    async def job(self, job_id: str) -> Job | None:
+        record = await self._call("job", id=job_id)
+        return Job.from_record(record) if record else None
+
+    async def jobs(
+        self,
+        *,
+        limit: int,
+        before: int | None = None,
+        status: Status | None = None,
+        model: str | None = None,
+        owner: str | None = None,
+    ) -> Page:
+        """Newest first, starting below the sequence number `before`."""
+        reply = await self._call(
+            "jobs", limit=limit + 1, before=before, status=status, model=model, owner=owner
+        )
+        jobs = [Job.from_record(record) for record in reply["jobs"]]
+        return Page(jobs[:limit], reply["total"], more=len(jobs) > limit)
+
+    async def cancel(self, job: Job) -> Job:
+        """A job that has already ended is returned as it is."""
+        return Job.from_record(await self._call("cancel", id=job.id))
+
+    async def result(self, job: Job) -> Json:
+        """The result that answers a succeeded job. It may be of a longer series."""
+        results = await self._call("results", keys=[job.result_key])
+        return dict(json.loads(results[job.result_key]))
+
+    async def has_result(self, key: str) -> bool:
+        return bool(await self._call("has_result", key=key))
+
+    async def exact_series(
+        self, model: str, *, steps: int | None = None, components: bool = False
+    ) -> tuple[str, Json] | None:
+        """Key and result of the shortest exact series that reaches `steps`, or of the longest."""
+        found = await self._call("exact_series", model=model, steps=steps, components=components)
+        return (found["key"], json.loads(found["result"])) if found else None
+
+    async def cluster(self) -> Cluster:
+        return Cluster.from_record(await self._call("cluster"))
+
+    async def largest_worker(self) -> Worker | None:
+        """The live worker with most memory or, while none is up, the one that last was."""
+        if workers := (await self.cluster()).workers:
+            return max(workers, key=lambda worker: (worker.memory, worker.cores))
+        record = await self._call("last_worker")
+        return Worker(**record) if record else None
+
+    async def statistics(self) -> Statistics:
+        reply = await self._call("statistics", statuses=list(Status), lanes=list(Lane))
+        counters = {name: float(value) for name, value in reply["counters"].items()}
+        return Statistics(reply["jobs"], reply["ready"], counters)
+
+    async def require_writable(self) -> None:
+        await self._call("probe")
+
+    async def token(self, secret: str) -> Token | None:
+        record = await self._call("token", digest=digest(secret))
+        return Token.from_record(record) if record else None
+
+
+def _new_job(submission: Submission, result_key: str) -> Json:
+    job = {
+        "id": secrets.token_hex(8),
+        "kind": submission.kind,
+        "request": json.dumps(submission.request),
+        "owner": submission.owner,
+        "result": result_key,
+    }
+    return job | {"model": submission.model} if submission.model else job

@@ -1,0 +1,115 @@
+"""A worker's main process: heartbeat, claim tasks that fit, and watch the pool that runs them."""
+
+import logging
+import math
+import os
+import signal
+import time
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import billiard
+
+from worker import work
+from worker.jobs.errors import StoreUnavailable
+from worker.jobs.model import Attempt, Lane, Worker
+from worker.jobs.queue import TaskQueue
+from worker.lanes import openings
+from worker.placement import machine_memory, place
+
+log = logging.getLogger(__name__)
+
+# An attempt that no pool process has started by now has lost its Celery message.
+_START_SECONDS = 4.0
+# An unwanted attempt that has not stopped by itself by now is killed.
+_STOP_SECONDS = 1.2
+
+
+class Scheduler:
+    """Holds no state that matters: each step starts from what the store says."""
+
+    def __init__(
+        self,
+        worker: Worker,
+        queue: TaskQueue,
+        send: Callable[[str], None],
+        *,
+        lease_seconds: float,
+        analysis_seconds: float,
+    ) -> None:
+        self._worker = worker
+        self._queue = queue
+        self._send = send
+        self._lease_seconds = lease_seconds
+        self._analysis_seconds = analysis_seconds
+        self._last_tick = -math.inf
+        self._store_is_down = False
+        self._processes: dict[int | None, Any] = {}
+        self._unwanted_since: dict[str, float] = {}
+
+    def step(self) -> None:
+        try:
+            self._tick()
+            cluster, candidates = self._queue.survey(self._worker, openings(self._worker))
+            self._watch(cluster.attempts_of(self._worker))
+            budget = machine_memory(self._worker, cluster)
+            for attempt in place(self._worker, cluster, candidates, work.memory_needed):
+                if self._queue.claim(attempt, budget, self._lease_seconds):
+                    self._send(attempt.token)
+        except StoreUnavailable as error:
+            if not self._store_is_down:
+                log.warning("%s; running tasks carry on", error)
+            self._store_is_down = True
+        else:
+            if self._store_is_down:
+                log.info("the store is back")
+            self._store_is_down = False
+
+    def _tick(self) -> None:
+        if time.monotonic() - self._last_tick < min(1.0, self._lease_seconds / 8):
+            return
+        first = self._last_tick == -math.inf
+        for job, label in self._queue.tick(self._worker, self._lease_seconds, first=first):
+            log.warning("job=%s lease lapsed on %s", job, label)
+        self._last_tick = time.monotonic()
+
+    def _watch(self, attempts: list[Attempt]) -> None:
+        self._track_processes(attempt.pid for attempt in attempts)
+        now = time.monotonic()
+        self._unwanted_since = {
+            a.token: self._unwanted_since.get(a.token, now) for a in attempts if not a.wanted
+        }
+        for attempt in attempts:
+            if attempt.pid is None:
+                if not attempt.wanted or attempt.age_seconds > _START_SECONDS:
+                    self._queue.withdraw(attempt.token)
+            elif death := self._cause_of_death(attempt.pid):
+                log.warning("job=%s task=%s lost: %s", attempt.job, attempt.task, death)
+                self._queue.retry(attempt.token, death=death)
+            elif now - self._unwanted_since.get(attempt.token, now) > _STOP_SECONDS:
+                # A later step sees the death, and only then lets the memory go.
+                os.kill(attempt.pid, signal.SIGKILL)
+            elif attempt.lane is Lane.ANALYSIS and attempt.age_seconds > self._analysis_seconds:
+                reason = f"stopped at the time limit of {self._analysis_seconds:g} s"
+                log.warning("job=%s task=%s %s", attempt.job, attempt.task, reason)
+                os.kill(attempt.pid, signal.SIGKILL)
+                self._queue.fail(attempt.token, f"{reason}; try fewer terms or orders")
+
+    def _track_processes(self, in_use: Iterable[int | None]) -> None:
+        """Remember pool processes past their death, for as long as an attempt names them."""
+        kept = {pid: self._processes[pid] for pid in in_use if pid in self._processes}
+        self._processes = kept | {child.pid: child for child in billiard.active_children()}
+
+    def _cause_of_death(self, pid: int) -> str | None:
+        if pid not in self._processes:
+            return "its process died"
+        code = self._processes[pid].exitcode
+        if code is None:
+            return None
+        if code == -signal.SIGKILL:
+            return (
+                "its process was killed by SIGKILL, perhaps because the machine ran out of memory"
+            )
+        if code < 0:
+            return f"its process was killed by signal {-code} ({signal.strsignal(-code)})"
+        return f"its process exited with status {code}"

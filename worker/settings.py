@@ -1,0 +1,124 @@
+"""Settings. Each is a TRAILMILL_* environment variable, and the common ones have flags too."""
+
+import math
+import os
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+from worker.enumeration import MAX_THREADS, Machine
+from worker.errors import InvalidInput
+
+_SIZE = re.compile(r"(\d{1,15}(?:\.\d{1,6})?) ?(?:([kmgt])(?:i?b)?|b)?", re.IGNORECASE | re.ASCII)
+
+
+def parse_size(text: str) -> int:
+    """Bytes. K, M, G and T are powers of 1024, however they are spelt."""
+    match = _SIZE.fullmatch(text.strip())
+    size = match and int(float(match[1]) * 1024 ** " kmgt".index((match[2] or " ").lower()))
+    if not size or size > 2**46:
+        raise ValueError("a size up to 64T, such as 512M or 16G")
+    return size
+
+
+def _number(convert: Callable[[str], float], low: float, high: float) -> Callable[[str], float]:
+    def parse(text: str) -> float:
+        try:
+            value = convert(text)
+        except ValueError:
+            value = math.nan
+        if not low <= value <= high:
+            kind = "an integer" if convert is int else "a number"
+            raise ValueError(f"{kind} from {low} to {high}")
+        return value
+
+    return parse
+
+
+def _boolean(text: str) -> bool:
+    if text.lower() not in ("1", "true", "yes", "0", "false", "no"):
+        raise ValueError("true or false")
+    return text.lower() in ("1", "true", "yes")
+
+
+def _redis_url(text: str) -> str:
+    try:
+        parts = urlsplit(text)
+        over_tcp = parts.scheme in ("redis", "rediss") and parts.hostname and parts.port != 0
+        valid = (over_tcp and re.fullmatch(r"/?\d*", parts.path)) or (
+            parts.scheme == "unix" and parts.path
+        )
+    except ValueError:
+        valid = False
+    if not valid:
+        raise ValueError("like redis://:PASSWORD@HOST:6379/0, rediss://... or unix:///PATH")
+    return text
+
+
+def _setting(default: object, parse: Callable[[str], object] = str) -> Any:
+    return field(default=default, metadata={"parse": parse})
+
+
+@dataclass(frozen=True)
+class Settings:
+    """docs/operations.md describes each. None means: work it out from the machine or product."""
+
+    host: str = _setting("127.0.0.1")
+    port: int = _setting(8000, _number(int, 0, 65535))
+    data_dir: Path = _setting(Path("trailmill-data"), Path)  # noqa: RUF009
+    redis_url: str | None = _setting(None, _redis_url)
+
+    require_token: bool = _setting(False, _boolean)
+    allow_anonymous: bool = _setting(False, _boolean)
+    allowed_hosts: str = _setting("")
+    max_steps: int | None = _setting(None, _number(int, 0, 1000))
+    max_jobs_per_owner: int = _setting(1000, _number(int, 1, 10**6))
+
+    threads: int | None = _setting(None, _number(int, 1, MAX_THREADS))
+    memory: int | None = _setting(None, parse_size)
+    worker_name: str | None = _setting(None)
+    machine: str | None = _setting(None)
+    lease_seconds: float = _setting(20.0, _number(float, 2, 3600))
+    analysis_seconds: float | None = _setting(None, _number(float, 0.1, 86400))
+
+    def __post_init__(self) -> None:
+        if self.require_token and self.allow_anonymous:
+            raise InvalidInput("give --require-token or --allow-anonymous, not both")
+
+    @classmethod
+    def load(cls, **flags: str | bool | None) -> "Settings":
+        """From the environment, overridden by the flags that were given."""
+        values: dict[str, Any] = {}
+        for setting in fields(cls):
+            name, flag = setting.name, flags.get(setting.name)
+            text = str(flag) if flag else os.environ.get(_variable(name))
+            try:
+                if text:
+                    values[name] = setting.metadata["parse"](text)
+            except ValueError as expected:
+                source = f"--{name.replace('_', '-')}" if flag else _variable(name)
+                raise InvalidInput(f"{source} must be {expected}", name) from None
+        return cls(**values)
+
+    def to_environment(self) -> dict[str, str]:
+        """For a child process. Unlike its arguments, its environment is hidden from others."""
+        values = {setting.name: getattr(self, setting.name) for setting in fields(self)}
+        return {_variable(name): "" if v is None else str(v) for name, v in values.items()}
+
+    def this_machine(self) -> Machine:
+        """The cores and memory that may be used here."""
+        detected = Machine.detect()
+        return Machine(self.threads or detected.cores, self.memory or detected.memory_bytes)
+
+    @property
+    def store_url(self) -> str:
+        if self.redis_url is None:
+            raise InvalidInput("give --redis-url or set TRAILMILL_REDIS_URL", "redis_url")
+        return self.redis_url
+
+
+def _variable(name: str) -> str:
+    return f"TRAILMILL_{name.upper()}"
