@@ -1,4 +1,4 @@
-"""Series whose analysis is known: published counts, and functions built from their singularities."""
+"""Series with known answers: published counts, and functions built from their singularities."""
 
 import math
 from fractions import Fraction

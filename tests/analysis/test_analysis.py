@@ -53,6 +53,11 @@ def test_assumptions_that_the_series_contradicts_earn_warnings():
     assert "x_c = 0.3 is far" in x_c
 
 
+def test_a_slight_disagreement_with_the_assumed_exponent_earns_a_milder_warning():
+    (warning,) = analysed([math.comb(2 * n, n) for n in range(20)], gamma=0.502)["warnings"]
+    assert "γ = 0.502 is close" in warning
+
+
 def test_progress_rises_to_one():
     reports = []
     analyse(Series.from_counts(TRAILS), Options(), lambda *report: reports.append(report))

@@ -68,6 +68,7 @@ LAYOUTS = {
     "semicolons, grouped by points": lines("{n};{c:,}").replace(",", "."),
     "Markdown": "| n | count |\n|---|---:|\n" + lines("| {n} | {c} |"),
     "result": json.dumps({"modulus": None, "counts": [str(c) for c in TRAILS]}, indent=2),
+    "pasted with its code fence": f"```csv\n{to_csv(TRAILS)}```\n",
     "blank lines": "\n\n" + BFILE.replace("\n", "\n \n"),
     "no final newline": BFILE.rstrip(),
 }
@@ -126,6 +127,9 @@ REFUSED = {
     "fraction": (edited(7, "7 2628.5\n"), "line 8: '2628.5' is not an integer"),
     "typo": (edited(7, "7 26x8\n"), "line 8: '26x8' is not an integer"),
     "typo in the first line": ("1x\n" + lines("{c}", TRAILS[1:]), "line 1: '1x'"),
+    "damaged first row": (to_csv(TRAILS).replace("0,1", "about 0,1", 1), "line 2: 'about 0'"),
+    "spreadsheet error": ("#N/A\n" + lines("{c}", TRAILS[1:]), "line 1: '#N/A'"),
+    "no counts": ("n,count\n" + lines("{n},"), "counts looks missing"),
     "code": (edited(7, "7 __import__('os').getpid()\n"), "line 8: .* is not an integer"),
     "arithmetic": (LIST.replace("2628", "2**11"), "line 1: '2..11' is not an integer"),
     "digit lost": (edited(20, "20 171328362\n"), "line 21: .*mistyped"),

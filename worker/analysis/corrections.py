@@ -127,7 +127,11 @@ def _settled(ladders: Sequence[Ladder], leading: Estimate | None, stage: Stage) 
             fits = [form.best(stages[-1], lowest) for form in ladder]
             runs = (fits[k : k + _SETTLED_RUN] for k in range(1, len(fits)))
             pooled = (_pooled(list(filter(None, run)), _SETTLED_RUN) for run in runs)
-            rough += [delta for delta in pooled if delta and _poll_allows(delta, leading)]
+            rough += [
+                Estimate(delta.value, delta.error + DELTA_RESOLUTION)
+                for delta in pooled
+                if delta and _poll_allows(delta, leading)
+            ]
     # A whole number is only the analytic correction again.
     found = [d for d in close + rough if abs(d.value - round(d.value)) > d.error + 0.02]
     return min(found, key=lambda delta: delta.error, default=None)

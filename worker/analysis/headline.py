@@ -17,6 +17,7 @@ CAVEAT = (
 _SUSPICIOUS_ERRORS = 5
 # Spreads on long series are far smaller than the drift that is still to come.
 _NEGLIGIBLE_GAMMA = 1e-4
+_SLIGHT_GAMMA = 1e-2
 
 
 class Constants(NamedTuple):
@@ -81,10 +82,15 @@ def warnings(
     found = []
     gamma, x_c = critical.gamma, critical.x_c
     if options.gamma is not None and _is_far(options.gamma, gamma, _NEGLIGIBLE_GAMMA):
-        found.append(
-            f"The assumed γ = {float(options.gamma):.6g} is far from the series' own "
-            f"{gamma.value:.6g}, so the biased estimates and the amplitudes are not to be trusted."
-        )
+        own = f"the series' own {gamma.value:.6g}"
+        if _is_far(options.gamma, gamma, _SLIGHT_GAMMA):
+            verdict = f"is far from {own}, so the biased estimates and A are not to be trusted"
+        else:
+            verdict = (
+                f"is close to {own} but well outside its spread. Strong corrections to scaling "
+                "can do this; if the assumption is right, the spread of γ understates its error"
+            )
+        found.append(f"The assumed γ = {float(options.gamma):.6g} {verdict}.")
     if options.assumed_x_c is not None and _is_far(options.assumed_x_c, x_c, 1e-7 * x_c.value):
         found.append(
             f"The assumed x_c = {float(options.assumed_x_c):.9g} is far from the series' own "

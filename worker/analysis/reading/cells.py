@@ -7,7 +7,8 @@ from typing import NamedTuple
 from worker.analysis.limits import MAX_FILE_LINES, MAX_FILE_TERMS
 from worker.analysis.reading.term import looks_numeric, modular_refusal, refusal
 
-_COMMENT = re.compile(r"^[ \t]*[%!].*|(?:^|(?<=[ \t]))(?:#|//).*")
+_LOST_VALUE = r"(?i:\#(?:N/A|NUM!|VALUE!|REF!|DIV/0!|NAME\?)|nan\b|n/a\b|null\b|inf(?:inity)?\b)"
+_COMMENT = re.compile(rf"^[ \t]*[%!].*|(?:^|(?<=[ \t]))(?!{_LOST_VALUE})(?:#|//).*")
 _STATED_MODULUS = re.compile(r"\bmodulus[ \t:=,;\"]{1,5}[0-9]", re.IGNORECASE)
 _LIST_NAME = re.compile(r"[^:=]{1,80}(?::=|[:=])[ \t]*(?=[\[({]|[+-]?[0-9]+ *, *[+-]?[0-9]+ *,)")
 _BETWEEN_PAIRS = re.compile(r"[\])}] ?,? ?[\[({]")
@@ -56,6 +57,8 @@ def without_brackets(rows: list[Row]) -> list[Row]:
 
 def is_title(row: Row) -> bool:
     """Whether a line above the data is prose, rather than data with a mistake in it."""
+    if re.match(_LOST_VALUE, row.text):
+        return False
     words = [word.strip(_QUOTES) for word in _ANY_DELIMITER.split(row.text)]
     numeric = [looks_numeric(word) for word in words if word]
     if not numeric or 2 * sum(numeric) > len(numeric):

@@ -1,6 +1,7 @@
 """From a file's bytes to plain text."""
 
 import codecs
+import re
 
 from worker.analysis.limits import MAX_FILE_BYTES
 from worker.analysis.reading.term import refusal
@@ -13,6 +14,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CONTAINERS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"%PDF")
+_CODE_FENCE = re.compile(r"^```\w*$", re.MULTILINE)
 _TYPOGRAPHY = str.maketrans(
     {"−": "-", "“": '"', "”": '"', "‘": "'", "’": "'", "…": "...", "\r": "\n"}
     | dict.fromkeys("\u00a0\u2007\u2009\u202f\u3000\f\v", " ")
@@ -27,7 +29,7 @@ def decode(data: bytes | str) -> str:
     text = data if isinstance(data, str) else _decode_bytes(data)
     if "\0" in text:
         raise refusal("this is not a text file; save the series as text or CSV")
-    return text.replace("\r\n", "\n").translate(_TYPOGRAPHY)
+    return _CODE_FENCE.sub("", text.replace("\r\n", "\n").translate(_TYPOGRAPHY))
 
 
 def _decode_bytes(data: bytes) -> str:

@@ -22,6 +22,8 @@ _MODULAR_ADVICE = "the counts look modular, and only exact ones can be analysed"
 def require_plausible(series: Series, terms: list[Term]) -> None:
     if len(terms) >= MIN_TERMS and len(series) <= 1:
         raise refusal(f"too few terms are not zero: {_MODULAR_ADVICE}")
+    if len(terms) >= MIN_TERMS and all(term.value == term.n for term in terms):
+        raise refusal("the file holds only 0, 1, 2, …: the column of counts looks missing")
     kept = [term for term in terms if term.value or (term.n - series.first_n) % series.step == 0]
     kept = [term for term in kept if term.n >= series.first_n]
     _require_unrounded([term for term in kept if term.value])
@@ -108,5 +110,5 @@ def _require_growth(series: Series) -> None:
     falls = any(b < a for a, b in zip(late, late[2:], strict=False))
     if max(late) <= max(early) or (falls and max(late) < 2 * max(early)):
         raise refusal(
-            f"the terms stop growing, at no more than {max(series.terms)}: {_MODULAR_ADVICE}"
+            f"the terms stop growing, at {Decimal(max(series.terms)):.6g}: {_MODULAR_ADVICE}"
         )

@@ -1,7 +1,7 @@
 """Tables and lists: which cells are the terms, and which their n."""
 
 from collections import Counter
-from itertools import dropwhile, pairwise
+from itertools import pairwise, takewhile
 
 from worker.analysis.reading.cells import (
     Row,
@@ -25,7 +25,7 @@ def text_terms(text: str) -> list[Term]:
     rows = content_rows(text)
     if (terms := _named_columns(rows)) is not None:
         return terms
-    rows = list(dropwhile(is_title, without_brackets(rows)))
+    rows = _without_titles(without_brackets(rows))
     if not rows:
         return []
     delimiter = find_delimiter(rows)
@@ -40,6 +40,18 @@ def text_terms(text: str) -> list[Term]:
         if indices or (width == 2 and not rows[0].text.endswith(delimiter)):
             return _unnamed_columns(table, width, indices)
     return _listed(table)
+
+
+def _without_titles(rows: list[Row]) -> list[Row]:
+    start = len(list(takewhile(is_title, rows)))
+    if 1 < start < len(rows) and (delimiter := find_delimiter(rows[start:])) != " ":
+        # Under a header, a line with a count in it is a damaged row and must not vanish.
+        above, last, first = (
+            split_cells(row.text, delimiter, row.line) for row in rows[start - 2 : start + 1]
+        )
+        if len(above) == len(last) == len(first) and last[-1].isdigit():
+            start -= 1
+    return rows[start:]
 
 
 def _named_columns(rows: list[Row]) -> list[Term] | None:
