@@ -32,8 +32,8 @@ def create_celery_app(redis_url: str, mailbox: str, on_task_end: Callable[[], ob
         broker_transport_options={
             "ack_emulation": False,
             "priority_steps": [0],
-            "socket_timeout": 5,
-            "socket_connect_timeout": 5,
+            "socket_timeout": 2,
+            "socket_connect_timeout": 2,
         },
         broker_connection_retry_on_startup=True,
         # A full store refuses BRPOP, which must not end the worker and its strips.

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 import billiard
+import redis
 from celery import signals
 from celery.app import trace
 from celery.worker.consumer import Consumer
@@ -31,92 +32,95 @@ log = logging.getLogger(__name__)
 _POLL_SECONDS = 0.05
 
 
-def describe_worker(settings: Settings) -> Worker:
-    """The worker that these settings give on this machine."""
-    machine = settings.this_machine()
-    return Worker(
-        id=secrets.token_hex(8),
-        name=settings.worker_name or f"{socket.gethostname()}-{os.getpid()}",
-        machine=settings.machine or _machine_id(),
-        cores=machine.cores,
-        memory=machine.memory_bytes,
-        strip_memory=strip_memory(machine.memory_bytes),
-        version=__version__,
-    )
+class Node:
+    def __init__(self, settings: Settings) -> None:
+        self._url = settings.store_url
+        self._worker = _describe(settings)
+        self._main_pid = os.getpid()
+        self._should_reconnect = False
+        # A pool process that ends a task wakes the scheduler, so the next starts without delay.
+        self._wake_reader, self._wake_writer = os.pipe()
+        os.set_blocking(self._wake_writer, False)
+        self._app = create_celery_app(self._url, mailbox(self._worker), on_task_end=self._wake)
+        self._scheduler = Scheduler(
+            self._worker,
+            TaskQueue(self._url),
+            send=self._send,
+            on_lost_message=self._distrust_connection,
+            lease_seconds=settings.lease_seconds,
+            analysis_seconds=settings.analysis_seconds or TIME_LIMIT_SECONDS,
+        )
 
+    def run(self) -> NoReturn:
+        worker, schedule_on = self._worker, self._schedule_on
 
-def run_worker(settings: Settings) -> NoReturn:
-    worker = describe_worker(settings)
-    # A pool process that ends a task wakes the scheduler, so the next starts without delay.
-    wake_reader, wake_writer = os.pipe()
-    os.set_blocking(wake_writer, False)
+        class SchedulingConsumer(_PatientConsumer):
+            def register_with_event_loop(self, hub: Any) -> None:
+                super().register_with_event_loop(hub)
+                schedule_on(hub)
 
-    def wake() -> None:
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, lambda *_: self._exit(0))
+        signals.setup_logging.connect(_keep_our_logging)
+        trace.setup_worker_optimizations(self._app, worker.name)
+        log.info("worker %s: cores=%d memory=%d", worker.name, worker.cores, worker.memory)
+        self._app.WorkController(
+            hostname=f"trailmill@{worker.name}",
+            pool_cls="prefork",
+            concurrency=sum(opening.slots for opening in openings(worker).values()),
+            consumer_cls=SchedulingConsumer,
+            without_gossip=True,
+            without_heartbeat=True,
+            without_mingle=True,
+        ).start()
+        self._exit(1)
+
+    def _schedule_on(self, hub: Any) -> None:
+        """Called at each connection, so the worker claims only what it could receive."""
+        self._should_reconnect = False
+        hub.call_repeatedly(_POLL_SECONDS, self._poll)
+        hub.add_reader(self._wake_reader, self._on_wake)
+
+    def _poll(self) -> None:
+        if self._should_reconnect:
+            raise redis.ConnectionError("a message did not arrive")
+        self._step()
+
+    def _distrust_connection(self) -> None:
+        """After a power cut at the store's end, Celery would wait on a dead socket for ever."""
+        self._should_reconnect = True
+
+    def _wake(self) -> None:
         with suppress(BlockingIOError):
-            os.write(wake_writer, b".")
+            os.write(self._wake_writer, b".")
 
-    app = create_celery_app(settings.store_url, mailbox(worker), on_task_end=wake)
+    def _on_wake(self) -> None:
+        os.read(self._wake_reader, 4096)
+        self._step()
 
-    def send(token: str) -> None:
+    def _step(self) -> None:
         try:
-            app.send_task(TASK_NAME, [token])
-        except OperationalError as error:
-            raise StoreUnavailable(f"the store took no message: {error}") from error
-
-    scheduler = Scheduler(
-        worker,
-        TaskQueue(settings.store_url),
-        send,
-        lease_seconds=settings.lease_seconds,
-        analysis_seconds=settings.analysis_seconds or TIME_LIMIT_SECONDS,
-    )
-
-    def step() -> None:
-        try:
-            scheduler.step()
+            self._scheduler.step()
         except Exception:
             # Ending the worker would end its strips too.
             log.exception("the scheduler failed a step")
             time.sleep(1)
 
-    def on_wake() -> None:
-        os.read(wake_reader, 4096)
-        step()
+    def _send(self, token: str) -> None:
+        try:
+            self._app.send_task(TASK_NAME, [token])
+        except (OperationalError, redis.RedisError) as error:
+            raise StoreUnavailable(f"the store took no message: {error}") from error
 
-    class SchedulingConsumer(_PatientConsumer):
-        def register_with_event_loop(self, hub: Any) -> None:
-            """Called at each connection, so the worker claims only what it could receive."""
-            super().register_with_event_loop(hub)
-            hub.call_repeatedly(_POLL_SECONDS, step)
-            hub.add_reader(wake_reader, on_wake)
-
-    main_pid = os.getpid()
-
-    def stop(status: int) -> NoReturn:
+    def _exit(self, status: int) -> NoReturn:
         """Celery would wait for running strips, which may take days: hand them back instead."""
-        if os.getpid() == main_pid:
+        if os.getpid() == self._main_pid:
             for child in billiard.active_children():
                 if child.pid:
                     os.kill(child.pid, signal.SIGKILL)
             with suppress(StoreUnavailable):
-                TaskQueue(settings.store_url).leave(worker)
+                TaskQueue(self._url).leave(self._worker)
         os._exit(status)
-
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: stop(0))
-    signals.setup_logging.connect(_keep_our_logging)
-    trace.setup_worker_optimizations(app, worker.name)
-    log.info("worker %s: cores=%d memory=%d", worker.name, worker.cores, worker.memory)
-    app.WorkController(
-        hostname=f"trailmill@{worker.name}",
-        pool_cls="prefork",
-        concurrency=sum(opening.slots for opening in openings(worker).values()),
-        consumer_cls=SchedulingConsumer,
-        without_gossip=True,
-        without_heartbeat=True,
-        without_mingle=True,
-    ).start()
-    stop(1)
 
 
 class _PatientConsumer(Consumer):
@@ -134,8 +138,17 @@ class _PatientConsumer(Consumer):
         return conn
 
 
-def _keep_our_logging(**_: object) -> None:
-    """Celery leaves logging alone if anything listens to its setup_logging signal."""
+def _describe(settings: Settings) -> Worker:
+    machine = settings.this_machine()
+    return Worker(
+        id=secrets.token_hex(8),
+        name=settings.worker_name or f"{socket.gethostname()}-{os.getpid()}",
+        machine=settings.machine or _machine_id(),
+        cores=machine.cores,
+        memory=machine.memory_bytes,
+        strip_memory=strip_memory(machine.memory_bytes),
+        version=__version__,
+    )
 
 
 def _machine_id() -> str:
@@ -144,3 +157,7 @@ def _machine_id() -> str:
         return Path("/proc/sys/kernel/random/boot_id").read_text().strip()
     except OSError:
         return socket.gethostname()
+
+
+def _keep_our_logging(**_: object) -> None:
+    """Celery leaves logging alone if anything listens to its setup_logging signal."""

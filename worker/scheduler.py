@@ -32,14 +32,16 @@ class Scheduler:
         self,
         worker: Worker,
         queue: TaskQueue,
-        send: Callable[[str], None],
         *,
+        send: Callable[[str], None],
+        on_lost_message: Callable[[], None],
         lease_seconds: float,
         analysis_seconds: float,
     ) -> None:
         self._worker = worker
         self._queue = queue
         self._send = send
+        self._on_lost_message = on_lost_message
         self._lease_seconds = lease_seconds
         self._analysis_seconds = analysis_seconds
         self._last_tick = -math.inf
@@ -81,7 +83,11 @@ class Scheduler:
         }
         for attempt in attempts:
             if attempt.pid is None:
-                if not attempt.wanted or attempt.age_seconds > _START_SECONDS:
+                if attempt.age_seconds > _START_SECONDS:
+                    log.warning("job=%s task=%s undelivered", attempt.job, attempt.task)
+                    self._on_lost_message()
+                    self._queue.withdraw(attempt.token)
+                elif not attempt.wanted:
                     self._queue.withdraw(attempt.token)
             elif death := self._cause_of_death(attempt.pid):
                 log.warning("job=%s task=%s lost: %s", attempt.job, attempt.task, death)

@@ -95,7 +95,7 @@ class AnalysisBody(BaseModel):
     model: Model | None = Field(
         None, description="walks or trails, for the longest series that this server has"
     )
-    series: str | list[int | str] | None = Field(
+    series: str | Annotated[list[int | str], Field(fail_fast=True)] | None = Field(
         None,
         description="the text of a series file, or a list of terms from n = 0 as integers or "
         "decimal strings",

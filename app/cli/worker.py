@@ -30,9 +30,9 @@ def worker(check: bool, **flags: str | None) -> None:
 
     # Pool processes are forked, which is unsafe once a library has started threads.
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
-    from worker.node import run_worker
+    from worker.node import Node
 
-    run_worker(settings)
+    Node(settings).run()
 
 
 def _require_live_worker(url: str, name: str | None) -> None:

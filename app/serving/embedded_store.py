@@ -2,6 +2,7 @@
 
 import fcntl
 import hashlib
+import logging
 import os
 import re
 import shutil
@@ -20,15 +21,49 @@ from worker.errors import TrailmillError
 from worker.jobs.errors import StoreUnavailable
 from worker.jobs.script import Script
 
+log = logging.getLogger(__name__)
+
 LOG_DIRECTORY = "appendonlydir"
 
 _SOCKET_NAME = "store.sock"
 # A socket's path is limited to about 100 bytes, and this one also has to survive in a URL.
 _USABLE_SOCKET_PATH = re.compile(r"[A-Za-z0-9/._-]{1,100}")
+# Said at every start or stop on an ordinary machine, and of no concern to a store this small.
+_ROUTINE_MESSAGE = re.compile(
+    "overcommit|TCP backlog|scheduling shutdown|shutdown\\.\\.\\.|bye bye"
+)
 
 
 class DataDirectoryInUse(TrailmillError):
     """Another process runs a store on this directory."""
+
+
+class _Store(Part):
+    """Passes on what the server has to say, such as that its disk is full."""
+
+    def __init__(self, command: list[str], lock: int) -> None:
+        self._messages, self._output = os.pipe()
+        os.set_blocking(self._messages, False)
+        # The store holds the lock too, so that no second one can start while it lives.
+        super().__init__("store", command, pass_fds=[lock], output=self._output)
+
+    def revive(self) -> None:
+        self._relay()
+        super().revive()
+
+    def stop(self) -> None:
+        super().stop()
+        self._relay()
+        os.close(self._messages)
+        os.close(self._output)
+
+    def _relay(self) -> None:
+        with suppress(BlockingIOError):
+            for line in os.read(self._messages, 2**16).decode(errors="replace").splitlines():
+                if not _ROUTINE_MESSAGE.search(line):
+                    log.warning("store: %s", line.partition(" # ")[2] or line)
+                if "AOF write error" in line:
+                    log.error("the store cannot write to the data directory; is its disk full?")
 
 
 @contextmanager
@@ -43,8 +78,7 @@ def embedded_store(data_dir: Path) -> Iterator[tuple[Part, str]]:
             socket_path = stack.enter_context(_private_socket(data_dir))
         except OSError as error:
             raise TrailmillError(f"cannot use the data directory {data_dir}: {error}") from None
-        # The store holds the lock too, so that no second one can start while it lives.
-        part = Part("store", _command(data_dir, socket_path), pass_fds=[lock])
+        part = _Store(_command(data_dir, socket_path), lock)
         stack.callback(part.stop)
         url = f"unix://{socket_path}"
         _wait_until_loaded(part, url, data_dir)

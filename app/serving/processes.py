@@ -27,15 +27,17 @@ class Part:
         *,
         environment: Mapping[str, str] | None = None,
         pass_fds: Sequence[int] = (),
+        output: int | None = None,
     ) -> None:
         self.name = name
+        self.deaths = 0
         self._launch = partial(
             subprocess.Popen,
             command,
             env={**os.environ, **(environment or {})},
             pass_fds=pass_fds,
             stdin=subprocess.DEVNULL,
-            stdout=sys.stderr,
+            stdout=sys.stderr if output is None else output,
             # Out of reach of the terminal's Ctrl-C, so that the parts stop in our order.
             start_new_session=True,
             preexec_fn=_die_with_parent if sys.platform == "linux" else None,
@@ -54,6 +56,7 @@ class Part:
             return
         now = time.monotonic()
         if self._restart_at is None:
+            self.deaths += 1
             steady = now - self._started_at > _STEADY_SECONDS
             longer = min(2 * self._delay, _LONGEST_DELAY_SECONDS)
             self._delay = _FIRST_DELAY_SECONDS if steady else longer

@@ -15,12 +15,14 @@ from app.serving.embedded_store import embedded_store
 from app.serving.listener import listen, require_access_policy, url_of
 from app.serving.processes import Part
 from app.serving.store_check import check_store
+from worker.errors import TrailmillError
 from worker.settings import Settings
 
 log = logging.getLogger(__name__)
 
 # -P keeps the working directory, which may hold another package called `app`, off the path.
 _TRAILMILL = [sys.executable, "-P", "-m", "app.cli"]
+_DEATHS_AT_START = 3
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
@@ -55,6 +57,8 @@ def _supervise(parts: list[Part], url: str) -> NoReturn:
     while True:
         for part in parts:
             part.revive()
+            if not announced and part.deaths >= _DEATHS_AT_START:
+                raise TrailmillError(f"the {part.name} cannot start; its log, above, says why")
         if not announced and _is_ready(url):
             log.info("trailmill is ready at %s (Ctrl-C stops it)", url)
             announced = True

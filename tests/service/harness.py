@@ -193,8 +193,9 @@ class Redis(Process):
 class Lab:
     """A directory and the processes started in it. Keyword arguments are TRAILMILL_* settings."""
 
-    def __init__(self, directory):
+    def __init__(self, directory, quiet=False):
         self.directory = directory
+        self._quiet = quiet
         self.data_dir = directory / "data"
         self._processes = []
 
@@ -210,7 +211,8 @@ class Lab:
                     process.stop()
                 for survivor in filter(is_alive, family):
                     survivor.kill()
-            print(process.log[-6000:])  # pytest shows it if the test failed.
+            if not self._quiet:
+                print(process.log[-6000:])  # pytest shows it if the test failed.
 
     def serve(self, *flags, launcher=(), **settings):
         settings = {"port": free_port(), "data_dir": self.data_dir} | settings

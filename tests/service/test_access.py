@@ -4,9 +4,11 @@ import hashlib
 from pathlib import Path
 
 import pytest
+import redis as redis_py
 
-from tests.service.harness import trailmill
+from tests.service.harness import eventually, trailmill
 from tests.service.sizes import lasting
+from worker.celery_app import TASK_NAME, create_celery_app
 
 SMALL = {"model": "walks", "steps": 5}
 # Every test connects over loopback. A proxy's header is how a caller from elsewhere arrives there.
@@ -150,3 +152,13 @@ def test_limits_on_steps_and_unfinished_jobs(lab, redis):
     api.submit(SMALL, headers=bob)
     api.cancel(jobs[0], headers=ada)
     api.submit(SMALL, headers=ada)
+
+
+def test_a_worker_takes_json_messages_only(lab, redis):
+    api, worker = lab.api(redis), lab.worker(redis)
+    eventually(api.is_ready)
+    (worker_id,) = redis_py.Redis.from_url(redis.url).hkeys("trailmill:workers")
+    with create_celery_app(redis.url, f"trailmill:mailbox:{worker_id.decode()}", print) as celery:
+        celery.send_task(TASK_NAME, ["no such attempt"], serializer="pickle")
+    worker.await_log("Refusing to deserialize untrusted content of type pickle")
+    assert api.result(api.submit(SMALL))

@@ -16,6 +16,7 @@ import redis as redis_py
 
 from tests.service.harness import eventually, is_alive
 from tests.service.published import WALKS
+from tests.service.relay import relay_to
 from tests.service.sizes import await_run, hold, lasting, runs_of_widest, walks, widest_task
 
 SMALL = {"model": "walks", "steps": 12}
@@ -73,6 +74,15 @@ def test_a_job_survives_the_loss_of_a_celery_message(lab, redis):
         job = api.submit(SMALL)
         assert json.loads(taken.result()[1])["content-type"] == "application/json"
     assert api.counts(job) == walks(SMALL)
+
+
+def test_a_worker_recovers_from_connections_that_die_silently(lab, redis):
+    api = lab.api(redis)
+    with relay_to(redis.url) as relay:
+        lab.worker(relay)
+        api.result(api.submit({"model": "walks", "steps": 5}))
+        relay.silence_open_connections()
+        assert api.counts(api.submit(SMALL)) == walks(SMALL)
 
 
 def test_a_strip_that_outlasts_every_timeout_runs_once(lab, redis):
@@ -201,6 +211,7 @@ def test_a_full_disk_gets_503_and_loses_nothing(lab):
             acknowledged.append(response.json())
         time.sleep(0.1)
     assert set(statuses[-10:]) == {503}
+    assert "is its disk full?" in server.log
 
     ballast.unlink()
     eventually(server.is_ready)

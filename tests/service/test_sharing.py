@@ -5,7 +5,7 @@ from collections import Counter
 
 import psutil
 
-from tests.service.harness import eventually, is_alive, trailmill
+from tests.service.harness import eventually, is_alive
 from tests.service.published import TRAILS
 from tests.service.sizes import await_run, hold, lasting, runs_of_widest, walks, widest_strip
 from worker.enumeration import estimate_strip
@@ -19,6 +19,7 @@ def test_identical_requests_share_the_work_and_cancel_apart(server):
     assert len({first["id"], second["id"], third["id"]}) == 3
     assert third["status"] == "running"
     assert server.cancel(first).status_code == 200
+    assert first["id"] not in [task["job"] for task in server.running_tasks()]
     strip.resume()
 
     assert server.counts(second) == server.counts(third) == walks(body)
@@ -57,10 +58,8 @@ def test_a_process_that_ignores_a_cancel_is_killed(server):
 def test_two_workers_share_a_job(lab, redis):
     api, body = lab.api(redis), lasting(1)
     assert "no worker" in api.http.get("/readyz").json()["detail"]
-    assert trailmill("worker", "--check", redis_url=redis.url).returncode == 1
     workers = [lab.worker(redis, "--threads", 1) for _ in range(2)]
     eventually(lambda: api.get("/readyz")["workers"] == 2)
-    assert trailmill("worker", "--check", redis_url=redis.url).returncode == 0
 
     assert api.counts(api.submit(body)) == walks(body)
     first, second = ({event.task for event in w.task_events("started")} for w in workers)

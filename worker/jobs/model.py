@@ -130,7 +130,7 @@ class Attempt:
 
     token: str
     task: str
-    job: str  # The job that first asked for the task.
+    job: str  # One of the jobs that wait for the task.
     label: str
     lane: Lane
     worker: str

@@ -16,6 +16,7 @@ from app.api.lookup import enumeration_of, find_job, longest_series, require_suc
 from app.api.problems import documented
 from app.api.requests import MAX_LABEL_LENGTH, AnalysisBody
 from worker.analysis import MAX_FILE_BYTES, Options, Series, read_series, require_analysable
+from worker.enumeration import to_bfile
 from worker.errors import InvalidInput
 from worker.jobs.model import Submission
 from worker.jobs.store import JobStore
@@ -119,8 +120,7 @@ async def _series(
     if upload is not None:
         series = await run_in_threadpool(read_series, upload.data)
         return series, {"source": "file", "file": upload.name.encode(errors="replace").decode()}
-    text = body.series if isinstance(body.series, str) else _as_text(body.series or [])
-    return await run_in_threadpool(read_series, text), {"source": "series"}
+    return await run_in_threadpool(_read_pasted, body.series or ""), {"source": "series"}
 
 
 async def _series_of_job(store: JobStore, job_id: str) -> tuple[Series, dict[str, Any]]:
@@ -142,10 +142,12 @@ async def _series_of_job(store: JobStore, job_id: str) -> tuple[Series, dict[str
     }
 
 
-def _as_text(terms: list[int | str]) -> str:
-    """One term a line, so that a list gets the same checks and limits as a file."""
+def _read_pasted(terms: str | list[int | str]) -> Series:
+    """A list is written out as a b-file, so that it gets the same checks and limits as one."""
+    if isinstance(terms, str):
+        return read_series(terms)
     for n, term in enumerate(terms):
         if not re.fullmatch(r"[+-]?[0-9]+", str(term)):
             detail = f"series[{n}] must be an integer or a string of digits, not {str(term)[:40]!r}"
             raise InvalidInput(detail, "series")
-    return "".join(f"{n} {term}\n" for n, term in enumerate(terms))
+    return read_series(to_bfile(terms))

@@ -40,7 +40,14 @@ local function end_job(id, status, error)
   if error then call('HSET', key('job', id), 'error', error) end
   for _, task_key in ipairs(call('SMEMBERS', key('job', id, 'tasks'))) do
     local waiters, users = key('task', task_key, 'jobs'), key('result', task_key, 'jobs')
-    if call('SREM', waiters, id) == 1 and call('EXISTS', waiters) == 0 then drop_task(task_key) end
+    if call('SREM', waiters, id) == 1 then
+      local heir = call('SRANDMEMBER', waiters)
+      if not heir then
+        drop_task(task_key)
+      elseif call('HGET', key('task', task_key), 'job') == id then
+        call('HSET', key('task', task_key), 'job', heir)
+      end
+    end
     call('SREM', users, id)
     if call('EXISTS', users) == 0 and call('SREM', key('disposable'), task_key) == 1 then
       call('DEL', key('result', task_key))

@@ -12,7 +12,8 @@ local function cluster()
   for _, attempt in ipairs(attempts) do
     attempt.age_seconds = (now - attempt.claimed) / 1000
     attempt.wanted = holds_task(attempt)
-    attempt.fraction = tonumber(call('HGET', key('task', attempt.task), 'fraction')) or 0
+    local fraction, job = unpack(call('HMGET', key('task', attempt.task), 'fraction', 'job'))
+    attempt.fraction, attempt.job = tonumber(fraction) or 0, job or attempt.job
   end
   return {workers = workers, attempts = attempts}
 end

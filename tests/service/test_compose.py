@@ -1,0 +1,45 @@
+"""The Compose file's own commands, run directly, since tests cannot count on a Docker engine."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import yaml
+
+from tests.service.harness import TRAILMILL, environment, eventually, trailmill
+from tests.service.sizes import walks
+
+SERVICES = yaml.safe_load((Path(__file__).parents[2] / "docker-compose.yml").read_text())[
+    "services"
+]
+
+
+def test_only_the_api_is_published_and_only_on_loopback():
+    published = {name: service["ports"] for name, service in SERVICES.items() if "ports" in service}
+    assert published == {"api": ["${TRAILMILL_PUBLISH:-127.0.0.1:8000}:8000"]}
+
+
+def test_its_commands_make_a_working_server_that_needs_a_token(lab, require_program):
+    program, *options = SERVICES["redis"]["command"]
+    redis = lab.redis(require_program(program), *options)
+    assert SERVICES["api"]["command"][0] == "api"
+    api = lab.api(redis, *SERVICES["api"]["command"][1:])
+
+    def is_healthy(service):
+        _, program, *arguments = SERVICES[service]["healthcheck"]["test"]
+        arguments = [word.replace("http://127.0.0.1:8000", api.url) for word in arguments]
+        command = [{"python": sys.executable, "trailmill": TRAILMILL}[program], *arguments]
+        run = subprocess.run(command, env=environment(redis_url=redis.url), capture_output=True)
+        return run.returncode == 0
+
+    assert not is_healthy("api") and not is_healthy("worker")
+    assert SERVICES["worker"]["command"][0] == "worker"
+    lab.worker(redis, *SERVICES["worker"]["command"][1:], memory="", threads="")
+    eventually(api.is_ready)
+    assert is_healthy("api") and is_healthy("worker")
+
+    body = {"model": "walks", "steps": 15}
+    assert api.http.post("/v1/jobs", json=body).status_code == 401
+    token = trailmill("token", "create", "ada", "--admin", redis_url=redis.url).stdout.strip()
+    api.http.headers["Authorization"] = f"Bearer {token}"
+    assert api.counts(api.submit(body)) == walks(body)
