@@ -8,9 +8,14 @@
 #ifndef DIGITS_H
 #define DIGITS_H
 
+#include <assert.h>
 #include <string.h>
 
-#include "signature.h"
+#include "trailmill.h"
+
+#define ALWAYS_INLINE static inline __attribute__((always_inline))
+
+__extension__ typedef unsigned __int128 uint128;
 
 static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "stored coefficients are little-endian");
 
@@ -18,6 +23,7 @@ enum { MIN_DIGIT_BYTES = 4, MAX_DIGITS = TM_COUNT_BYTES / MIN_DIGIT_BYTES };
 
 typedef struct {
     int digits, digit_bytes;
+    int stride; /* in words, from one coefficient that is stored to the next */
 } radix;
 
 static inline int max_window_steps(int growth_bits) {
@@ -26,7 +32,8 @@ static inline int max_window_steps(int growth_bits) {
 
 static inline radix radix_for(int coefficient_bytes, int growth_bits, int steps) {
     int digit_bytes = (64 - growth_bits * steps) / 8;
-    return (radix){(coefficient_bytes + digit_bytes - 1) / digit_bytes, digit_bytes};
+    int digits = (coefficient_bytes + digit_bytes - 1) / digit_bytes;
+    return (radix){digits, digit_bytes, digits};
 }
 
 ALWAYS_INLINE uint64_t low_bytes_mask(int bytes) {
@@ -42,7 +49,7 @@ ALWAYS_INLINE void split_digits(radix base, const uint8_t *bytes, int width, int
         for (int i = 0; i < terms; i++) {
             uint64_t word;
             memcpy(&word, bytes + i * width + d * base.digit_bytes, sizeof word);
-            words[i * base.digits + d] = word & mask;
+            words[i * base.stride + d] = word & mask;
         }
     }
 }
@@ -53,7 +60,7 @@ ALWAYS_INLINE int carry_digits(radix base, uint64_t *words, int terms) {
     int bits = 8 * base.digit_bytes, width = 0;
     for (int d = 0; d < base.digits; d++) {
         uint64_t seen = 0;
-        for (uint64_t *word = words + d; word < words + terms * base.digits; word += base.digits) {
+        for (uint64_t *word = words + d; word < words + terms * base.stride; word += base.stride) {
             if (d + 1 < base.digits) {
                 word[1] += *word >> bits;
                 *word &= low_bytes_mask(base.digit_bytes);
@@ -70,7 +77,7 @@ ALWAYS_INLINE int carry_digits(radix base, uint64_t *words, int terms) {
 /* A modulus of 0 is 2^64. Reduced coefficients fit a word, so there are at most two digits. */
 ALWAYS_INLINE void reduce_digits(radix base, uint64_t *words, int terms, uint64_t modulus) {
     int bits = 8 * base.digit_bytes;
-    for (uint64_t *word = words; word < words + terms * base.digits; word += base.digits) {
+    for (uint64_t *word = words; word < words + terms * base.stride; word += base.stride) {
         uint128 value = base.digits == 1 ? word[0] : ((uint128)word[1] << bits) + word[0];
         uint64_t residue = (uint64_t)(modulus && value >= modulus ? value % modulus : value);
         if (base.digits == 1) {
@@ -87,7 +94,8 @@ ALWAYS_INLINE void merge_digits(radix base, const uint64_t *words, int terms, in
                                 uint8_t *bytes) {
     for (int i = 0; i < terms; i++) {
         for (int d = 0; d < base.digits; d++) {
-            memcpy(bytes + i * width + d * base.digit_bytes, words++, sizeof *words);
+            memcpy(bytes + i * width + d * base.digit_bytes, &words[i * base.stride + d],
+                   sizeof *words);
         }
     }
 }

@@ -64,47 +64,26 @@ static int distance_to_an_end(const tm_strip *strip, int level) {
     return nearest;
 }
 
-static void fill_spans(geometry *shape, int kink_row) {
-    int level[SLOT_CODES] = {[KINK] = shape->level[kink_row]};
-    memcpy(level + FIRST_ROW, shape->level, sizeof shape->level);
-    for (int p = KINK; p < FIRST_ROW + shape->rows; p++) {
-        for (int q = KINK; q < FIRST_ROW + shape->rows; q++) {
-            shape->span[kink_row][p][q] = (uint8_t)abs(level[p] - level[q]);
-        }
-        shape->span[kink_row][p][END] = shape->span[kink_row][END][p] =
-            (uint8_t)distance_to_an_end(&shape->strip, level[p]);
-    }
-}
-
 void geometry_init(geometry *shape, const tm_strip *strip) {
     int rows = strip->width + 1 + strip->top_cap + strip->bottom_cap;
     memset(shape, 0, sizeof *shape);
     shape->strip = *strip;
     shape->rows = rows;
-    shape->top_cap_slot = (uint32_t)strip->top_cap << FIRST_ROW;
-    shape->bottom_cap_slot = (uint32_t)strip->bottom_cap << (FIRST_ROW + rows - 1);
-    shape->charged_slots = strip->closed ? ~(shape->top_cap_slot | shape->bottom_cap_slot) : ~0u;
+    shape->top_cap_row = strip->top_cap;
+    shape->bottom_cap_row = (uint32_t)strip->bottom_cap << (rows - 1);
+    shape->charged_rows = strip->closed ? ~(shape->top_cap_row | shape->bottom_cap_row) : ~0u;
     shape->symmetric = is_symmetric(strip);
     shape->marked = has_marks(strip);
-    shape->key_bytes = (SLOT_BITS * (FIRST_ROW + rows) + 7) / 8;
 
     for (int row = 0; row < rows; row++) {
         int level = row - strip->top_cap;
         bool is_cap = !within(level, 0, strip->width);
         shape->level[row] = level < 0 ? 0 : level > strip->width ? strip->width : level;
+        shape->reach[row] = distance_to_an_end(strip, shape->level[row]);
         for (int end = 0; end < 2; end++) {
             shape->end_marks[end][row] =
                 (int8_t)(is_cap || strip->closed ? TM_NO_END : strip->end_marks[end][level]);
         }
-    }
-    for (int p = KINK; p < FIRST_ROW + rows; p++) {
-        for (int q = KINK; q < FIRST_ROW + rows; q++) {
-            shape->join[p][q] = slot_holding(p, q) | slot_holding(q, p);
-        }
-        shape->join[p][END] = shape->join[END][p] = slot_holding(p, END);
-    }
-    for (int row = 0; row < rows; row++) {
-        fill_spans(shape, row);
     }
 }
 
@@ -122,23 +101,21 @@ int vertical_limit(const geometry *shape, int charge) {
     return left < strip->max_vertical ? left : strip->max_vertical;
 }
 
-static int mirror_slot(const geometry *shape, int slot) {
-    return slot == END ? END : 2 * FIRST_ROW + shape->rows - 1 - slot;
+int flat_gaps(const geometry *shape) {
+    return 1 + shape->strip.top_cap + shape->strip.bottom_cap;
 }
 
-uint32_t mirror_occupancy(const geometry *shape, uint32_t occupied) {
+/* Between n cut bonds a route has n - 1 strands or more. Each has a vertical bond, unless it joins
+ * bonds that are level, which on each side of the boundary is so for at most one a flat gap. */
+int max_cut_bonds(const geometry *shape) {
+    int affordable = shape->strip.max_vertical + 1 + 2 * flat_gaps(shape);
+    return affordable < shape->rows + 1 ? affordable : shape->rows + 1;
+}
+
+uint32_t mirror_rows(const geometry *shape, uint32_t rows) {
     uint32_t mirrored = 0;
-    for (; occupied; occupied &= occupied - 1) {
-        mirrored |= 1u << mirror_slot(shape, __builtin_ctz(occupied));
-    }
-    return mirrored;
-}
-
-signature mirror_signature(const geometry *shape, signature key, uint32_t occupied) {
-    signature mirrored = key & (SLOT_CODES - 1);
-    for (; occupied; occupied &= occupied - 1) {
-        int slot = __builtin_ctz(occupied);
-        mirrored |= shape->join[mirror_slot(shape, slot)][mirror_slot(shape, partner(key, slot))];
+    for (; rows; rows &= rows - 1) {
+        mirrored |= 1u << (shape->rows - 1 - __builtin_ctz(rows));
     }
     return mirrored;
 }

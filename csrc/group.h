@@ -1,4 +1,4 @@
-/* One thread's unit of work: a group of states, taken through a window of a few steps.
+/* One thread's unit of work: a group of families, taken through a window of a few steps.
  *
  * A window changes the occupancy of its own rows only. States that differ in the other rows never
  * meet, so each such group is unpacked, stepped in cache and packed again on its own, with no lock.
@@ -6,9 +6,28 @@
 #ifndef GROUP_H
 #define GROUP_H
 
-#include "adder.h"
 #include "block.h"
-#include "model.h"
+#include "step.h"
+#include "summation.h"
+
+/* Where a family goes after a window. */
+typedef struct {
+    block_list *list;   /* NULL drops it */
+    bool also_mirrored; /* its mirror image is dropped, so it stands for both */
+} destination;
+
+typedef destination router(void *context, family_key key);
+
+enum { MAX_WINDOW_STEPS = 8 };
+
+typedef struct {
+    const step *steps[MAX_WINDOW_STEPS];
+    int step_count;
+    uint32_t rows;              /* those that it departs from or arrives at */
+    int limit[TM_MAX_ROWS + 1]; /* vertical_limit, by the bonds laid in this column */
+    router *route;
+    void *route_context;
+} window;
 
 typedef struct {
     block *source;
@@ -17,46 +36,42 @@ typedef struct {
 } group_input;
 
 typedef struct {
+    family_key key;
+    uint32_t size;
+    size_t first_state; /* its states are followed by one NO_STATE, for "none" in an edit table */
+} family;
+
+/* The group's states between two steps. */
+typedef struct {
+    buffer families, states, powers, words;
+    size_t family_count, state_count, word_count;
+} generation;
+
+typedef struct {
     const geometry *shape;
-    const model *rules;
-    adder *add;
+    const catalogue *book;
+    const vector_code *code;
     budget *memory;
-    atomic_int *status; /* work is abandoned once this is not TM_OK */
+    atomic_int *status;
 
     radix base;
-    uint32_t count; /* of states */
-    buffer states, words;
-
-    /* Scratch space, kept from one group to the next. */
-    buffer next_states, next_words, moves, table, additions, order, records;
-
+    generation now, next;
+    buffer targets, target_numbers, highest, records; /* scratch, kept from group to group */
     uint64_t state_visits, bytes_moved;
 } __attribute__((aligned(64))) group;
 
-/* Every polynomial array has this many unused words at each end, for the adder. */
-enum { GUARD_WORDS = VECTOR_WORDS };
-
-ALWAYS_INLINE size_t padded_words(radix base, int terms) {
-    return (size_t)(terms * base.digits + VECTOR_WORDS - 1) / VECTOR_WORDS * VECTOR_WORDS;
-}
-
-/* Unpacks the inputs for `steps` steps from step `row` on. */
-tm_status group_load(group *g, const group_input *inputs, size_t count, int row, int steps);
-
-tm_status group_step(group *g, const step *at);
-
-/* Where the states with one occupancy go. */
-typedef struct {
-    block_list *list;   /* NULL drops them */
-    bool also_mirrored; /* their mirror images are dropped, so they stand for both */
-    bool only_unequal;  /* they are those mirror images: keep what differs from its own */
-} destination;
-
-typedef destination router(void *context, uint32_t occupied);
-
-/* Packs the states into blocks. They differ only in the occupancy of `window_slots`. */
-tm_status group_store(group *g, uint32_t window_slots, router *route, void *context);
-
+tm_status group_load(group *g, const window *w, const group_input *inputs, size_t count);
+tm_status group_step(group *g, const window *w, const step *at);
+tm_status group_store(group *g, const window *w);
 void group_free(group *g);
+
+void generation_clear(generation *states);
+
+/* Makes room for one more family, which counts only once generation_keep is called. */
+family *generation_draft(generation *states, budget *memory, family_key key, uint32_t size);
+void generation_keep(generation *states);
+
+/* Makes room for this many more words. */
+bool generation_reserve(generation *states, budget *memory, size_t words);
 
 #endif

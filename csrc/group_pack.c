@@ -2,110 +2,129 @@
 #include "group.h"
 
 /* Nearly all coefficients have one or two digits; these loops are compiled for each case. */
-#define WITH_CONSTANT_DIGITS(base, function, ...)                                                  \
-    ((base).digits == 1   ? function((radix){1, (base).digit_bytes}, __VA_ARGS__)                  \
-     : (base).digits == 2 ? function((radix){2, (base).digit_bytes}, __VA_ARGS__)                  \
-                          : function((base), __VA_ARGS__))
+#define WITH_RADIX(g, spacing, function, ...)                                                      \
+    ((g)->base.digits == 1 ? function(spaced((g)->base, 1, spacing), spacing, __VA_ARGS__)         \
+     : (g)->base.digits == 2                                                                       \
+         ? function(spaced((g)->base, 2, spacing), spacing, __VA_ARGS__)                           \
+         : function(spaced((g)->base, (g)->base.digits, spacing), spacing, __VA_ARGS__))
 
-ALWAYS_INLINE size_t unpack_block(radix base, group *g, group_input input, int row, size_t used) {
-    const geometry *shape = g->shape;
-    const block *b = input.source;
-    const uint8_t *cursor = b->records;
-    state *next = (state *)g->states.data + g->count;
-    uint64_t *words = g->words.data;
-    uint32_t left_behind = row > 0 ? (1u << (FIRST_ROW + row - 1)) - 1 : 0;
-    int laid = __builtin_popcount(input.occupied & left_behind & shape->charged_slots);
-    for (uint32_t i = 0, count = b->states; i < count; i++) {
-        record r = read_record(&cursor, shape->key_bytes);
-        if (input.occupied != b->occupied) {
-            if (!equals_its_mirror(shape, r.key)) {
-                continue;
-            }
-            r.key = mirror_signature(shape, r.key, b->occupied);
-        }
-        *next++ = (state){.key = r.key,
-                          .occupied = input.occupied,
-                          .index = (uint32_t)used,
-                          .need = r.header.need,
-                          .low = r.header.low,
-                          .high = (uint8_t)(r.header.low + r.header.terms - 1),
-                          .laid = (uint8_t)laid};
-        split_digits(base, r.coefficients, r.header.width, r.header.terms, words + used);
-        used += (size_t)(r.header.terms * base.digits);
+ALWAYS_INLINE radix spaced(radix base, int digits, int spacing) {
+    return (radix){digits, base.digit_bytes, digits * spacing};
+}
+
+ALWAYS_INLINE int stored_terms(int powers, int spacing) {
+    return (powers + spacing - 1) >> (spacing - 1);
+}
+
+/* Returns the words now in use. */
+ALWAYS_INLINE size_t unpack_records(radix base, int spacing, const block *b, const uint32_t *mirror,
+                                    state *states, uint64_t *words, size_t used) {
+    if (spacing > 1) {
+        memset(words + used, 0, b->powers * (size_t)base.digits * sizeof *words);
     }
-    g->count = (uint32_t)(next - (state *)g->states.data);
+    uint32_t member = 0;
+    for (const uint8_t *cursor = b->records, *end = cursor + b->bytes; cursor < end;) {
+        record_header header;
+        memcpy(&header, cursor, sizeof header);
+        cursor += sizeof header;
+        member += header.skipped;
+        if (header.powers > 0) {
+            int terms = stored_terms(header.powers, spacing);
+            states[mirror ? mirror[member] : member] = state_at(used, header.low, base.digits);
+            split_digits(base, cursor, header.width, terms, words + used);
+            cursor += terms * header.width;
+            used += (size_t)(header.powers * base.digits);
+            member++;
+        }
+    }
     return used;
 }
 
-tm_status group_load(group *g, const group_input *inputs, size_t count, int row, int steps) {
-    size_t states = 0, terms = 0;
-    int width = 1;
-    for (size_t i = 0; i < count; i++) {
-        const block *b = inputs[i].source;
-        states += b->states;
-        terms += b->terms;
-        width = b->width > width ? b->width : width;
-        g->bytes_moved += b->bytes;
+static bool unpack_block(group *g, group_input input, int row) {
+    const block *b = input.source;
+    family_key key = b->key;
+    key.occupied = input.occupied;
+    const family *f = generation_draft(&g->now, g->memory, key, family_size(g->book, key, row));
+    if (!f) {
+        return false;
     }
-    g->base = radix_for(width, g->rules->growth_bits, steps);
-    g->count = 0;
-    size_t words = terms * (size_t)g->base.digits + 2 * GUARD_WORDS;
-    if (words > UINT32_MAX || !buffer_reserve(&g->states, g->memory, states * sizeof(state), 0) ||
-        !buffer_reserve(&g->words, g->memory, words * sizeof(uint64_t), 0)) {
-        return TM_OUT_OF_MEMORY;
+    state *states = (state *)g->now.states.data + f->first_state;
+    for (uint32_t i = 0; i <= f->size; i++) {
+        states[i] = NO_STATE;
     }
-    size_t used = GUARD_WORDS;
-    for (size_t i = 0; i < count; i++) {
-        used = WITH_CONSTANT_DIGITS(g->base, unpack_block, g, inputs[i], row, used);
-    }
-    return TM_OK;
+    const uint32_t *mirror = key.occupied == b->key.occupied
+                                 ? NULL
+                                 : patterns_of(g->book, key)->tables[MIRROR][0].entries;
+    g->now.word_count = WITH_RADIX(g, power_spacing(g->shape, key), unpack_records, b, mirror,
+                                   states, g->now.words.data, g->now.word_count);
+    generation_keep(&g->now);
+    g->bytes_moved += b->bytes;
+    return true;
 }
 
-/* Packs the listed states into the records buffer, and describes them. */
-ALWAYS_INLINE bool pack_states(radix base, group *g, const uint32_t *members, uint32_t count,
-                               destination to, block *packed) {
-    enum { LONGEST_RECORD = 20 + (TM_MAX_BONDS + 1) * (TM_COUNT_BYTES + 8) + RECORD_SLACK };
-    const geometry *shape = g->shape;
-    const state *states = g->states.data;
-    for (uint32_t i = 0; i < count; i++) {
-        const state *s = &states[members[i]];
-        if (to.only_unequal && equals_its_mirror(shape, s->key)) {
+tm_status group_load(group *g, const window *w, const group_input *inputs, size_t count) {
+    size_t powers = 0;
+    int width = 1;
+    for (size_t i = 0; i < count; i++) {
+        powers += inputs[i].source->powers;
+        width = inputs[i].source->width > width ? inputs[i].source->width : width;
+    }
+    g->base = radix_for(width, g->book->rules->growth_bits, w->step_count);
+    generation_clear(&g->now);
+    bool loaded = generation_reserve(&g->now, g->memory, powers * (size_t)g->base.digits);
+    for (size_t i = 0; i < count && loaded; i++) {
+        loaded = unpack_block(g, inputs[i], w->steps[0]->row - 1);
+    }
+    return loaded ? TM_OK : TM_OUT_OF_MEMORY;
+}
+
+/* Packs a family into the records buffer, and describes it. */
+ALWAYS_INLINE bool pack_records(radix base, int spacing, group *g, const family *f, block *packed) {
+    enum { LONGEST_RECORD = (TM_MAX_BONDS + 1) * (TM_COUNT_BYTES + 8) + RECORD_SLACK };
+    const state *states = (const state *)g->now.states.data + f->first_state;
+    const uint8_t *powers = (const uint8_t *)g->now.powers.data + f->first_state;
+    uint64_t *all_words = g->now.words.data, modulus = g->shape->strip.modulus;
+    bool modular = g->shape->strip.modular;
+    block b = *packed;
+    uint32_t skipped = 0;
+    for (uint32_t member = 0, size = f->size; member < size; member++, skipped++) {
+        if (powers[member] == 0) {
             continue;
         }
-        uint64_t *words = (uint64_t *)g->words.data + s->index;
-        int terms = s->high - s->low + 1;
-        if (shape->strip.modular) {
-            reduce_digits(base, words, terms, shape->strip.modulus);
+        int low = low_of(states[member]), terms = stored_terms(powers[member], spacing);
+        uint64_t *words = all_words + origin_of(states[member]) + low * base.digits;
+        if (modular) {
+            reduce_digits(base, words, terms, modulus);
         }
         int width = carry_digits(base, words, terms);
         if (width == 0) {
             continue;
         }
-        if (!buffer_reserve(&g->records, g->memory, packed->bytes + LONGEST_RECORD,
-                            packed->bytes)) {
+        size_t room = LONGEST_RECORD + (skipped / UINT8_MAX + 1) * sizeof(record_header);
+        if (!buffer_reserve(&g->records, g->memory, b.bytes + room, b.bytes)) {
             return false;
         }
         uint8_t *records = g->records.data;
-        record_header header = {s->need, s->low, (uint8_t)terms, (uint8_t)width};
-        uint8_t *bytes = start_record(records + packed->bytes, header, s->key, shape->key_bytes);
-        merge_digits(base, words, terms, width, bytes);
-        packed->bytes = (size_t)(bytes + terms * width - records);
-        packed->states++;
-        packed->terms += (size_t)terms;
-        packed->width = width > packed->width ? width : packed->width;
+        for (; skipped > UINT8_MAX; skipped -= UINT8_MAX, b.bytes += sizeof(record_header)) {
+            memcpy(records + b.bytes, &(record_header){.skipped = UINT8_MAX},
+                   sizeof(record_header));
+        }
+        record_header header = {(uint8_t)skipped, (uint8_t)low, powers[member], (uint8_t)width};
+        memcpy(records + b.bytes, &header, sizeof header);
+        merge_digits(base, words, terms, width, records + b.bytes + sizeof header);
+        b.bytes += sizeof header + (size_t)(terms * width);
+        b.states++;
+        b.powers += header.powers;
+        b.width = width > b.width ? width : b.width;
+        skipped = UINT32_MAX;
     }
+    *packed = b;
     return true;
 }
 
-static tm_status store_block(group *g, const uint32_t *members, uint32_t count, router *route,
-                             void *context) {
-    block packed = {.occupied = ((const state *)g->states.data)[members[0]].occupied};
-    destination to = route(context, packed.occupied);
-    if (!to.list) {
-        return TM_OK;
-    }
-    packed.also_mirrored = to.also_mirrored;
-    if (!WITH_CONSTANT_DIGITS(g->base, pack_states, g, members, count, to, &packed)) {
+static tm_status store_family(group *g, const family *f, destination to) {
+    block packed = {.key = f->key, .also_mirrored = to.also_mirrored};
+    if (!WITH_RADIX(g, power_spacing(g->shape, f->key), pack_records, g, f, &packed)) {
         return TM_OUT_OF_MEMORY;
     }
     if (packed.width > TM_COUNT_BYTES) {
@@ -122,30 +141,13 @@ static tm_status store_block(group *g, const uint32_t *members, uint32_t count, 
     return TM_OK;
 }
 
-tm_status group_store(group *g, uint32_t window_slots, router *route, void *context) {
-    int shift = __builtin_ctz(window_slots);
-    uint32_t patterns = (window_slots >> shift) + 1;
-    if (!buffer_reserve(&g->order, g->memory, (g->count + patterns + 1) * sizeof(uint32_t), 0)) {
-        return TM_OUT_OF_MEMORY;
-    }
-    /* A counting sort by occupancy; afterwards end[p] is where pattern p ends. */
-    const state *states = g->states.data;
-    uint32_t *order = g->order.data, *end = order + g->count;
-    memset(end, 0, (patterns + 1) * sizeof *end);
-    for (uint32_t i = 0; i < g->count; i++) {
-        end[((states[i].occupied & window_slots) >> shift) + 1]++;
-    }
-    for (uint32_t p = 1; p < patterns; p++) {
-        end[p] += end[p - 1];
-    }
-    for (uint32_t i = 0; i < g->count; i++) {
-        order[end[(states[i].occupied & window_slots) >> shift]++] = i;
-    }
-
+tm_status group_store(group *g, const window *w) {
+    const family *families = g->now.families.data;
     tm_status status = TM_OK;
-    for (uint32_t p = 0, start = 0; p < patterns && status == TM_OK; start = end[p++]) {
-        if (end[p] > start) {
-            status = store_block(g, order + start, end[p] - start, route, context);
+    for (size_t i = 0; i < g->now.family_count && status == TM_OK; i++) {
+        destination to = w->route(w->route_context, families[i].key);
+        if (to.list) {
+            status = store_family(g, &families[i], to);
         }
     }
     return status;

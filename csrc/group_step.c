@@ -1,160 +1,171 @@
-/* One step of a group, in two passes. The first merges the model's moves into target states and
- * finds the exact range of each polynomial. The second is then a plain list of vector additions. */
+/* One step of a group. All branching on rules happens here, once for a whole family: first find
+ * which families feed which, then hand each target family to the inner loop. */
 #include "group.h"
+#include "status.h"
 
-/* Moves are listed and merged a batch at a time, so that they stay in the first-level cache. */
-enum { BATCH_STATES = 64, BATCH_MOVES = BATCH_STATES * MAX_MOVES + 1 };
-
-/* Open addressing. An entry is a state's index plus one. */
 typedef struct {
-    uint32_t *entries;
-    int bits;
-} hash_table;
+    family_key key;
+    int summand_count;
+    summand summands[1 << MAX_GROWTH_BITS];
+} target;
 
-ALWAYS_INLINE uint32_t home_of(hash_table table, signature key) {
-    uint64_t mixed = (uint64_t)key * 0x9e3779b97f4a7c15u + (uint64_t)(key >> 64);
-    return (uint32_t)((mixed ^ mixed >> 32) * 0xd6e8feb86659fd93u >> (64 - table.bits));
+/* The keys of a group differ in the window's rows and in six more bits. */
+static size_t local_number(const window *w, family_key key) {
+    size_t rows = (key.occupied & w->rows) >> __builtin_ctz(w->rows);
+    return rows << 6 | (size_t)(key.content << 4 | key.ends_left << 2 | key.mark);
 }
 
-ALWAYS_INLINE uint32_t *find_entry(hash_table table, const state *states, signature key) {
-    uint32_t at = home_of(table, key), last = (uint32_t)((1ull << table.bits) - 1);
-    while (table.entries[at] && states[table.entries[at] - 1].key != key) {
-        at = (at + 1) & last;
+/* False if the pattern list has no such table, as no pattern can have made the move. */
+static bool find_table(const pattern_list *list, half_move half, int position,
+                       const uint32_t **entries) {
+    *entries = list->tables[half.undo][position + half.offset].entries;
+    return half.undo == KEEP ? list->size > 0 : *entries != NULL;
+}
+
+/* Works out where a move takes a family, and by which tables. False if it cannot be made. */
+static bool apply_move(const group *g, const move *m, int row, int above, family_key *key,
+                       summand *term) {
+    half_move departure = m->departure, arrival = m->arrival;
+    int laid = departure.horizontal + departure.vertical;
+    if (laid > 0 && key->bonds == 0) {
+        /* With nothing cut, only a route that is not finished may lay a bond. */
+        if (key->mark != UNSTARTED) {
+            return false;
+        }
+        key->mark = 0;
     }
-    return &table.entries[at];
-}
-
-/* Makes a table at most a quarter full with `expected` states, and enters the first `known`. */
-static bool build_table(group *g, hash_table *table, size_t expected, uint32_t known) {
-    table->bits = 66 - __builtin_clzll(expected | 1);
-    size_t bytes = sizeof *table->entries << table->bits;
-    if (table->bits > 32 || !buffer_reserve(&g->table, g->memory, bytes, 0)) {
+    int bonds = key->bonds - strands_in(departure.content) + laid;
+    int ends = key->ends_left - edit_changes[departure.undo].ends;
+    if (!find_table(&g->book->lists[bonds][ends], departure, above, &term->undo_departure)) {
         return false;
     }
-    table->entries = memset(g->table.data, 0, bytes);
-    const state *states = g->next_states.data;
-    for (uint32_t i = 0; i < known; i++) {
-        *find_entry(*table, states, states[i].key) = i + 1;
-    }
-    return true;
+    key->bonds =
+        (uint8_t)(bonds - arrival.horizontal - arrival.vertical + strands_in(arrival.content));
+    key->ends_left = (uint8_t)(ends - edit_changes[arrival.undo].ends);
+    key->mark = (uint8_t)(key->mark + m->mark);
+    key->content = (uint8_t)arrival.content;
+    key->occupied = (key->occupied & ~(1u << row)) | (uint32_t)departure.horizontal << row >> 1;
+    term->shift = m->shift;
+    /* Ends are left with nothing cut only before the route starts. */
+    return !(key->bonds == 0 && key->ends_left > 0 && key->mark != UNSTARTED) &&
+           find_table(patterns_of(g->book, *key), arrival, above + departure.horizontal,
+                      &term->undo_arrival);
 }
 
-/* Until the targets are laid out, an addition names its target state and its lowest power. */
-enum { POWER_SHIFT = 16 };
-
-static uint32_t merge_moves(const group *g, hash_table table, size_t move_count, uint32_t known,
-                            addition *additions) {
-    const state *moves = g->moves.data, *sources = g->states.data;
-    state *targets = g->next_states.data;
-    uint32_t digits = (uint32_t)g->base.digits;
-    for (const state *move = moves; move < moves + move_count; move++) {
-        uint32_t *entry = find_entry(table, targets, move->key);
-        if (*entry) {
-            state *target = &targets[*entry - 1];
-            target->low = move->low < target->low ? move->low : target->low;
-            target->high = move->high > target->high ? move->high : target->high;
-            target->fan_in++;
-        } else {
-            targets[known] = *move;
-            targets[known].fan_in = 1;
-            *entry = ++known;
-        }
-        *additions++ = (addition){
-            .to = *entry - 1,
-            .from = sources[move->index].index,
-            .words = (uint32_t)move->low << POWER_SHIFT | (move->high - move->low + 1u) * digits,
-        };
-    }
-    return known;
-}
-
-static tm_status find_targets(group *g, const step *at, uint32_t *target_count,
-                              size_t *addition_count) {
-    hash_table table;
-    uint32_t known = 0;
-    size_t listed = 0;
-    if (!buffer_reserve(&g->moves, g->memory, BATCH_MOVES * sizeof(state), 0) ||
-        !build_table(g, &table, g->count, 0)) {
-        return TM_OUT_OF_MEMORY;
-    }
-    for (uint32_t first = 0; first < g->count; first += BATCH_STATES) {
-        if (atomic_load_explicit(g->status, memory_order_relaxed) != TM_OK) {
-            return TM_STOPPED;
-        }
-        uint32_t last = g->count - first > BATCH_STATES ? first + BATCH_STATES : g->count;
-        size_t moves = g->rules->list_moves(at, g->states.data, first, last, g->moves.data);
-        size_t most = known + moves;
-        if (!buffer_reserve(&g->next_states, g->memory, most * sizeof(state),
-                            known * sizeof(state)) ||
-            !buffer_reserve(&g->additions, g->memory, (listed + moves + 1) * sizeof(addition),
-                            listed * sizeof(addition)) ||
-            (2 * most > 1ull << table.bits && !build_table(g, &table, most, known))) {
+static tm_status find_targets(group *g, const window *w, const step *at, size_t *count) {
+    uint32_t *numbers = g->target_numbers.data; /* of targets, from 1; all 0 between steps */
+    const family *families = g->now.families.data;
+    for (const family *f = families; f < families + g->now.family_count; f++) {
+        const move_list *list =
+            &at->from[f->key.content][f->key.occupied >> at->row & 1][f->key.ends_left];
+        if (!buffer_reserve(&g->targets, g->memory, (*count + MAX_MOVES) * sizeof(target),
+                            *count * sizeof(target))) {
             return TM_OUT_OF_MEMORY;
         }
-        known = merge_moves(g, table, moves, known, (addition *)g->additions.data + listed);
-        listed += moves;
+        target *targets = g->targets.data;
+        int above = bonds_above(f->key, at->row - 1);
+        for (const move *m = list->moves; m < list->moves + list->count; m++) {
+            family_key key = f->key;
+            summand term = {.states = (const state *)g->now.states.data + f->first_state};
+            if (!apply_move(g, m, at->row, above, &key, &term)) {
+                continue;
+            }
+            uint32_t *number = &numbers[local_number(w, key)];
+            if (!*number) {
+                targets[*count].key = key;
+                targets[*count].summand_count = 0;
+                *number = (uint32_t)++*count;
+            }
+            target *to = &targets[*number - 1];
+            if (to->summand_count == 1 << g->book->rules->growth_bits) {
+                return TM_OVERFLOW;
+            }
+            to->summands[to->summand_count++] = term;
+        }
     }
-    *target_count = known;
-    *addition_count = listed;
     return TM_OK;
 }
 
-static tm_status lay_out_targets(group *g, uint32_t count) {
-    state *targets = g->next_states.data;
-    size_t words = GUARD_WORDS;
-    bool within_bound = true;
-    for (state *target = targets; target < targets + count; target++) {
-        target->index = (uint32_t)words;
-        words += padded_words(g->base, target->high - target->low + 1);
-        within_bound &= target->fan_in <= 1 << g->rules->growth_bits;
+static family_heights heights_of(const geometry *shape, const window *w, family_key key, int row) {
+    uint32_t above = key.occupied & ((1u << row) - 1);
+    family_heights heights = {.limit = w->limit[__builtin_popcount(above & shape->charged_rows)]};
+    int strands = strands_in(key.content), last_level = 0;
+    for (uint32_t rows = key.occupied | (uint32_t)(strands > 0) << row; rows; heights.bonds++) {
+        int r = __builtin_ctz(rows);
+        if (heights.bonds > 0) {
+            heights.gap_below[heights.bonds - 1] = (uint8_t)(shape->level[r] - last_level);
+        }
+        heights.reach[heights.bonds] = (uint8_t)shape->reach[r];
+        last_level = shape->level[r];
+        if (r != row || --strands == 0) {
+            rows &= rows - 1;
+        }
     }
-    if (!within_bound) {
-        return TM_OVERFLOW;
+    return heights;
+}
+
+static tm_status sum_family(group *g, const window *w, int row, const target *to) {
+    family_heights heights = heights_of(g->shape, w, to->key, row);
+    if (heights.limit < 0) {
+        return TM_OK;
     }
-    size_t bytes = (words + GUARD_WORDS) * sizeof(uint64_t);
-    if (words > UINT32_MAX || !buffer_reserve(&g->next_words, g->memory, bytes, 0)) {
+    const pattern_list *list = patterns_of(g->book, to->key);
+    const edit_table *members = members_of(g->book, to->key, row);
+    const family *f =
+        generation_draft(&g->next, g->memory, to->key, members ? members->size : list->size);
+    if (!f || !buffer_reserve(&g->highest, g->memory, list->size * sizeof(int16_t), 0)) {
         return TM_OUT_OF_MEMORY;
     }
-    memset(g->next_words.data, 0, bytes);
+    g->code->find_highest(&heights, list->profiles.data, list->size, g->highest.data);
+
+    summation sum = {.summands = to->summands,
+                     .summand_count = to->summand_count,
+                     .digits = g->base.digits,
+                     .source_words = g->now.words.data,
+                     .members = members ? members->entries : NULL,
+                     .highest = g->highest.data,
+                     .states = (state *)g->next.states.data + f->first_state,
+                     .powers = (uint8_t *)g->next.powers.data + f->first_state,
+                     .used_words = g->next.word_count};
+    size_t batch_words = (size_t)(BATCH * (heights.limit + 1) * sum.digits);
+    for (uint32_t first = 0; first < f->size; first += BATCH) {
+        if (has_failed(g->status)) {
+            return TM_STOPPED;
+        }
+        if (!generation_reserve(&g->next, g->memory, batch_words)) {
+            return TM_OUT_OF_MEMORY;
+        }
+        sum.words = g->next.words.data;
+        g->code->sum_batch(&sum, first, f->size - first < BATCH ? (int)(f->size - first) : BATCH);
+        g->next.word_count = sum.used_words;
+    }
+    if (sum.live_states > 0) {
+        generation_keep(&g->next);
+        g->state_visits += sum.live_states;
+    }
     return TM_OK;
 }
 
-static void address_additions(group *g, size_t count) {
-    const state *targets = g->next_states.data;
-    addition *additions = g->additions.data;
-    uint32_t digits = (uint32_t)g->base.digits;
-    for (addition *a = additions; a < additions + count; a++) {
-        const state *target = &targets[a->to];
-        a->to = target->index + ((a->words >> POWER_SHIFT) - target->low) * digits;
-        a->words &= (1u << POWER_SHIFT) - 1;
+tm_status group_step(group *g, const window *w, const step *at) {
+    if (!g->target_numbers.data) {
+        size_t bytes = sizeof(uint32_t) << (MAX_WINDOW_STEPS + 1 + 6);
+        if (!buffer_reserve(&g->target_numbers, g->memory, bytes, 0)) {
+            return TM_OUT_OF_MEMORY;
+        }
+        memset(g->target_numbers.data, 0, bytes);
     }
-}
-
-static void swap_buffers(buffer *a, buffer *b) {
-    buffer first = *a;
-    *a = *b;
-    *b = first;
-}
-
-tm_status group_step(group *g, const step *at) {
-    uint32_t targets = 0;
-    size_t additions = 0;
-    g->state_visits += g->count;
-    tm_status status = find_targets(g, at, &targets, &additions);
-    if (status == TM_OK && targets > 0 && (status = lay_out_targets(g, targets)) == TM_OK) {
-        address_additions(g, additions);
-        g->add(g->additions.data, additions, g->words.data, g->next_words.data);
-        swap_buffers(&g->states, &g->next_states);
-        swap_buffers(&g->words, &g->next_words);
+    size_t count = 0;
+    tm_status status = find_targets(g, w, at, &count);
+    generation_clear(&g->next);
+    for (size_t i = 0; i < count; i++) {
+        const target *to = (const target *)g->targets.data + i;
+        ((uint32_t *)g->target_numbers.data)[local_number(w, to->key)] = 0;
+        if (status == TM_OK) {
+            status = sum_family(g, w, at->row, to);
+        }
     }
-    g->count = status == TM_OK ? targets : 0;
+    generation before = g->now;
+    g->now = g->next;
+    g->next = before;
     return status;
-}
-
-void group_free(group *g) {
-    buffer *all[] = {&g->states, &g->words,     &g->next_states, &g->next_words, &g->moves,
-                     &g->table,  &g->additions, &g->order,       &g->records};
-    for (size_t i = 0; i < sizeof all / sizeof *all; i++) {
-        buffer_release(all[i], g->memory);
-    }
 }

@@ -1,40 +1,50 @@
 /* The contract between the engine and a model. The engine knows nothing of how paths may meet.
  *
- * A column of R rows takes R + 1 steps. Step r leaves the site in row r - 1 and arrives at the site
- * in row r, so that states rest in the middle of a site. There a strand has forgotten whether it
- * came from the left or from above, and has not yet chosen its way out, which halves the states.
- * One strand in a site sits in the row's slot, a second in the kink's.
+ * A column of R rows takes R + 1 steps. Step r departs from the site in row r - 1 and arrives at
+ * the site in row r, so that states rest in the middle of a site. There a strand has forgotten
+ * whether it came from above or from the left, and has not chosen its way out: half the states.
  *
- * The sweep starts from the signature UNSTARTED with its ends left. A route is complete when its
- * signature is empty at the end of a column.
+ * A model lists the ways to arrive and to depart. Together they spell out one rule: choose the
+ * outgoing bonds, then a partial matching of the occupied half-bonds; an unmatched one is an end.
+ * Patterns keep their promises, so no loop and no third end can arise.
  */
 #ifndef MODEL_H
 #define MODEL_H
 
-#include "geometry.h"
+#include "pattern.h"
+
+typedef enum {
+    FREE,
+    ONE_STRAND,
+    TWO_STRANDS,
+    TAKEN, /* no strand is passing, and none may start */
+    CONTENT_COUNT
+} site_content;
+
+static inline int strands_in(site_content content) {
+    return content == TAKEN ? 0 : (int)content;
+}
+
+/* Half of a site's move: its two incoming bonds, or its two outgoing ones. */
+typedef struct {
+    bool vertical, horizontal; /* which of the two are occupied */
+    site_content content;      /* after an arrival, before a departure */
+    edit undo;
+    int offset; /* 1 if the edit applies to the second of two occupied bonds */
+} half_move;
 
 typedef struct {
-    const geometry *shape;
-    int row;
-    bool top_cap_used, bottom_cap_used; /* in an earlier column */
-    int limit[TM_MAX_ROWS + 2];         /* vertical_limit, by the bonds laid in this column */
-} step;
+    const half_move *arrivals, *departures;
+    int arrival_count, departure_count;
+    bool strands_cross;
 
-/* One state has at most this many moves: two for each cut bond and a few with ends, each followed
- * by up to four arrivals. */
-enum { MAX_MOVES = 4 * (2 * TM_MAX_ROWS + 12) };
-
-typedef struct {
-    /* Writes the moves of states[first] to states[last - 1] that can still lead to a route within
-     * the limits, and returns how many. A move is its target state with the range of powers that it
-     * brings. A move that can be made in two ways is written twice. It may scribble on one more. */
-    size_t (*list_moves)(const step *at, const state *states, uint32_t first, uint32_t last,
-                         state *moves);
-
-    /* No state is the target of more than 2^growth_bits moves. This bounds the arithmetic. */
+    /* No state is a sum of more than 2^growth_bits others. This sizes the arithmetic, and the
+     * engine fails the run if it is untrue. */
     int growth_bits;
 } model;
 
-extern const model walks_model, trails_model;
+enum { MAX_GROWTH_BITS = 4, MAX_HALF_MOVES = 12 };
+
+const model *model_for(tm_model name);
 
 #endif

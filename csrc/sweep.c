@@ -6,8 +6,9 @@
  */
 #include <stdlib.h>
 
+#include "crew.h"
 #include "progress.h"
-#include "window.h"
+#include "status.h"
 
 struct tm_run {
     tm_strip strip;
@@ -24,6 +25,8 @@ typedef struct {
     tm_run *run;
     geometry shape;
     const model *rules;
+    catalogue book;
+    step *steps; /* for each row, before and after the cap beside it is used */
     crew team;
     layer_index extent, current;
     block_list *layers;
@@ -38,21 +41,23 @@ static block_list *layer_at(const sweep *s, layer_index at) {
     return &s->layers[(at.top_cap * s->extent.bottom_cap + at.bottom_cap) * s->extent.h + at.h];
 }
 
-static destination to_next_window(void *context, uint32_t occupied) {
-    (void)occupied;
+static destination to_next_window(void *context, family_key key) {
+    (void)key;
     return (destination){.list = &((sweep *)context)->between_windows};
 }
 
-static destination to_later_layer(void *context, uint32_t occupied) {
+static destination to_later_layer(void *context, family_key key) {
     sweep *s = context;
+    uint32_t occupied = key.occupied;
     const geometry *shape = &s->shape;
     if (!occupied) {
-        return (destination){.list = &s->complete};
+        /* A route must start in the first column, to be flush with the left edge. */
+        return (destination){.list = key.mark == UNSTARTED ? NULL : &s->complete};
     }
     layer_index to = s->current;
-    to.top_cap += (occupied & shape->top_cap_slot) != 0;
-    to.bottom_cap += (occupied & shape->bottom_cap_slot) != 0;
-    to.h += __builtin_popcount(occupied & ~(shape->top_cap_slot | shape->bottom_cap_slot));
+    to.top_cap += (occupied & shape->top_cap_row) != 0;
+    to.bottom_cap += (occupied & shape->bottom_cap_row) != 0;
+    to.h += __builtin_popcount(occupied & ~(shape->top_cap_row | shape->bottom_cap_row));
     if (vertical_limit(shape, layer_charge(shape, to)) < 0 || to.top_cap >= s->extent.top_cap ||
         to.bottom_cap >= s->extent.bottom_cap) {
         return (destination){0};
@@ -63,35 +68,36 @@ static destination to_later_layer(void *context, uint32_t occupied) {
     /* A longer bottom cap is the mirror image of a longer top cap, and is never swept. With equal
      * caps, keep the heavier-bottomed of two mirror images: a bottom cap that has just caught up
      * comes from a layer that was swept, and a top cap that has does not. */
-    uint32_t mirrored = mirror_occupancy(shape, occupied);
-    if (to.top_cap < to.bottom_cap || (occupied < mirrored && !shape->marked)) {
+    uint32_t mirrored = mirror_rows(shape, occupied);
+    bool paired = equal_to_mirror(shape, key.ends_left);
+    if (to.top_cap < to.bottom_cap || (paired && occupied < mirrored)) {
         return (destination){0};
     }
-    return (destination){layer_at(s, to), occupied > mirrored, occupied < mirrored};
+    return (destination){layer_at(s, to), paired && occupied > mirrored};
 }
 
+/* A block of finished routes has one record. */
 static bool collect_terms(sweep *s, const block *complete) {
     tm_run *run = s->run;
     size_t used = run->term_count * sizeof(tm_term);
-    if (!buffer_reserve(&run->terms, &run->memory, used + complete->terms * sizeof(tm_term),
+    if (!buffer_reserve(&run->terms, &run->memory, used + complete->powers * sizeof(tm_term),
                         used)) {
         return false;
     }
-    const uint8_t *cursor = complete->records;
-    for (uint32_t i = 0; i < complete->states; i++) {
-        record r = read_record(&cursor, s->shape.key_bytes);
-        /* A route must start in the first column, to be flush with the left edge. */
-        for (int t = 0; t < r.header.terms && mark_of(r.key) != UNSTARTED; t++) {
-            static const uint8_t zero[TM_COUNT_BYTES];
-            tm_term term = {.mark = (uint8_t)mark_of(r.key),
-                            .top_cap = (uint8_t)s->current.top_cap,
-                            .bottom_cap = (uint8_t)s->current.bottom_cap,
-                            .h = (uint8_t)s->current.h,
-                            .v = (uint8_t)(r.header.low + t)};
-            memcpy(term.count, r.coefficients + t * r.header.width, r.header.width);
-            if (memcmp(term.count, zero, sizeof zero) != 0) {
-                ((tm_term *)run->terms.data)[run->term_count++] = term;
-            }
+    record_header header;
+    memcpy(&header, complete->records, sizeof header);
+    const uint8_t *coefficient = complete->records + sizeof header;
+    for (int power = 0; power < header.powers; power += power_spacing(&s->shape, complete->key)) {
+        static const uint8_t zero[TM_COUNT_BYTES];
+        tm_term term = {.mark = complete->key.mark,
+                        .top_cap = (uint8_t)s->current.top_cap,
+                        .bottom_cap = (uint8_t)s->current.bottom_cap,
+                        .h = (uint8_t)s->current.h,
+                        .v = (uint8_t)(header.low + power)};
+        memcpy(term.count, coefficient, header.width);
+        coefficient += header.width;
+        if (memcmp(term.count, zero, sizeof zero) != 0) {
+            ((tm_term *)run->terms.data)[run->term_count++] = term;
         }
     }
     return true;
@@ -105,37 +111,45 @@ static int window_count(const sweep *s) {
     return (steps + longest - 1) / longest;
 }
 
+static const step *step_for(const sweep *s, int row) {
+    int cap_length = row == 1 && s->shape.top_cap_row ? s->current.top_cap : s->current.bottom_cap;
+    return &s->steps[2 * row + (cap_length > 0)];
+}
+
 static void sweep_column(sweep *s, progress *meter) {
-    window w = {.first = {.shape = &s->shape,
-                          .top_cap_used = s->current.top_cap > 0,
-                          .bottom_cap_used = s->current.bottom_cap > 0},
-                .route_context = s};
+    window w = {.route_context = s};
     for (int laid = 0; laid <= s->shape.rows; laid++) {
-        w.first.limit[laid] = vertical_limit(&s->shape, layer_charge(&s->shape, s->current) + laid);
+        w.limit[laid] = vertical_limit(&s->shape, layer_charge(&s->shape, s->current) + laid);
     }
     int windows = window_count(s);
-    for (int left = windows; left > 0; left--) {
-        w.first.row += w.steps;
-        w.steps = (s->shape.rows + 1 - w.first.row) / left;
+    for (int left = windows, row = 0; left > 0; left--) {
+        w.step_count = (s->shape.rows + 1 - row) / left;
+        w.rows = ((2u << w.step_count) - 1) << row >> 1;
+        for (int i = 0; i < w.step_count; i++) {
+            w.steps[i] = step_for(s, row++);
+        }
         w.route = left > 1 ? to_next_window : to_later_layer;
         sweep_window(&s->team, &w, left == windows ? layer_at(s, s->current) : &s->between_windows);
         atomic_store(&s->run->progress, progress_advance(meter, s->current, 1.0 / windows));
     }
-    const block *complete = atomic_load(&s->complete);
-    if (complete && !collect_terms(s, complete)) {
-        record_failure(&s->run->status, TM_OUT_OF_MEMORY);
+    for (const block *b = atomic_load(&s->complete); b; b = b->next) {
+        if (!collect_terms(s, b)) {
+            record_failure(&s->run->status, TM_OUT_OF_MEMORY);
+        }
     }
     block_list_free(&s->complete, &s->run->memory);
 }
 
+/* The polynomial 1, written out to the last power as every polynomial is. */
 static bool plant_start(sweep *s) {
-    uint8_t records[2 * RECORD_SLACK] = {0};
-    signature key = UNSTARTED | (s->shape.strip.closed ? 0 : 2 * ONE_END);
-    record_header header = {.terms = 1, .width = 1};
-    uint8_t *coefficient = start_record(records, header, key, s->shape.key_bytes);
-    *coefficient = 1;
-    block start = {
-        .states = 1, .terms = 1, .width = 1, .bytes = (size_t)(coefficient + 1 - records)};
+    int powers = vertical_limit(&s->shape, 0) + 1;
+    uint8_t records[sizeof(record_header) + TM_MAX_BONDS + 1] = {[sizeof(record_header)] = 1};
+    memcpy(records, &(record_header){.powers = (uint8_t)powers, .width = 1}, sizeof(record_header));
+    block start = {.key = {.ends_left = s->shape.strip.closed ? 0 : 2, .mark = UNSTARTED},
+                   .states = 1,
+                   .powers = (size_t)powers,
+                   .bytes = sizeof(record_header) + (size_t)(powers + 1) / 2,
+                   .width = 1};
     block *b = block_new(&s->run->memory, &start, records);
     if (b) {
         block_list_add(s->layers, b);
@@ -166,35 +180,42 @@ static void count_strip(sweep *s, tm_run *run) {
     int span = run->strip.max_horizontal + 1;
     memset(s, 0, sizeof *s);
     s->run = run;
-    s->rules = run->strip.model == TM_WALKS ? &walks_model : &trails_model;
+    s->rules = model_for(run->strip.model);
     s->extent =
         (layer_index){run->strip.top_cap ? span : 1, run->strip.bottom_cap ? span : 1, span};
     geometry_init(&s->shape, &run->strip);
 
-    size_t directory_bytes = layer_count(s) * sizeof *s->layers;
-    s->layers = budget_allocate(&run->memory, directory_bytes);
-    if (!s->layers) {
-        record_failure(&run->status, TM_OUT_OF_MEMORY);
-        return;
-    }
-    for (size_t i = 0; i < layer_count(s); i++) {
-        atomic_init(&s->layers[i], NULL);
-    }
+    buffer layers = {0}, steps = {0};
+    size_t step_count = 2 * (size_t)(s->shape.rows + 1);
     group blank = {.shape = &s->shape,
-                   .rules = s->rules,
-                   .add = adder_for(run->resources.isa),
+                   .book = &s->book,
+                   .code = vector_code_for(run->resources.isa),
                    .memory = &run->memory,
                    .status = &run->status};
-    if (crew_start(&s->team, &blank, run->resources.threads) && plant_start(s)) {
+    if (crew_start(&s->team, &blank, run->resources.threads) &&
+        buffer_reserve(&layers, &run->memory, layer_count(s) * sizeof *s->layers, 0) &&
+        buffer_reserve(&steps, &run->memory, step_count * sizeof *s->steps, 0)) {
+        s->layers = memset(layers.data, 0, layer_count(s) * sizeof *s->layers);
+        s->steps = steps.data;
+        for (size_t i = 0; i < step_count; i++) {
+            step_init(&s->steps[i], &s->shape, s->rules, (int)(i / 2), i % 2);
+        }
+        catalogue_build(&s->book, &s->shape, s->rules, &s->team.threads, &run->memory,
+                        &run->status);
+        if (!plant_start(s)) {
+            record_failure(&run->status, TM_OUT_OF_MEMORY);
+        }
         sweep_layers(s);
+        for (size_t i = 0; i < layer_count(s); i++) {
+            block_list_free(&s->layers[i], &run->memory);
+        }
+        catalogue_free(&s->book);
     } else {
         record_failure(&run->status, TM_OUT_OF_MEMORY);
     }
     crew_stop(&s->team, &run->statistics);
-    for (size_t i = 0; i < layer_count(s); i++) {
-        block_list_free(&s->layers[i], &run->memory);
-    }
-    budget_release(&run->memory, s->layers, directory_bytes);
+    buffer_release(&layers, &run->memory);
+    buffer_release(&steps, &run->memory);
 }
 
 tm_run *tm_run_new(const tm_strip *strip, const tm_resources *resources) {

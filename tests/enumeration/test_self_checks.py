@@ -10,7 +10,7 @@ from worker.enumeration.algebra import assemble_plan
 from worker.enumeration.planning import Plan
 from worker.enumeration.strip import Kind
 
-PLAN = Plan(Request("trails", 23), widest=3)
+PLAN = Plan(Request("trails", 31), widest=5)
 
 
 @cache
@@ -35,12 +35,12 @@ def assemble_with_error(kind, width, place, error):
         (checks.VANISHING, Kind.ALL, 3, (0, 0, 0, 15, 5), 8),
         (checks.VANISHING, Kind.RIM, 3, (1, 0, 0, 10, 5), 8),
         (checks.VANISHING, Kind.CAPPED, 3, (0, 4, 2, 6, 5), 8),
-        (checks.OVERLAP, Kind.ALL, 3, (0, 0, 0, 9, 8), 8),
+        (checks.OVERLAP, Kind.ALL, 5, (0, 0, 0, 9, 12), 8),
         (checks.OVERLAP, Kind.CAPPED, 2, (0, 4, 0, 4, 6), 8),
         (checks.OVERLAP, Kind.LOOPS, 1, (0, 3, 0, 5, 2), 8),
-        (checks.SYMMETRY, Kind.ALL, 3, (0, 0, 0, 7, 11), 8),
-        (checks.SYMMETRY, Kind.CAPPED, 3, (0, 1, 0, 4, 9), 8),
-        (checks.RESIDUES, Kind.ALL, 3, (0, 0, 0, 12, 11), 1),
+        (checks.SYMMETRY, Kind.ALL, 5, (0, 0, 0, 7, 15), 8),
+        (checks.OVERLAP, Kind.CAPPED, 3, (0, 1, 1, 4, 9), 8),
+        (checks.RESIDUES, Kind.ALL, 5, (0, 0, 0, 16, 15), 1),
     ],
 )
 def test_a_wrong_count_is_caught(check, kind, width, place, error):

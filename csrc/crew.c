@@ -1,6 +1,8 @@
-#include "window.h"
+#include "crew.h"
 
 #include <stdlib.h>
+
+#include "status.h"
 
 /* Below this many states, waking other threads costs more than it saves. */
 enum { PARALLEL_STATES = 500 };
@@ -12,15 +14,9 @@ typedef struct {
 typedef struct {
     crew *team;
     const window *w;
-    uint32_t window_slots;
     size_t share_count;
     atomic_size_t next_share;
 } assignment;
-
-void record_failure(atomic_int *status, tm_status failure) {
-    int expected = TM_OK;
-    atomic_compare_exchange_strong(status, &expected, (int)failure);
-}
 
 bool crew_start(crew *team, const group *blank, int threads) {
     *team = (crew){.memory = blank->memory, .status = blank->status};
@@ -54,15 +50,15 @@ static tm_status sweep_group(group *g, const assignment *job, const group_input 
     const window *w = job->w;
     tm_status status = (tm_status)atomic_load(g->status);
     if (status == TM_OK) {
-        status = group_load(g, inputs, count, w->first.row, w->steps);
+        status = group_load(g, w, inputs, count);
     }
     for (size_t i = 0; i < count; i++) {
         block_release(g->memory, inputs[i].source);
     }
-    for (step at = w->first; status == TM_OK && at.row < w->first.row + w->steps; at.row++) {
-        status = group_step(g, &at);
+    for (int i = 0; i < w->step_count && status == TM_OK; i++) {
+        status = group_step(g, w, w->steps[i]);
     }
-    return status == TM_OK ? group_store(g, job->window_slots, w->route, w->route_context) : status;
+    return status == TM_OK ? group_store(g, w) : status;
 }
 
 static void take_shares(void *context, int thread) {
@@ -88,8 +84,8 @@ static int largest_first(const void *a, const void *b) {
     return (x < y) - (x > y);
 }
 
-static group_input input_for(block *b, uint32_t occupied, uint32_t window_slots) {
-    return (group_input){b, occupied, (uint64_t)(occupied & ~window_slots) << 32 | occupied};
+static group_input input_for(block *b, uint32_t occupied, uint32_t window_rows) {
+    return (group_input){b, occupied, (uint64_t)(occupied & ~window_rows) << 32 | occupied};
 }
 
 /* Sorts the blocks into groups, largest first so that the threads finish together. Returns the
@@ -99,15 +95,15 @@ static size_t share_out(assignment *job, block *blocks) {
     share *shares = job->team->shares.data;
     size_t count = 0, states = 0;
     for (block *b = blocks; b; b = b->next) {
-        inputs[count++] = input_for(b, b->occupied, job->window_slots);
+        inputs[count++] = input_for(b, b->key.occupied, job->w->rows);
         if (b->also_mirrored) {
-            uint32_t mirrored = mirror_occupancy(job->w->first.shape, b->occupied);
-            inputs[count++] = input_for(b, mirrored, job->window_slots);
+            uint32_t mirrored = mirror_rows(job->team->groups[0].shape, b->key.occupied);
+            inputs[count++] = input_for(b, mirrored, job->w->rows);
         }
     }
     qsort(inputs, count, sizeof *inputs, by_sort_key);
     for (size_t i = 0; i < count; i++) {
-        if (i == 0 || (inputs[i].occupied ^ inputs[i - 1].occupied) & ~job->window_slots) {
+        if (i == 0 || (inputs[i].occupied ^ inputs[i - 1].occupied) & ~job->w->rows) {
             shares[job->share_count++] = (share){.first = i};
         }
         shares[job->share_count - 1].count++;
@@ -132,11 +128,7 @@ void sweep_window(crew *team, const window *w, block_list *blocks) {
         block_list_free(blocks, team->memory);
         return;
     }
-    assignment job = {
-        .team = team,
-        .w = w,
-        .window_slots = ((2u << w->steps) - 1) << (FIRST_ROW + w->first.row - 1),
-    };
+    assignment job = {.team = team, .w = w};
     size_t states = share_out(&job, atomic_exchange(blocks, NULL));
     team->peak_states = states > team->peak_states ? states : team->peak_states;
     if (states < PARALLEL_STATES) {

@@ -1,6 +1,6 @@
 /* Takes every state of a layer through one window of steps, with groups shared among threads. */
-#ifndef WINDOW_H
-#define WINDOW_H
+#ifndef CREW_H
+#define CREW_H
 
 #include "group.h"
 #include "pool.h"
@@ -16,21 +16,11 @@ typedef struct {
     uint64_t peak_states;
 } crew;
 
-typedef struct {
-    step first;
-    int steps;
-    router *route;
-    void *route_context;
-} window;
-
 /* Each thread gets a copy of `blank`. Call crew_stop even if this fails. */
 bool crew_start(crew *team, const group *blank, int threads);
 void crew_stop(crew *team, tm_statistics *statistics);
 
 /* Consumes the blocks. A failure is recorded in the crew's status. */
 void sweep_window(crew *team, const window *w, block_list *blocks);
-
-/* The first failure is the one reported. */
-void record_failure(atomic_int *status, tm_status failure);
 
 #endif

@@ -1,0 +1,48 @@
+/* A group's working space. */
+#include "group.h"
+
+void generation_clear(generation *states) {
+    states->family_count = states->state_count = 0;
+    states->word_count = GUARD_WORDS;
+}
+
+family *generation_draft(generation *states, budget *memory, family_key key, uint32_t size) {
+    size_t families = states->family_count, used = states->state_count, wanted = used + size + 1;
+    if (!buffer_reserve(&states->families, memory, (families + 1) * sizeof(family),
+                        families * sizeof(family)) ||
+        !buffer_reserve(&states->states, memory, wanted * sizeof(state), used * sizeof(state)) ||
+        !buffer_reserve(&states->powers, memory, wanted, used)) {
+        return NULL;
+    }
+    ((state *)states->states.data)[used + size] = NO_STATE;
+    family *draft = (family *)states->families.data + families;
+    *draft = (family){key, size, used};
+    return draft;
+}
+
+void generation_keep(generation *states) {
+    states->state_count += ((family *)states->families.data)[states->family_count++].size + 1u;
+}
+
+bool generation_reserve(generation *states, budget *memory, size_t words) {
+    size_t wanted = states->word_count + words + GUARD_WORDS;
+    size_t kept = states->word_count > GUARD_WORDS ? states->word_count : 0;
+    return wanted <= UINT32_MAX && buffer_reserve(&states->words, memory, wanted * sizeof(uint64_t),
+                                                  kept * sizeof(uint64_t));
+}
+
+static void generation_free(generation *states, budget *memory) {
+    buffer_release(&states->families, memory);
+    buffer_release(&states->states, memory);
+    buffer_release(&states->powers, memory);
+    buffer_release(&states->words, memory);
+}
+
+void group_free(group *g) {
+    generation_free(&g->now, g->memory);
+    generation_free(&g->next, g->memory);
+    buffer_release(&g->targets, g->memory);
+    buffer_release(&g->target_numbers, g->memory);
+    buffer_release(&g->highest, g->memory);
+    buffer_release(&g->records, g->memory);
+}

@@ -1,0 +1,88 @@
+/* The loops of summation.c, which includes this file once for each instruction set.
+ * It sets NAMED(x), TARGET and VECTOR_BYTES. */
+
+TARGET static void NAMED(find_highest)(const family_heights *heights,
+                                       const uint8_t *restrict profiles, size_t size,
+                                       int16_t *restrict highest) {
+    for (size_t i = 0; i < size; i++) {
+        highest[i] = (int16_t)heights->limit;
+    }
+    for (int bond = 0; bond < heights->bonds; bond++, profiles += size) {
+        int16_t gap = heights->gap_below[bond], reach = heights->reach[bond];
+        for (size_t i = 0; i < size; i++) {
+            int need = (profiles[i] & ~RUNS_TO_END) * gap + profiles[i] / RUNS_TO_END * reach;
+            highest[i] = (int16_t)(highest[i] - need);
+        }
+    }
+}
+
+/* Adds one chunk of each source. Words below a source's lowest power belong to another state and
+ * are masked. No mask is needed above: a move never lowers the need by more than it lays, so a
+ * source reaches at least as high as its target, and what spills past the target is overwritten. */
+TARGET ALWAYS_INLINE void NAMED(sum_chunk)(const uint64_t *source_words, const state *sources,
+                                           int source_count, int digits, int position,
+                                           uint64_t *target) {
+    typedef uint64_t words __attribute__((vector_size(VECTOR_BYTES), aligned(8), may_alias));
+    typedef int32_t halves __attribute__((vector_size(VECTOR_BYTES), aligned(4), may_alias));
+    enum { LANES = VECTOR_BYTES / 8, VECTORS = CHUNK_WORDS / LANES };
+
+    words total[VECTORS] = {0};
+    for (int s = 0; s < source_count; s++) {
+        state source = sources[s * BATCH];
+        const words *from = (const words *)(source_words + origin_of(source) + position);
+        int32_t below = low_of(source) * digits - position;
+        for (int v = 0; v < VECTORS; v++) {
+            total[v] += from[v] & (words)(((const halves *)WORD_NUMBERS)[v] >= below);
+        }
+    }
+    for (int v = 0; v < VECTORS; v++) {
+        ((words *)target)[v] = total[v];
+    }
+}
+
+/* Looking up all sources first keeps many cache misses in flight, and no branch waits on one. */
+TARGET static void NAMED(sum_batch)(summation *sum, uint32_t first, int count) {
+    state sources[1 << MAX_GROWTH_BITS][BATCH], least[BATCH];
+    int digits = sum->digits, source_count = sum->summand_count;
+    for (int s = 0; s < source_count; s++) {
+        look_up(&sum->summands[s], digits, first, count, sources[s], least, s == 0);
+    }
+
+    uint8_t live[BATCH];
+    int live_count = 0;
+    size_t used = sum->used_words;
+    state *states = sum->states + first;
+    uint8_t *powers = sum->powers + first;
+    const uint32_t *members = sum->members;
+    const int16_t *highest = sum->highest;
+    for (int i = 0; i < count; i++) {
+        uint32_t member = first + (uint32_t)i;
+        int low = low_of(least[i]), length = highest[members ? members[member] : member] - low + 1;
+        int is_live = length > 0;
+        length &= -is_live;
+        states[i] = NO_STATE ^ ((NO_STATE ^ state_at(used, low, digits)) & (state)-is_live);
+        powers[i] = (uint8_t)length;
+        used += (size_t)(length * digits);
+        live[live_count] = (uint8_t)i;
+        live_count += is_live;
+    }
+    sum->used_words = used;
+    sum->live_states += (size_t)live_count;
+
+    const uint64_t *source_words = sum->source_words;
+    uint64_t *target_words = sum->words;
+    for (int n = 0; n < live_count; n++) {
+        int i = live[n], position = low_of(states[i]) * digits, end = position + powers[i] * digits;
+        uint64_t *target = target_words + origin_of(states[i]);
+        do {
+            NAMED(sum_chunk)(source_words, &sources[0][i], source_count, digits, position,
+                             target + position);
+        } while ((position += CHUNK_WORDS) < end);
+    }
+}
+
+static const vector_code NAMED(code) = {NAMED(find_highest), NAMED(sum_batch)};
+
+#undef NAMED
+#undef TARGET
+#undef VECTOR_BYTES
