@@ -30,7 +30,10 @@ from worker.errors import InvalidInput
     help="An order of approximants; may be repeated.  [default: 1, 2 and 3]",
 )
 @click.option(
-    "--correction-terms", type=int, metavar="N", help="Terms b n^(γ−1−Δ), … to fit.  [default: 1]"
+    "--correction-terms",
+    type=int,
+    metavar="N",
+    help="Terms b n^(γ−1−Δ), … to fit.  [default: 1, or 2 if Δ is found to be above 1]",
 )
 @click.option(
     "--alternating-terms", type=int, metavar="N", help="Terms in (−1)^n to fit.  [default: 1]"

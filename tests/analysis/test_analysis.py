@@ -119,7 +119,7 @@ def awkward_case(seed):
     ), options
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", [*range(40), 268])
 def test_any_series_gives_a_result_that_is_plain_json(seed):
     series, options = awkward_case(seed)
     result = analysed(series, **options)

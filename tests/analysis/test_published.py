@@ -61,6 +61,11 @@ def test_amplitude_tables_reproduce_but_for_the_misprints(delta):
     assert different == MISPRINTS[delta]
 
 
+def test_an_uncertain_exponent_makes_the_amplitude_uncertain():
+    amplitude = analysed(TRAILS, last_n=11)["estimates"]["amplitude"]
+    assert abs(amplitude["value"] - 1.272) < amplitude["error"] < 1
+
+
 def test_confluent_exponents_of_trails_are_near_the_papers():
     result = trails_at_43_32()
     even, odd = result["baker_hunter"]["even"], result["baker_hunter"]["odd"]
@@ -98,6 +103,7 @@ def test_walks_give_the_accepted_amplitude_and_correction_exponent():
     amplitude, delta = walks()["estimates"]["amplitude"], walks()["estimates"]["delta"]
     assert abs(amplitude["value"] - WALKS_AMPLITUDE) < amplitude["error"] < 1e-5
     assert abs(delta["value"] - 3 / 2) < delta["error"] < 0.1
+    assert walks()["amplitudes"]["fits"][-1]["a"] == approx(WALKS_AMPLITUDE, abs=1e-4)
 
 
 def test_walks_have_a_square_root_singularity_at_minus_x_c():

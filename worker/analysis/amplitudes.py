@@ -29,7 +29,11 @@ def amplitude_fits(
     series: Series, x_c: arb, gamma: float, delta: float, options: Options, stage: Stage
 ) -> dict[str, Any]:
     """One exact fit for each run of as many successive terms as there are amplitudes."""
-    smooth = [gamma - 1 - d for d in [0, *correction_exponents(delta, options.correction_terms)]]
+    corrections = options.correction_terms
+    if corrections is None:
+        # An estimated Δ above 1 was found behind the analytic 1/n, so that must be fitted too.
+        corrections = 2 if options.delta is None and delta > 1 else 1
+    smooth = [gamma - 1 - d for d in [0, *correction_exponents(delta, corrections)]]
     # Where only every other term is there, (−1)^n does not alternate.
     alternating_terms = options.alternating_terms if series.step % 2 else 0
     alternating = [float(options.alternating_exponent - j) for j in range(alternating_terms)]

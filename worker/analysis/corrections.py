@@ -61,6 +61,9 @@ def fit_corrections(
         delta, method = leading, f"leading correction, median of {len(votes)} estimates"
 
     amplitude = _amplitude(ladders, delta or Estimate(1.0, 0.5), stage.part(2, 3))
+    if amplitude:  # an error δγ moves A by about the factor n^δγ
+        from_gamma = amplitude.value * math.log(series.last_n) * constants.gamma_error
+        amplitude = Estimate(amplitude.value, math.hypot(amplitude.error, from_gamma))
     gamma = "assumed" if options.gamma is not None else "estimated"
     return {
         **as_fields("amplitude", amplitude),

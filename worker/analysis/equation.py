@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import dropwhile, product
 from math import factorial, prod
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from flint import acb, acb_poly, arb, arb_poly, ctx, fmpz, fmpz_mat, fmpz_poly
 
@@ -145,13 +145,13 @@ def _roots(squarefree: fmpz_poly) -> list[acb]:
         coefficients = coefficients[1:]
     if len(coefficients) < 2:
         return []
-    # Rounding the coefficients first makes this several times faster, and nearly always works.
+    # Rounding the coefficients first makes this several times faster.
     rounded = acb_poly([(+arb(c)).mid() for c in coefficients])
     try:
         roots = rounded.roots(tol=1e-60, maxprec=4 * _ROOT_BITS)
     except ValueError:
-        with_multiplicities: list[Any] = fmpz_poly(coefficients).complex_roots()
-        roots = [root for root, _ in with_multiplicities]
+        # Roots too close to separate can take minutes; without any, the approximant is defective.
+        return []
     return [acb(root.real.mid()) if root.imag.contains(0) else root.mid() for root in roots]
 
 

@@ -38,7 +38,7 @@ class Options:
     lambda_: Fraction | None = None
     delta: Fraction | None = None
     orders: tuple[int, ...] = ORDERS
-    correction_terms: int = 1
+    correction_terms: int | None = None
     alternating_terms: int = 1
     alternating_exponent: Fraction = Fraction(-3, 2)
     predict: int = 8
