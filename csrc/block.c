@@ -22,13 +22,19 @@ void block_release(budget *memory, block *b) {
 }
 
 void block_list_add(block_list *list, block *b) {
-    b->next = atomic_load(list);
-    while (!atomic_compare_exchange_weak(list, &b->next, b)) {
+    b->next = atomic_load(&list->first);
+    while (!atomic_compare_exchange_weak(&list->first, &b->next, b)) {
     }
+    atomic_fetch_add(&list->count, 1);
+}
+
+block *block_list_take(block_list *list) {
+    atomic_store(&list->count, 0);
+    return atomic_exchange(&list->first, NULL);
 }
 
 void block_list_free(block_list *list, budget *memory) {
-    for (block *b = atomic_exchange(list, NULL), *next; b; b = next) {
+    for (block *b = block_list_take(list), *next; b; b = next) {
         next = b->next;
         budget_release(memory, b, allocation_size(b));
     }

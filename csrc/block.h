@@ -32,7 +32,10 @@ typedef struct block {
 } block;
 
 /* Blocks that any thread may add to. */
-typedef _Atomic(block *) block_list;
+typedef struct {
+    _Atomic(block *) first;
+    atomic_size_t count;
+} block_list;
 
 /* Copies the description and the records; NULL if there is no memory. */
 block *block_new(budget *memory, const block *description, const uint8_t *records);
@@ -41,6 +44,7 @@ block *block_new(budget *memory, const block *description, const uint8_t *record
 void block_release(budget *memory, block *b);
 
 void block_list_add(block_list *list, block *b);
+block *block_list_take(block_list *list);
 void block_list_free(block_list *list, budget *memory);
 
 /* Until an end is placed, the occupied rows fix how often each gap has been crossed, modulo 2.

@@ -84,7 +84,8 @@ static bool list_patterns(listing *l, int bond, uint32_t open, int ends, int hei
 
 static bool index_patterns(catalogue *book, pattern_list *list, int bonds) {
     if (!buffer_reserve(&list->slots, book->memory, slot_count(list) * sizeof(uint32_t), 0) ||
-        !buffer_reserve(&list->profiles, book->memory, (size_t)bonds * list->size + 1, 0)) {
+        !buffer_reserve(&list->profiles, book->memory, (size_t)bonds * list->size + PROFILE_SLACK,
+                        0)) {
         return false;
     }
     for (size_t i = 0; i < slot_count(list); i++) {

@@ -18,7 +18,7 @@ typedef struct {
     uint32_t size;
 } edit_table;
 
-enum { RUNS_TO_END = 0x80 };
+enum { RUNS_TO_END = 0x80, PROFILE_SLACK = 32 };
 
 /* The patterns with one number of bonds and of ends left. With no bonds there is one for a finished
  * route and one for a route not yet begun. */

@@ -8,7 +8,8 @@
 enum { PARALLEL_STATES = 500 };
 
 typedef struct {
-    size_t first, count, states;
+    group_input *inputs;
+    size_t states;
 } share;
 
 typedef struct {
@@ -21,9 +22,12 @@ typedef struct {
 bool crew_start(crew *team, const group *blank, int threads) {
     *team = (crew){.memory = blank->memory, .status = blank->status};
     pool_start(&team->threads, threads);
-    if (!buffer_reserve(&team->group_storage, team->memory, (size_t)threads * sizeof *blank, 0)) {
+    size_t number_bytes = sizeof(uint32_t) << blank->shape->rows;
+    if (!buffer_reserve(&team->group_storage, team->memory, (size_t)threads * sizeof *blank, 0) ||
+        !buffer_reserve(&team->share_numbers, team->memory, number_bytes, 0)) {
         return false;
     }
+    memset(team->share_numbers.data, 0, number_bytes);
     team->groups = team->group_storage.data;
     for (; team->thread_count < threads; team->thread_count++) {
         team->groups[team->thread_count] = *blank;
@@ -43,17 +47,13 @@ void crew_stop(crew *team, tm_statistics *statistics) {
     buffer_release(&team->group_storage, team->memory);
     buffer_release(&team->inputs, team->memory);
     buffer_release(&team->shares, team->memory);
+    buffer_release(&team->share_numbers, team->memory);
 }
 
-static tm_status sweep_group(group *g, const assignment *job, const group_input *inputs,
-                             size_t count) {
-    const window *w = job->w;
-    tm_status status = (tm_status)atomic_load(g->status);
-    if (status == TM_OK) {
-        status = group_load(g, w, inputs, count);
-    }
-    for (size_t i = 0; i < count; i++) {
-        block_release(g->memory, inputs[i].source);
+static tm_status sweep_group(group *g, const window *w, const group_input *inputs) {
+    tm_status status = has_failed(g->status) ? TM_STOPPED : group_load(g, w, inputs);
+    for (const group_input *input = inputs; input; input = input->next) {
+        block_release(g->memory, input->source);
     }
     for (int i = 0; i < w->step_count && status == TM_OK; i++) {
         status = group_step(g, w, w->steps[i]);
@@ -64,19 +64,12 @@ static tm_status sweep_group(group *g, const assignment *job, const group_input 
 static void take_shares(void *context, int thread) {
     assignment *job = context;
     const share *shares = job->team->shares.data;
-    const group_input *inputs = job->team->inputs.data;
     for (size_t i; (i = atomic_fetch_add(&job->next_share, 1)) < job->share_count;) {
-        tm_status status =
-            sweep_group(&job->team->groups[thread], job, inputs + shares[i].first, shares[i].count);
+        tm_status status = sweep_group(&job->team->groups[thread], job->w, shares[i].inputs);
         if (status != TM_OK) {
             record_failure(job->team->status, status);
         }
     }
-}
-
-static int by_sort_key(const void *a, const void *b) {
-    uint64_t x = ((const group_input *)a)->sort_key, y = ((const group_input *)b)->sort_key;
-    return (x > y) - (x < y);
 }
 
 static int largest_first(const void *a, const void *b) {
@@ -84,41 +77,39 @@ static int largest_first(const void *a, const void *b) {
     return (x < y) - (x > y);
 }
 
-static group_input input_for(block *b, uint32_t occupied, uint32_t window_rows) {
-    return (group_input){b, occupied, (uint64_t)(occupied & ~window_rows) << 32 | occupied};
-}
-
-/* Sorts the blocks into groups, largest first so that the threads finish together. Returns the
+/* Gathers the blocks into groups, largest first so that the threads finish together. Returns the
  * number of states. */
 static size_t share_out(assignment *job, block *blocks) {
-    group_input *inputs = job->team->inputs.data;
+    group_input *input = job->team->inputs.data;
     share *shares = job->team->shares.data;
-    size_t count = 0, states = 0;
+    uint32_t *numbers = job->team->share_numbers.data; /* from 1; all 0 between windows */
+    uint32_t other_rows = ~job->w->rows;
+    size_t states = 0;
     for (block *b = blocks; b; b = b->next) {
-        inputs[count++] = input_for(b, b->key.occupied, job->w->rows);
-        if (b->also_mirrored) {
-            uint32_t mirrored = mirror_rows(job->team->groups[0].shape, b->key.occupied);
-            inputs[count++] = input_for(b, mirrored, job->w->rows);
+        for (int mirrored = 0; mirrored <= b->also_mirrored; mirrored++, input++) {
+            uint32_t occupied =
+                mirrored ? mirror_rows(job->team->groups->shape, b->key.occupied) : b->key.occupied;
+            uint32_t *number = &numbers[occupied & other_rows];
+            if (!*number) {
+                shares[job->share_count++] = (share){0};
+                *number = (uint32_t)job->share_count;
+            }
+            share *to = &shares[*number - 1];
+            *input = (group_input){to->inputs, b, occupied};
+            to->inputs = input;
+            to->states += b->states;
+            states += b->states;
         }
     }
-    qsort(inputs, count, sizeof *inputs, by_sort_key);
-    for (size_t i = 0; i < count; i++) {
-        if (i == 0 || (inputs[i].occupied ^ inputs[i - 1].occupied) & ~job->w->rows) {
-            shares[job->share_count++] = (share){.first = i};
-        }
-        shares[job->share_count - 1].count++;
-        shares[job->share_count - 1].states += inputs[i].source->states;
-        states += inputs[i].source->states;
+    for (size_t i = 0; i < job->share_count; i++) {
+        numbers[shares[i].inputs->occupied & other_rows] = 0;
     }
     qsort(shares, job->share_count, sizeof *shares, largest_first);
     return states;
 }
 
 void sweep_window(crew *team, const window *w, block_list *blocks) {
-    size_t inputs = 0;
-    for (const block *b = atomic_load(blocks); b; b = b->next) {
-        inputs += 1u + b->also_mirrored;
-    }
+    size_t inputs = 2 * atomic_load(&blocks->count);
     if (inputs == 0) {
         return;
     }
@@ -129,7 +120,7 @@ void sweep_window(crew *team, const window *w, block_list *blocks) {
         return;
     }
     assignment job = {.team = team, .w = w};
-    size_t states = share_out(&job, atomic_exchange(blocks, NULL));
+    size_t states = share_out(&job, block_list_take(blocks));
     team->peak_states = states > team->peak_states ? states : team->peak_states;
     if (states < PARALLEL_STATES) {
         take_shares(&job, 0);

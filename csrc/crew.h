@@ -12,7 +12,7 @@ typedef struct {
     pool threads;
     int thread_count;
     group *groups; /* one for each thread */
-    buffer group_storage, inputs, shares;
+    buffer group_storage, inputs, shares, share_numbers;
     uint64_t peak_states;
 } crew;
 

@@ -29,10 +29,10 @@ typedef struct {
     void *route_context;
 } window;
 
-typedef struct {
+typedef struct group_input {
+    struct group_input *next;
     block *source;
     uint32_t occupied; /* differs from the block's own if it is read as its mirror image */
-    uint64_t sort_key;
 } group_input;
 
 typedef struct {
@@ -60,7 +60,7 @@ typedef struct {
     uint64_t state_visits, bytes_moved;
 } __attribute__((aligned(64))) group;
 
-tm_status group_load(group *g, const window *w, const group_input *inputs, size_t count);
+tm_status group_load(group *g, const window *w, const group_input *inputs);
 tm_status group_step(group *g, const window *w, const step *at);
 tm_status group_store(group *g, const window *w);
 void group_free(group *g);

@@ -62,18 +62,18 @@ static bool unpack_block(group *g, group_input input, int row) {
     return true;
 }
 
-tm_status group_load(group *g, const window *w, const group_input *inputs, size_t count) {
+tm_status group_load(group *g, const window *w, const group_input *inputs) {
     size_t powers = 0;
     int width = 1;
-    for (size_t i = 0; i < count; i++) {
-        powers += inputs[i].source->powers;
-        width = inputs[i].source->width > width ? inputs[i].source->width : width;
+    for (const group_input *input = inputs; input; input = input->next) {
+        powers += input->source->powers;
+        width = input->source->width > width ? input->source->width : width;
     }
     g->base = radix_for(width, g->book->rules->growth_bits, w->step_count);
     generation_clear(&g->now);
     bool loaded = generation_reserve(&g->now, g->memory, powers * (size_t)g->base.digits);
-    for (size_t i = 0; i < count && loaded; i++) {
-        loaded = unpack_block(g, inputs[i], w->steps[0]->row - 1);
+    for (const group_input *input = inputs; input && loaded; input = input->next) {
+        loaded = unpack_block(g, *input, w->steps[0]->row - 1);
     }
     return loaded ? TM_OK : TM_OUT_OF_MEMORY;
 }

@@ -93,9 +93,9 @@ static family_heights heights_of(const geometry *shape, const window *w, family_
     for (uint32_t rows = key.occupied | (uint32_t)(strands > 0) << row; rows; heights.bonds++) {
         int r = __builtin_ctz(rows);
         if (heights.bonds > 0) {
-            heights.gap_below[heights.bonds - 1] = (uint8_t)(shape->level[r] - last_level);
+            heights.gap_below[heights.bonds - 1] = (uint16_t)(shape->level[r] - last_level);
         }
-        heights.reach[heights.bonds] = (uint8_t)shape->reach[r];
+        heights.reach[heights.bonds] = (uint16_t)shape->reach[r];
         last_level = shape->level[r];
         if (r != row || --strands == 0) {
             rows &= rows - 1;
@@ -113,7 +113,8 @@ static tm_status sum_family(group *g, const window *w, int row, const target *to
     const edit_table *members = members_of(g->book, to->key, row);
     const family *f =
         generation_draft(&g->next, g->memory, to->key, members ? members->size : list->size);
-    if (!f || !buffer_reserve(&g->highest, g->memory, list->size * sizeof(int16_t), 0)) {
+    if (!f || !buffer_reserve(&g->highest, g->memory,
+                              (list->size + PROFILE_SLACK) * sizeof(int16_t), 0)) {
         return TM_OUT_OF_MEMORY;
     }
     g->code->find_highest(&heights, list->profiles.data, list->size, g->highest.data);

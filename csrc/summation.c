@@ -32,20 +32,27 @@ ALWAYS_INLINE void look_up(const summand *term, int digits, uint32_t first, int 
     }
 }
 
+typedef uint8_t eight_bytes __attribute__((vector_size(8), aligned(1), may_alias));
+
 #define NAMED(name) name##_portable
 #define TARGET
 #define VECTOR_BYTES 16
+#define WIDEN_BYTES(p) __builtin_convertvector(*(const eight_bytes *)(p), numbers)
 #include "summation_loops.h"
 
 #ifdef __x86_64__
+#include <immintrin.h>
+
 #define NAMED(name) name##_avx2
 #define TARGET __attribute__((target("avx2")))
 #define VECTOR_BYTES 32
+#define WIDEN_BYTES(p) _mm256_cvtepu8_epi16(_mm_loadu_si128((const void *)(p)))
 #include "summation_loops.h"
 
 #define NAMED(name) name##_avx512
 #define TARGET __attribute__((target("avx512f,avx512bw,avx512dq,avx512vl")))
 #define VECTOR_BYTES 64
+#define WIDEN_BYTES(p) _mm512_cvtepu8_epi16(_mm256_loadu_si256((const void *)(p)))
 #include "summation_loops.h"
 #endif
 

@@ -58,11 +58,12 @@ typedef struct {
 /* What a family's bonds cost in vertical bonds still to come. */
 typedef struct {
     int bonds, limit;
-    uint8_t gap_below[MAX_CUT_BONDS], reach[MAX_CUT_BONDS];
+    uint16_t gap_below[MAX_CUT_BONDS], reach[MAX_CUT_BONDS];
 } family_heights;
 
 typedef struct {
-    /* For each pattern, the limit less the heights of its joins and the reach of its ends. */
+    /* For each pattern, the limit less the heights of its joins and the reach of its ends.
+     * It reads and writes up to PROFILE_SLACK entries too many. */
     void (*find_highest)(const family_heights *heights, const uint8_t *profiles, size_t size,
                          int16_t *highest);
 

@@ -1,18 +1,19 @@
 /* The loops of summation.c, which includes this file once for each instruction set.
- * It sets NAMED(x), TARGET and VECTOR_BYTES. */
+ * It sets NAMED(x), TARGET, VECTOR_BYTES and WIDEN_BYTES(p), which loads bytes as 16-bit lanes. */
 
-TARGET static void NAMED(find_highest)(const family_heights *heights,
-                                       const uint8_t *restrict profiles, size_t size,
-                                       int16_t *restrict highest) {
-    for (size_t i = 0; i < size; i++) {
-        highest[i] = (int16_t)heights->limit;
-    }
-    for (int bond = 0; bond < heights->bonds; bond++, profiles += size) {
-        int16_t gap = heights->gap_below[bond], reach = heights->reach[bond];
-        for (size_t i = 0; i < size; i++) {
-            int need = (profiles[i] & ~RUNS_TO_END) * gap + profiles[i] / RUNS_TO_END * reach;
-            highest[i] = (int16_t)(highest[i] - need);
+TARGET static void NAMED(find_highest)(const family_heights *heights, const uint8_t *profiles,
+                                       size_t size, int16_t *highest) {
+    typedef uint16_t numbers __attribute__((vector_size(VECTOR_BYTES), aligned(2), may_alias));
+    enum { LANES = VECTOR_BYTES / 2 };
+
+    for (size_t first = 0; first < size; first += LANES) {
+        numbers left = (numbers){0} + (uint16_t)heights->limit;
+        for (int bond = 0; bond < heights->bonds; bond++) {
+            numbers profile = (numbers)WIDEN_BYTES(profiles + (size_t)bond * size + first);
+            left -= (profile & (RUNS_TO_END - 1)) * heights->gap_below[bond] +
+                    profile / RUNS_TO_END * heights->reach[bond];
         }
+        *(numbers *)(highest + first) = left;
     }
 }
 
@@ -85,4 +86,5 @@ static const vector_code NAMED(code) = {NAMED(find_highest), NAMED(sum_batch)};
 
 #undef NAMED
 #undef TARGET
+#undef WIDEN_BYTES
 #undef VECTOR_BYTES

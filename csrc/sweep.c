@@ -132,7 +132,7 @@ static void sweep_column(sweep *s, progress *meter) {
         sweep_window(&s->team, &w, left == windows ? layer_at(s, s->current) : &s->between_windows);
         atomic_store(&s->run->progress, progress_advance(meter, s->current, 1.0 / windows));
     }
-    for (const block *b = atomic_load(&s->complete); b; b = b->next) {
+    for (const block *b = atomic_load(&s->complete.first); b; b = b->next) {
         if (!collect_terms(s, b)) {
             record_failure(&s->run->status, TM_OUT_OF_MEMORY);
         }
@@ -168,7 +168,7 @@ static void sweep_layers(sweep *s) {
                 if (atomic_load(&s->run->status) != TM_OK) {
                     return;
                 }
-                if (atomic_load(layer_at(s, *at))) {
+                if (atomic_load(&layer_at(s, *at)->first)) {
                     sweep_column(s, &meter);
                 }
             }

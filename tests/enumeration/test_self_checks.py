@@ -1,5 +1,6 @@
 """Each self-check must be able to fail, so each is given a strip with one wrong count."""
 
+import struct
 from dataclasses import replace
 from functools import cache
 
@@ -8,7 +9,7 @@ import pytest
 from worker.enumeration import CheckFailed, Request, checks, count_strip
 from worker.enumeration.algebra import assemble_plan
 from worker.enumeration.planning import Plan
-from worker.enumeration.strip import Kind
+from worker.enumeration.strip import COUNT_BYTES, Kind
 
 PLAN = Plan(Request("trails", 31), widest=5)
 
@@ -21,12 +22,14 @@ def true_results():
 def assemble_with_error(kind, width, place, error):
     key = PLAN.strip(kind, width).key
     result = true_results()[key]
-    terms = tuple(
-        term._replace(routes=term.routes + error) if term[:-1] == place else term
+    assert place in [term[:-1] for term in result.terms]
+    packed = b"".join(
+        struct.pack("5B", *term[:-1])
+        + (term.routes + error * (term[:-1] == place)).to_bytes(COUNT_BYTES, "little")
         for term in result.terms
     )
-    assert terms != result.terms
-    return assemble_plan(PLAN, true_results() | {key: replace(result, terms=terms)}, lambda: None)
+    damaged = true_results() | {key: replace(result, packed_terms=packed)}
+    return assemble_plan(PLAN, damaged, lambda: None)
 
 
 @pytest.mark.parametrize(

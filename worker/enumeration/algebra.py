@@ -10,12 +10,13 @@ from worker.enumeration.planning import Plan
 from worker.enumeration.result import Components, Enumeration, Provenance
 from worker.enumeration.ring import ONE, VERTICAL_BOND, Polynomial, Truncation, total
 from worker.enumeration.strip import Kind
-from worker.enumeration.tall import TallPaths
 
 
-def assemble_plan(plan: Plan, results: Results, checkpoint: Callable[[], None]) -> Enumeration:
-    """`checkpoint` is called often, and may raise to abandon the work."""
-    started = time.thread_time()
+def assemble_plan(
+    plan: Plan, results: Results, checkpoint: Callable[[], None], threads: int = 1
+) -> Enumeration:
+    """`checkpoint` is called often, from any thread, and may raise to abandon the work."""
+    started = time.process_time()
     request = plan.request
     cut = Truncation(request.steps, request.max_vertical, request.modulus)
     passed = []
@@ -24,7 +25,7 @@ def assemble_plan(plan: Plan, results: Results, checkpoint: Callable[[], None]) 
     if plan.widest > 0:
         passed.append(checks.VANISHING)
     if plan.excess >= 0:
-        _add_tall_pieces(plan, results, pieces, checkpoint)
+        _add_tall_pieces(plan, results, pieces, checkpoint, threads)
         passed.append(checks.OVERLAP)
 
     table = {(h, v): count for h, v, count in cut.terms(_all_paths(pieces, cut))}
@@ -49,24 +50,27 @@ def assemble_plan(plan: Plan, results: Results, checkpoint: Callable[[], None]) 
     used = [results[strip.key] for strip in plan.strips]
     provenance = Provenance(
         version=__version__,
-        cpu_seconds=sum(strip.cpu_seconds for strip in used) + time.thread_time() - started,
+        cpu_seconds=sum(strip.cpu_seconds for strip in used) + time.process_time() - started,
         peak_memory_bytes=max((strip.peak_memory_bytes for strip in used), default=0),
     )
     return Enumeration(request, tuple(counts), tuple(passed), provenance, components)
 
 
 def _add_tall_pieces(
-    plan: Plan, results: Results, pieces: Pieces, checkpoint: Callable[[], None]
+    plan: Plan, results: Results, pieces: Pieces, checkpoint: Callable[[], None], threads: int
 ) -> None:
-    tall = TallPaths(plan, results, checkpoint)
-    routes, ends = tall.by_height(pieces.crossings)
+    # Imported here, as short series do without numpy and it takes longer to load than they do.
+    from worker.enumeration.tall import tall_pieces
+
+    routes, ends = tall_pieces(plan, results, checkpoint, threads)
+    cut = Truncation(plan.spare_bonds, plan.excess, plan.request.modulus)
     for name, plain, capped in ("I", pieces.routes, routes), ("E", pieces.ends, ends):
         for height, series in enumerate(capped):
             gaps = VERTICAL_BOND ** (2 * height)
             if height <= plan.widest:
-                checks.require_overlap(name, height, tall.cut.terms(plain[height] // gaps - series))
+                checks.require_overlap(name, height, cut.terms(plain[height] // gaps - series))
             else:
-                plain.append(series * gaps)
+                plain.append(cut(series) * gaps)
 
 
 def _all_paths(pieces: Pieces, cut: Truncation) -> Polynomial:

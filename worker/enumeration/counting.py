@@ -62,7 +62,7 @@ def count(
         )
         done += weight
     report(done, "algebra and checks", 0, 0)
-    enumeration = assemble_plan(chosen, results, lambda: None)
+    enumeration = assemble_plan(chosen, results, lambda: None, threads)
     if on_progress:
         on_progress(1.0, "done")
     return enumeration

@@ -1,6 +1,5 @@
 """Runs the C kernel on one strip."""
 
-import struct
 import threading
 from collections.abc import Callable
 from typing import Any, Literal
@@ -8,14 +7,13 @@ from typing import Any, Literal
 from worker.enumeration._kernel import ffi, lib
 from worker.enumeration.errors import CheckFailed, OutOfMemory, Stopped
 from worker.enumeration.sizes import format_bytes
-from worker.enumeration.strip import Kind, Strip, StripResult, Term
+from worker.enumeration.strip import Kind, Strip, StripResult
 from worker.errors import InvalidInput
 
 InstructionSet = Literal["best", "portable", "avx2", "avx512"]
 
 MAX_THREADS = 1024
 _POLL_SECONDS = 0.05
-_TERM = struct.Struct(f"5B{lib.TM_COUNT_BYTES}s")
 _MODELS = {"walks": lib.TM_WALKS, "trails": lib.TM_TRAILS}
 _INSTRUCTION_SETS: dict[InstructionSet, int] = {
     "best": lib.TM_ISA_BEST,
@@ -130,13 +128,9 @@ def _raise_for(status: int, strip: Strip, memory_bytes: int) -> None:
 def _read_result(run: Any) -> StripResult:
     length = ffi.new("size_t *")
     terms = lib.tm_run_terms(run, length)
-    packed = ffi.buffer(terms, length[0] * _TERM.size) if length[0] else b""
     statistics = lib.tm_run_statistics(run)
     return StripResult(
-        terms=tuple(
-            Term(mark, top_cap, bottom_cap, h, v, int.from_bytes(count, "little"))
-            for mark, top_cap, bottom_cap, h, v, count in sorted(_TERM.iter_unpack(packed))
-        ),
+        packed_terms=bytes(ffi.buffer(terms, length[0] * ffi.sizeof("tm_term"))),
         cpu_seconds=statistics.cpu_seconds,
         peak_memory_bytes=statistics.peak_bytes,
         state_visits=statistics.state_visits,

@@ -5,7 +5,7 @@ in the paper, is so the irreducible series plus products of lower ones, which ar
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from worker.enumeration.checks import require_vanishing
 from worker.enumeration.planning import Plan
@@ -34,8 +34,6 @@ class Pieces:
     """E: irreducible paths that start on their top row."""
     middles: list[Polynomial]
     """X: irreducible paths from their top row to their bottom row."""
-    crossings: list[Polynomial] = field(repr=False)
-    """X*: all paths from their top row to their bottom row."""
 
 
 def strip_series(plan: Plan, results: Results, kind: Kind, width: int, *marks: int) -> Polynomial:
@@ -67,17 +65,17 @@ def irreducible_pieces(plan: Plan, results: Results) -> Pieces:
 
     flat_routes = strip_series(plan, results, Kind.ALL, 0)
     flat_paths = ONE + 2 * flat_routes
-    pieces = Pieces([flat_routes], [flat_paths], [flat_paths], [flat_paths])
-    all_ends = [flat_paths]
+    pieces = Pieces([flat_routes], [flat_paths], [flat_paths])
+    all_middles, all_ends = [flat_paths], [flat_paths]
     within, from_top = [ZERO, flat_routes], [flat_paths]
     for height in plan.widths(Kind.ALL):
-        reducible = stacked(pieces.middles, pieces.crossings, height)
+        reducible = stacked(pieces.middles, all_middles, height)
         middle = ZERO
         if height in plan.widths(Kind.RIM):
             crossing = strip_series(plan, results, Kind.RIM, height, 1)
             middle = peel("X", height, 3 * height, crossing - reducible, cut_middle)
         pieces.middles.append(middle)
-        pieces.crossings.append(cut(middle + reducible))
+        all_middles.append(cut(middle + reducible))
 
         # Turning a route half round makes its first end its second. So routes whose second end is
         # on either edge are as many as routes with either end on the top edge: the paths from it.

@@ -45,12 +45,14 @@ class Plan:
                 limits = self.request.max_vertical, steps - 2 * width, steps
             case Kind.RIM:
                 limits = self.rim_vertical, steps - 3 * width, steps
-            case Kind.CAPPED | Kind.HANGING:
-                limits = 3 * excess, self.spare_bonds, self.spare_bonds + 2 * excess
-            case Kind.LOOPS:
-                widest = self.widths(kind)[-1]
-                limits = 2 * widest + excess, self.spare_bonds, self.spare_bonds + 2 * widest
-        return Strip(self.request.model, kind, width, *limits, self.request.modulus)
+            case Kind.CAPPED | Kind.HANGING | Kind.LOOPS:
+                # The highest piece that this strip is subtracted from.
+                highest = excess if kind is Kind.HANGING else min(width + 2, self.widths(kind)[-1])
+                limits = 2 * highest + excess, self.spare_bonds, self.spare_bonds + 2 * highest
+        # Tall paths are assembled modulo primes of their own, so their strips must be exact.
+        plain = kind in (Kind.ALL, Kind.TOP) or (kind is Kind.RIM and width >= excess)
+        modulus = self.request.modulus if plain else None
+        return Strip(self.request.model, kind, width, *limits, modulus)
 
     def widths(self, kind: Kind) -> range:
         match kind:

@@ -1,6 +1,6 @@
 """Truncated series with integer coefficients, on FLINT's polynomials.
 
-t marks bonds, w marks vertical bonds and z marks height. Nothing is divided, so with a modulus any
+t marks bonds and w marks vertical bonds. Nothing is divided, so with a modulus any
 integers of the right residues will do.
 """
 
@@ -10,8 +10,8 @@ from flint import fmpz_mpoly, fmpz_mpoly_ctx
 
 Polynomial = fmpz_mpoly
 
-_CONTEXT = fmpz_mpoly_ctx.get(("w", "t", "z"), "lex")
-w, t, z = _CONTEXT.gens()
+_CONTEXT = fmpz_mpoly_ctx.get(("w", "t"), "lex")
+w, t = _CONTEXT.gens()
 ZERO = _CONTEXT.constant(0)
 ONE = _CONTEXT.constant(1)
 VERTICAL_BOND = w * t
@@ -21,7 +21,7 @@ def from_terms(terms: Iterable[tuple[int, int, int]]) -> Polynomial:
     """The sum of (h, v, count) terms."""
     coefficients: dict[tuple[int, ...], int] = {}
     for h, v, count in terms:
-        powers = v, h + v, 0
+        powers = v, h + v
         coefficients[powers] = coefficients.get(powers, 0) + count
     return _CONTEXT.from_dict(coefficients)
 
@@ -46,7 +46,7 @@ class Truncation:
 
     def terms(self, series: Polynomial) -> Iterator[tuple[int, int, int]]:
         """The nonzero (h, v, count) terms that are kept, with counts from 0 up to the modulus."""
-        for (v, bonds, _), coefficient in self(series).terms():
+        for (v, bonds), coefficient in self(series).terms():
             count = int(coefficient) % self.modulus if self.modulus else int(coefficient)
             if count:
                 yield int(bonds - v), int(v), count

@@ -1,7 +1,9 @@
 """One run of the kernel: what it counts, and what it returns."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+import base64
+import struct
+import zlib
+from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, NamedTuple, Self
 
@@ -71,22 +73,35 @@ class Term(NamedTuple):
     routes: int
 
 
+COUNT_BYTES = 32
+_PACKED_TERM = struct.Struct(f"5B{COUNT_BYTES}s")
+
+
 @dataclass(frozen=True)
 class StripResult:
-    terms: tuple[Term, ...]
+    packed_terms: bytes = field(repr=False)
+    """An array of `tm_term`. A capped strip can have hundreds of thousands."""
     cpu_seconds: float
     peak_memory_bytes: int
     state_visits: int
     peak_states: int
     bytes_moved: int
 
+    @property
+    def terms(self) -> list[Term]:
+        return [
+            Term(mark, top_cap, bottom_cap, h, v, int.from_bytes(count, "little"))
+            for mark, top_cap, bottom_cap, h, v, count in _PACKED_TERM.iter_unpack(
+                self.packed_terms
+            )
+        ]
+
     def to_json(self) -> dict[str, Any]:
-        """Terms are one string of decimal numbers, so that no JSON reader rounds them."""
-        return vars(self) | {"terms": " ".join(str(n) for term in self.terms for n in term)}
+        """The terms are compressed, which also gives them a checksum."""
+        packed = base64.b64encode(zlib.compress(self.packed_terms, 1)).decode()
+        return vars(self) | {"packed_terms": packed}
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> Self:
-        numbers: Iterator[int] = map(int, data["terms"].split())
-        terms = tuple(map(Term._make, zip(*[numbers] * len(Term._fields), strict=True)))
-        measures = {name: value for name, value in data.items() if name != "terms"}
-        return cls(terms, **measures)
+        measures = dict(data)
+        return cls(zlib.decompress(base64.b64decode(measures.pop("packed_terms"))), **measures)
