@@ -1,0 +1,42 @@
+"""The arguments that say what to count, which `count` and `submit` share."""
+
+from collections.abc import Callable
+
+import click
+
+from worker.enumeration import MODELS, Model, Request, steps_for_width
+from worker.errors import InvalidInput
+
+FORMATS = click.Choice(["bfile", "csv", "json"])
+
+_PARAMETERS = (
+    click.argument("model", type=click.Choice(MODELS)),
+    click.option("--steps", type=int, metavar="N", help="Count up to N steps."),
+    click.option("--width", type=int, metavar="M", help="Count up to 4M + 3 steps."),
+    click.option("--modulus", type=int, metavar="Q", help="Count modulo Q, from 2 to 2^64."),
+    click.option("--components", is_flag=True, help="Add P, Q, R, S, T and C(h,v); implies JSON."),
+    click.option("--format", "form", type=FORMATS, help="Of the counts.  [default: bfile]"),
+)
+
+
+def counting_options(command: Callable[..., None]) -> Callable[..., None]:
+    for parameter in reversed(_PARAMETERS):
+        command = parameter(command)
+    return command
+
+
+def requested(
+    form: str | None,
+    model: Model,
+    steps: int | None,
+    width: int | None,
+    modulus: int | None,
+    components: bool,
+) -> Request:
+    if steps is None and width is not None:
+        steps = steps_for_width(width)
+    elif steps is None or width is not None:
+        raise InvalidInput("give exactly one of --steps and --width", "steps")
+    if components and form not in (None, "json"):
+        raise InvalidInput("--components needs --format json", "format")
+    return Request(model, steps, modulus, components)

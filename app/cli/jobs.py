@@ -1,0 +1,78 @@
+"""`trailmill jobs`."""
+
+import json
+import shutil
+import sys
+
+import click
+
+from app.cli.client import Client, Json
+from app.cli.remote import UNFINISHED, with_client
+from app.cli.wording import percent, printable, subject, time_left
+from worker.enumeration import MODELS
+
+
+@click.command()
+@click.option(
+    "--status",
+    type=click.Choice([*UNFINISHED, "succeeded", "failed", "cancelled"]),
+    metavar="STATUS",
+    help="Only queued, running, succeeded, failed or cancelled jobs.",
+)
+@click.option("--model", type=click.Choice(MODELS), help="Only jobs of this model.")
+@click.option("--owner", metavar="NAME", help="Only this owner's jobs.")
+@click.option(
+    "--limit", type=click.IntRange(1), default=20, metavar="N", help="At most N.  [default: 20]"
+)
+@click.option(
+    "--format", "form", type=click.Choice(["text", "json"]), default="text", show_default=True
+)
+@with_client
+def jobs(client: Client, limit: int, form: str, **filters: str | None) -> None:
+    """List the jobs on a server, newest first.
+
+    In a pipe there is no heading, and tabs separate the id, status, percentage done, owner, time
+    of submission, request and label.
+
+    \b
+    Examples:
+      trailmill jobs --status running
+      trailmill jobs --owner ada --status queued | cut -f1 | xargs trailmill cancel
+    """
+    found, total = client.jobs(limit, **filters)
+    if form == "json":
+        click.echo(json.dumps(found, indent=2))
+    elif not sys.stdout.isatty():
+        for job in found:
+            click.echo("\t".join(_fields(job)))
+    elif not found:
+        click.echo("No jobs match." if any(filters.values()) else "No jobs yet.", err=True)
+    else:
+        _print_table(found)
+        if total > len(found):
+            click.echo(f"The newest {len(found)} of {total}; --limit shows more.", err=True)
+
+
+def _fields(job: Json) -> list[str]:
+    done, label = percent(job["progress"]["fraction"]), printable(job["label"] or "")
+    return [job["id"], job["status"], done, job["owner"], job["created_at"], subject(job), label]
+
+
+def _print_table(found: list[Json]) -> None:
+    """The free text comes last, so that a narrow terminal cuts that and never an id."""
+    rows = [["JOB", "STATUS", "OWNER", "REQUEST AND LABEL"]]
+    for job in found:
+        label = f"  “{printable(job['label'])}”" if job["label"] else ""
+        rows.append([job["id"], _state(job), job["owner"], subject(job) + label])
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    room = max(shutil.get_terminal_size().columns, sum(widths[:-1]) + 20)
+    for row in rows:
+        line = "  ".join(map(str.ljust, row, widths)).rstrip()
+        click.echo(line if len(line) <= room else line[: room - 1] + "…")
+
+
+def _state(job: Json) -> str:
+    if job["status"] != "running":
+        return str(job["status"])
+    progress = job["progress"]
+    return f"{percent(progress['fraction'])} {time_left(progress['eta_seconds'])}"

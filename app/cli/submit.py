@@ -1,0 +1,48 @@
+"""`trailmill submit`."""
+
+import sys
+from dataclasses import asdict
+from typing import Any
+
+import click
+
+from app.cli.client import Client
+from app.cli.counting_options import counting_options, requested
+from app.cli.remote import await_end, command_line, print_result, with_client
+from app.cli.wording import subject
+from worker.errors import InvalidInput
+
+
+@click.command()
+@counting_options
+@click.option("--label", metavar="TEXT", help="A note that is shown with the job.")
+@click.option("--wait", is_flag=True, help="Wait, and print the counts in place of the job's id.")
+@with_client
+def submit(client: Client, form: str | None, label: str | None, wait: bool, **what: Any) -> None:
+    """Have a server count walks or trails.
+
+    Prints the job's id, or with --wait its counts. Ctrl-C during --wait leaves the job running.
+
+    \b
+    Examples:
+      trailmill submit trails --steps 43 --wait > trails.txt
+      job=$(trailmill submit walks --width 14 --label "for the paper")
+    """
+    request = requested(form, **what)
+    if form and not wait:
+        raise InvalidInput("--format needs --wait; without it only the id is printed", "format")
+    job = client.submit(asdict(request) | {"label": label and _as_unicode(label)})
+    if wait:
+        # Also in a pipe: if this process is killed, the id is the way back to the job.
+        click.echo(f"Job {job['id']}: {subject(job)}", err=True)
+        print_result(client, await_end(client, job, form), form)
+        return
+    click.echo(job["id"])
+    if sys.stdout.isatty():
+        fetch = command_line(client, "result", job["id"], "--wait")
+        click.echo(f"Get the counts with: {fetch}", err=True)
+
+
+def _as_unicode(argument: str) -> str:
+    """Bytes that are not UTF-8 arrive as lone surrogates, which cannot be sent."""
+    return argument.encode(errors="replace").decode()

@@ -1,0 +1,50 @@
+"""`trailmill count` on a terminal and in a pipe."""
+
+import subprocess
+import sys
+
+from tests.cli.terminal import HIDE_CURSOR, SHOW_CURSOR, Terminal
+from tests.service.harness import trailmill
+from tests.service.published import TRAILS
+from tests.service.sizes import lasting, walks
+from worker.enumeration import to_bfile
+
+
+def test_a_pipe_gets_the_counts_and_nothing_else():
+    run = trailmill("count", "trails", "--steps", 31)
+    assert (run.returncode, run.stdout, run.stderr) == (0, to_bfile(TRAILS), "")
+
+
+def test_the_bar_stays_out_of_redirected_counts():
+    body = lasting(1)
+    with Terminal("count", "walks", "--steps", body["steps"], piped=True) as terminal:
+        assert terminal.finish() == 0
+        assert "ETA" in terminal.text
+        assert terminal.process.stdout.read() == to_bfile(walks(body))
+
+
+def test_ctrl_c_stops_a_long_count_and_restores_the_cursor():
+    with Terminal("count", "walks", "--steps", lasting(120)["steps"]) as terminal:
+        terminal.expect(r"\d+% +ETA \d+ (s|min) ")
+        terminal.interrupt()
+        assert terminal.finish(seconds=5) == 130
+    assert terminal.text.endswith("Interrupted.\n")
+    assert terminal.raw.rindex(SHOW_CURSOR) > terminal.raw.rindex(HIDE_CURSOR)
+
+
+def test_a_count_imports_nothing_that_would_slow_its_start():
+    command = [
+        sys.executable,
+        "-X",
+        "importtime",
+        "-m",
+        "app.cli",
+        "count",
+        "walks",
+        "--steps",
+        "5",
+    ]
+    report = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    imported = {line.rpartition("|")[2].strip() for line in report.splitlines()}
+    assert "click" in imported
+    assert not imported & {"rich", "httpx", "celery", "redis", "fastapi", "matplotlib"}
