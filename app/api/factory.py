@@ -11,6 +11,7 @@ from app.api.context import Context
 from app.api.openapi import complete_openapi
 from app.api.problems import documented, install_handlers
 from app.api.routes import analyses, cluster, enumerations, jobs, probes, results
+from app.web import routes as web
 from worker import __version__
 from worker.jobs.store import JobStore
 from worker.settings import Settings
@@ -29,6 +30,7 @@ def create_app(settings: Settings) -> FastAPI:
         version=__version__,
         summary="Exact counts of self-avoiding walks and trails, and analysis of their series.",
         lifespan=lifespan,
+        docs_url=None,  # app.web serves one that works offline.
         redoc_url=None,
     )
     app.state.context = context
@@ -40,5 +42,6 @@ def create_app(settings: Settings) -> FastAPI:
         app.include_router(routes.router, prefix="/v1", dependencies=guard, responses=refusals)
     app.include_router(metrics.router, dependencies=guard, responses=refusals)
     app.include_router(probes.router)
+    app.include_router(web.router)
     complete_openapi(app)
     return app

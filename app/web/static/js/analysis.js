@@ -1,0 +1,148 @@
+// The result of an analysis.
+
+import { getText } from "./api.js";
+import { card, cardWithActions, errorBox, facts, h, table } from "./dom.js";
+import { bfile, downloadButton } from "./export.js";
+import { localTime, percent, withError } from "./format.js";
+import { plots } from "./plots.js";
+import { SERIES_FILE, reproduction } from "./reproduce.js";
+
+const SYMBOLS = { lambda: "λ", x_c: "x_c", gamma: "γ", amplitude: "A", delta: "Δ" };
+
+export function analysisResult(job, result, { signal }) {
+  const left = [
+    section("Singularities that recur", result.singularities, singularities),
+    otherMethods(result),
+    provenance(job, result),
+  ];
+  const right = [
+    result.options.predict > 0 && section("Predicted terms", result.predictions, predictions),
+    reproduction(job),
+  ];
+  return [
+    headline(job, result),
+    plots(result, signal),
+    approximants(result),
+    h("div", { class: "halves" }, [left, right].map((cards) => h("div", { class: "stack" }, cards))),
+  ];
+}
+
+function headline(job, { estimates, warnings, caveat, series }) {
+  const errors = errorBox();
+  const values = Object.entries(SYMBOLS).map(([name, symbol]) => {
+    const found = estimates[name];
+    const text = found ? `${symbol} = ${withError(found.value, found.error)}` : `${symbol} not found`;
+    return h("p", {}, h("strong", {}, text), h("small", {}, found?.method));
+  });
+  const terms = () => bfile(series.terms, series.first_n, series.step);
+  return cardWithActions(
+    ["c", h("sub", {}, "n"), " ~ A λ", power("n"), " n", power("γ−1"), " (1 + b n", power("−Δ"), " + …)"],
+    [
+      h("a", { href: `#/analyse/${job.id}` }, "Change options"),
+      downloadButton("JSON", errors, `analysis-${job.id}.json`, () => getText(job.links.result)),
+      downloadButton("Series", errors, SERIES_FILE, terms),
+    ],
+    errors,
+    h("div", { class: "estimates" }, values),
+    warnings.map((warning) => h("p", { class: "warning" }, `Warning: ${warning}`)),
+    h("small", {}, `Brackets hold the error in the last digits. ${caveat}`),
+  );
+}
+
+function approximants(result) {
+  const columns = { x_c: "x_c", gamma: "γ" };
+  if (result.options.gamma !== null) {
+    Object.assign(columns, { biased_x_c: "biased x_c", biased_lambda: "biased λ" });
+  }
+  const rows = result.approximants.map((entry) => [
+    entry.order,
+    `${entry.accepted} of ${entry.total}`,
+    ...Object.keys(columns).map((name) => estimate(entry, name)),
+  ]);
+  const notes = result.approximants
+    .filter((entry) => entry.unavailable || entry.exact)
+    .map((entry) => `Order ${entry.order}: ${entry.unavailable ?? "one equation fits every term"}.`);
+  return card(
+    "Differential approximants",
+    table(["order", "accepted", ...Object.values(columns)], rows),
+    notes.map((note) => h("small", {}, note)),
+  );
+}
+
+function singularities({ recurring }) {
+  const rows = recurring
+    .filter((found) => found.imag >= 0)
+    .map((found) => [
+      withError(found.real, found.error) +
+        (found.imag ? ` ± ${withError(found.imag, found.error)} i` : ""),
+      estimate(found, "gamma"),
+      percent(found.share),
+      found.physical ? "x_c" : found.may_be_apparent && "may be apparent",
+    ]);
+  return table(["x", "γ", "found in", "note"], rows);
+}
+
+function otherMethods({ ratios, baker_hunter: transform, adler_moshe_privman: scan }) {
+  const quote = (part, ...names) =>
+    part.unavailable
+      ? `Not available: ${part.unavailable}.`
+      : names.map((name) => `${SYMBOLS[name]} = ${estimate(part, name)}`).join(", ");
+  const parts = ["whole", "even", "odd"].map((name) => [
+    `Baker–Hunter, ${name}`,
+    quote(transform[name] ?? transform, "gamma", "delta"),
+  ]);
+  return card(
+    "Other methods",
+    facts({
+      Ratios: quote(ratios, "lambda", "gamma"),
+      ...Object.fromEntries(parts),
+      "Adler–Moshe–Privman": quote(scan, "delta"),
+    }),
+  );
+}
+
+function predictions({ note, terms }) {
+  const rows = terms.map(({ n, predicted_count: value, error }) => [n, `≈ ${predicted(value, error)}`]);
+  return [h("p", { class: "warning" }, note), table(["n", "prediction"], rows)];
+}
+
+// Never in full, so that a prediction cannot be mistaken for a count. Some overflow a double.
+function predicted(value, error) {
+  const [, sign, digits] = /^(-?)(.*)$/.exec(value);
+  if (!Number(error)) return `${value} if the equation holds`;
+  const kept = Math.max(2, digits.length - error.length + 2);
+  return `${sign}${scientific(digits, kept)} ± ${scientific(error, 2)}`;
+}
+
+function scientific(digits, kept) {
+  return `${digits[0]}.${digits.slice(1, kept) || 0}e+${digits.length - 1}`;
+}
+
+function provenance(job, { series, options, version }) {
+  const source = job.request.job;
+  const assumed = Object.keys(SYMBOLS).filter((name) => options[name]);
+  const steps = series.step > 1 ? ` in steps of ${series.step}` : "";
+  return card(
+    "Provenance",
+    facts({
+      Series: `n = ${series.first_n} to ${series.last_n}${steps}`,
+      Counts: source && h("a", { href: `#/jobs/${source}` }, `job ${source}`),
+      Assumed: assumed.map((name) => `${SYMBOLS[name]} = ${options[name]}`).join(", ") || "nothing",
+      Version: `trailmill ${version}`,
+      Finished: localTime(job.finished_at),
+    }),
+  );
+}
+
+function section(title, part, present) {
+  const reason = h("p", { class: "muted" }, `Not available: ${part.unavailable}.`);
+  return card(title, part.unavailable ? reason : present(part));
+}
+
+function estimate(part, name) {
+  return withError(part[name], part[`${name}_error`]);
+}
+
+function power(text) {
+  return h("sup", {}, text);
+}

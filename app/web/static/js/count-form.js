@@ -1,0 +1,129 @@
+// Submit an enumeration, with its predicted cost shown first.
+
+import { post } from "./api.js";
+import { actionForm, choice, choices, field } from "./controls.js";
+import { card, fill, h } from "./dom.js";
+import { bytes, duration, plural } from "./format.js";
+
+const TYPING_PAUSE_MS = 150;
+const RETRY_MS = 2000;
+
+// What was last typed, for when the user comes back from a result.
+let draft = { model: "trails", unit: "steps", size: "31" };
+
+export function countForm({ signal }) {
+  const estimate = h("div", { id: "estimate", role: "status" });
+  const size = field("", "size", { type: "number", min: 0, required: true });
+  const form = actionForm(
+    "Count",
+    submit,
+    choices("Model", "model", { trails: "Trails", walks: "Walks" }),
+    choices("Size by", "unit", { steps: "Steps", width: "Width" }),
+    size,
+    field("Label (optional)", "label", { maxlength: 200 }),
+    h(
+      "details",
+      { open: Boolean(draft.modulus || draft.components) },
+      h("summary", {}, "Modulus and components"),
+      field("Modulus", "modulus", { inputmode: "numeric", hint: "2 to 2^64; empty for exact counts" }),
+      choice("Add P, Q, R, S, T and C(h,v)", { type: "checkbox", name: "components" }),
+    ),
+    estimate,
+  );
+  const inputs = form.elements;
+  for (const [name, value] of Object.entries(draft)) {
+    inputs[name][name === "components" ? "checked" : "value"] = value;
+  }
+
+  let timer;
+  let latest = 0;
+
+  function changed() {
+    draft = Object.fromEntries(new FormData(form));
+    const bySteps = inputs.unit.value === "steps";
+    const caption = bySteps ? "Number of steps" : "Width M, for 4M + 3 steps";
+    size.querySelector("label").textContent = caption;
+    // From here on the estimate on show is for another request, and so is any reply on its way.
+    estimate.ariaBusy = "true";
+    latest += 1;
+    clearTimeout(timer);
+    timer = setTimeout(predict, TYPING_PAUSE_MS, latest);
+  }
+
+  async function predict(turn) {
+    if (signal.aborted) return;
+    let message;
+    try {
+      message = inputs.size.value
+        ? describe(await post("/v1/estimates", request(inputs)), useSteps)
+        : box("note", "Enter a size to see the time and memory that it needs.");
+    } catch (error) {
+      message = box("error", error.message);
+      if (error.isTemporary && turn === latest) timer = setTimeout(predict, RETRY_MS, turn);
+    }
+    if (turn !== latest) return;
+    fill(estimate, message).ariaBusy = null;
+  }
+
+  function useSteps(steps) {
+    inputs.unit.value = "steps";
+    inputs.size.value = steps;
+    inputs.size.focus();
+    form.dispatchEvent(new Event("input"));
+  }
+
+  // Keep the same size when the unit changes: 31 steps must not turn into width 31.
+  for (const unit of inputs.unit) {
+    unit.addEventListener("input", () => {
+      const old = inputs.size.valueAsNumber;
+      if (old >= 0) inputs.size.value = unit.value === "width" ? Math.floor(old / 4) : 4 * old + 3;
+    });
+  }
+  form.addEventListener("input", changed);
+  changed();
+  return card("New count", form);
+}
+
+function request(inputs) {
+  return {
+    model: inputs.model.value,
+    [inputs.unit.value]: inputs.size.valueAsNumber,
+    modulus: inputs.modulus.value.trim() || null,
+    components: inputs.components.checked,
+  };
+}
+
+async function submit(inputs) {
+  const job = await post("/v1/jobs", { ...request(inputs), label: inputs.label.value || null });
+  delete draft.label;
+  location.hash = `#/jobs/${job.id}`;
+}
+
+function describe(estimate, useSteps) {
+  const size = `${plural(estimate.request.steps, "step")}: `;
+  if (estimate.known) {
+    return box("note", size, h("strong", {}, "already computed"), ", so the result comes at once.");
+  }
+  if (!estimate.fits) {
+    const most = estimate.largest_steps;
+    const shrink = { type: "button", class: "quiet", onclick: () => useSteps(most) };
+    const offer = most !== null && h("button", shrink, `Use ${most} steps`);
+    return box("error", `Too large: ${estimate.refusal}. `, offer);
+  }
+  const time = estimate.seconds < 1 ? "under 1 s" : `about ${duration(estimate.seconds)}`;
+  return box(
+    "note",
+    size,
+    h("strong", {}, `${time} and ${bytes(estimate.memory_bytes)}`),
+    h(
+      "small",
+      {},
+      `Predicted for ${plural(estimate.cores, "idle core")}`,
+      estimate.extrapolated ? ", and extrapolated beyond measured sizes." : ".",
+    ),
+  );
+}
+
+function box(kind, ...children) {
+  return h("p", { class: `estimate ${kind}` }, children);
+}

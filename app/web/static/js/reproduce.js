@@ -1,0 +1,57 @@
+// The curl commands that submit a job again, wait for it and print its result.
+
+import { hasToken } from "./api.js";
+import { cardWithActions, errorBox, h } from "./dom.js";
+import { copyButton } from "./export.js";
+
+export const SERIES_FILE = "series.txt";
+
+export function reproduction(job) {
+  const errors = errorBox();
+  const script = commands(job);
+  const needs = [
+    hasToken() && "Set TRAILMILL_TOKEN to your token first.",
+    job.kind === "analysis" && !job.request.job && `Download ${SERIES_FILE} above first.`,
+  ].filter(Boolean);
+  return cardWithActions(
+    "Reproduce it",
+    copyButton("Copy commands", errors, script),
+    errors,
+    h("pre", { tabindex: 0 }, script),
+    needs.length > 0 && h("small", {}, needs.join(" ")),
+  );
+}
+
+// No free text goes into these: the server has checked that each value is a number, name or id.
+function commands(job) {
+  const curl = hasToken() ? 'curl -sS --oauth2-bearer "$TRAILMILL_TOKEN"' : "curl -sS";
+  const isCount = job.kind === "enumeration";
+  const format = isCount && !job.request.components ? "?format=bfile" : "";
+  return [
+    `api='${location.origin}/v1'`,
+    `job=$(${curl} -f "$api/${isCount ? "jobs" : "analyses"}" \\`,
+    `  ${body(job)} | cut -d'"' -f4)`,
+    `while ${curl} "$api/jobs/$job?wait=3600" |`,
+    `  grep -qE '"status":"(queued|running)"'; do :; done`,
+    `${curl} "$api/jobs/$job/result${format}"`,
+    "",
+  ].join("\n");
+}
+
+function body({ kind, request }) {
+  if (kind === "enumeration") {
+    const { model, steps, modulus, components } = request;
+    return json({ model, steps, modulus, components });
+  }
+  if (request.job) return json({ job: request.job, ...request.options });
+  const fields = given(request.options).map(([name, value]) => `-F ${name}=${value}`);
+  return [`-F file=@${SERIES_FILE}`, ...fields].join(" ");
+}
+
+function json(members) {
+  return `-d '${JSON.stringify(Object.fromEntries(given(members)))}'`;
+}
+
+function given(members) {
+  return Object.entries(members).filter(([, value]) => value !== null && value !== false);
+}

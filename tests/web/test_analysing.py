@@ -1,0 +1,110 @@
+"""Analyses and their plots."""
+
+import json
+import random
+from math import comb
+from xml.etree import ElementTree
+
+from playwright.sync_api import expect
+
+from app.analysis_summary import with_error
+from tests.service.published import TRAILS
+from tests.web.browsing import button, download, fits_a_phone, reproduce
+from worker.enumeration import to_bfile
+
+LABELS = {
+    "ratios": ["1/n", "even n", "λ = 2.72"],
+    "approximants": ["γ", "order 2", "biased x", "assumed γ = 43/32"],
+    "amplitudes": ["n, the last term fitted", "b1", "d1"],
+    "singularities": ["Re x", "Im x", "recurring"],
+}
+
+
+def shown_result(server, page):
+    expect(page.locator(".estimates")).to_be_visible()
+    return server.get(f"/v1/jobs/{page.url.rpartition('/')[2]}/result")
+
+
+def test_one_click_gives_the_estimates_and_four_plots(server, visit, tmp_path, require_program):
+    job = server.submit({"model": "trails", "steps": 31})
+    page = visit(server, f"/#/jobs/{job['id']}")
+    button(page, "Analyse").click()
+    result = shown_result(server, page)
+    growth = result["estimates"]["lambda"]
+    assert abs(growth["value"] - 2.7206) < 1e-4
+    expect(page.locator(".estimates")).to_contain_text(with_error(growth["value"], growth["error"]))
+    expect(page.get_by_text("not rigorous bounds")).to_be_visible()
+    expect(page.get_by_text("predictions, not counts")).to_be_visible()
+
+    for name, labels in LABELS.items():
+        file, svg = download(page, button(page, f"{name}.svg"))
+        drawing = ElementTree.fromstring(svg)
+        assert (file, drawing.tag) == (f"{name}.svg", "{http://www.w3.org/2000/svg}svg")
+        assert [label for label in labels if label not in "".join(drawing.itertext())] == []
+        assert page.locator(f"#plot-{name} .scatterlayer .point").count() > 20
+    odd = page.evaluate("document.getElementById('plot-ratios').data[1]")
+    assert (odd["x"][-1], odd["y"][-1]) == (1 / 31, TRAILS[31] / TRAILS[30])
+    assert fits_a_phone(page)
+    require_program("curl")
+    assert json.loads(reproduce(page, tmp_path)) == result
+
+
+def test_a_pasted_series_is_refused_by_line_then_analysed_and_reanalysed(server, visit):
+    page = visit(server, "/#/analyse")
+    terms = page.get_by_label("Terms", exact=True)
+    button(page, "Analyse").click()
+    expect(page.get_by_text("Paste the terms first")).to_be_visible()
+    terms.fill(to_bfile([*TRAILS[:19], "6.18084E+08"]))
+    button(page, "Analyse").click()
+    expect(page.locator("form .error")).to_contain_text("line 20")
+    expect(terms).to_be_focused()
+
+    terms.fill(", ".join(map(str, TRAILS[:20])))
+    button(page, "Analyse").click()
+    assert shown_result(server, page)["options"]["gamma"] is None
+    page.get_by_text("Change options").click()
+    expect(terms).to_have_value(to_bfile(TRAILS[:20]))
+    assert fits_a_phone(page)
+    page.get_by_label("Assumed γ").fill("43/32")
+    page.get_by_label("Orders").fill("1")
+    button(page, "Analyse").click()
+    assert shown_result(server, page)["options"].items() >= {"gamma": "43/32"}.items()
+    expect(page.get_by_role("columnheader", name="biased λ")).to_be_visible()
+
+
+def test_an_uploaded_series_of_even_terms(server, visit, tmp_path, require_program):
+    even = "".join(f"{2 * n};{comb(2 * n, n)}\r\n" for n in range(20))  # (1 − 4x²)^(−1/2)
+    file = {"name": "<b>.csv", "mimeType": "text/csv", "buffer": even.encode("utf-16")}
+    page = visit(server, "/#/analyse")
+    page.get_by_label("Upload").check()
+    page.get_by_label("Series file").set_input_files(file)
+    button(page, "Analyse").click()
+    result = shown_result(server, page)
+    expect(page.locator("h1")).to_have_text("Analysis of <b>.csv, 20 terms")
+    expect(page.locator(".estimates strong").first).to_have_text("λ = 2")
+    expect(page.locator("#plot-approximants .scatterlayer .point").first).to_be_visible()
+
+    require_program("curl")
+    name, text = download(page, button(page, "Download Series"))
+    (tmp_path / name).write_text(text)
+    assert json.loads(reproduce(page, tmp_path)) == result
+
+
+def test_a_series_that_defeats_the_methods_says_so_in_place_of_plots(server, visit):
+    noise = [3, -1, 4, -1, -5, 9, 2, -6, -5, 3, 5, -8]
+    job = server.submit({"series": noise}, "/v1/analyses")
+    page = visit(server, f"/#/jobs/{job['id']}")
+    expect(page.locator(".estimates")).to_contain_text("λ not found")
+    expect(page.locator(".empty").first).to_contain_text("Not available")
+    expect(page.locator("main")).not_to_contain_text("undefined")
+
+
+def test_errors_are_bracketed_as_on_the_command_line(server, visit):
+    draw = random.Random(1).uniform
+    pairs = [[draw(-9, 9) * 10 ** draw(-8, 8), 10 ** draw(-5, 3)] for _ in range(300)]
+    pairs += [[2.5, 0], [None, None], [2.7206027, 0.0000996]]
+    script = """async (pairs) => {
+        const { withError } = await import("/static/js/format.js");
+        return pairs.map((pair) => withError(...pair).replace("–", "-"));
+    }"""
+    assert visit(server).evaluate(script, pairs) == [with_error(*pair) for pair in pairs]
