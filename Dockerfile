@@ -1,9 +1,9 @@
-FROM python:3.13-trixie AS build
+FROM python:3.11-trixie AS build
 WORKDIR /src
 COPY . .
 RUN python -m venv /opt/trailmill && /opt/trailmill/bin/pip install --no-cache-dir .
 
-FROM python:3.13-slim-trixie
+FROM python:3.11-slim-trixie
 RUN useradd --create-home --uid 10001 trailmill && install -d -m 700 -o trailmill /data
 COPY --from=build /opt/trailmill /opt/trailmill
 ENV PATH=/opt/trailmill/bin:$PATH TRAILMILL_DATA_DIR=/data

@@ -1,8 +1,10 @@
 """Run one attempt at a task in a pool process, and record how it went."""
 
+import json
 import logging
 import os
 import time
+import zlib
 from collections.abc import Callable
 from functools import partial
 from typing import TypeVar
@@ -21,6 +23,7 @@ from worker.enumeration import (
 from worker.errors import TrailmillError
 from worker.heartbeat import Heartbeat
 from worker.jobs.errors import StoreUnavailable
+from worker.jobs.model import Task
 from worker.jobs.queue import Assignment, ExactSeries, TaskQueue
 
 log = logging.getLogger(__name__)
@@ -42,19 +45,22 @@ def execute(queue: TaskQueue, token: str) -> None:
     log.info("%s started threads=%d memory=%d", subject, attempt.threads, attempt.memory)
     began = time.monotonic()
     try:
-        outcome, ending = _RUNNERS[task.kind](queue, assignment), "finished"
+        counted = _insist(_RUNNERS[task.kind](queue, assignment))
+        ending = "finished" if counted else "superseded"
     except Stopped:
-        outcome, ending = partial(queue.retry, token), "stopped"
+        _insist(partial(queue.retry, token))
+        ending = "stopped"
     except OutOfMemory as error:
-        outcome, ending = _retry_with_more_memory(queue, assignment, error), f"failed: {error}"
+        _insist(_retry_with_more_memory(queue, assignment, error))
+        ending = f"outgrew its memory: {error}"
     except TrailmillError as error:
-        outcome, ending = partial(queue.fail, token, str(error)), f"failed: {error}"
+        suspects = _strips_under_suspicion(task) if isinstance(error, CheckFailed) else []
+        _insist(partial(queue.fail, token, str(error), discard=suspects))
+        ending = f"failed: {error}"
     except Exception as error:
-        log.exception("%s crashed", subject)
-        death = f"it crashed with {type(error).__name__}: {error}".encode(errors="replace").decode()
-        outcome, ending = partial(queue.retry, token, death=death), "crashed"
-    if not _insist(outcome) and ending == "finished":
-        ending = "superseded"
+        log.exception("%s raised an exception", subject)
+        _insist(partial(queue.retry, token, death=f"it crashed with {error!a}"))
+        ending = "crashed"
     log.info("%s %s seconds=%.3f", subject, ending, time.monotonic() - began)
 
 
@@ -81,22 +87,28 @@ def _run_strip(queue: TaskQueue, assignment: Assignment) -> Outcome:
 def _run_assembly(queue: TaskQueue, assignment: Assignment) -> Outcome:
     token = assignment.attempt.token
     request = work.request_of(assignment.task)
-    strips = work.strips_by_task_key(request)
-    stored = _insist(partial(queue.results, strips))
-    if missing := [strip for key, strip in strips.items() if key not in stored]:
-        return partial(queue.postpone, token, [work.strip_task(request, s) for s in missing])
-    results = {strips[key].key: StripResult.from_json(result) for key, result in stored.items()}
     heartbeat = Heartbeat(queue, assignment)
-    try:
-        enumeration = heartbeat.run(partial(assemble, request, results, heartbeat.should_stop), 0)
-    except CheckFailed as error:
-        log.error("job=%s %s", ",".join(assignment.jobs), error)
-        # Any of the strips may be the wrong one, so none may be used again.
-        return partial(queue.fail, token, str(error), discard=list(strips))
-    exact = None
-    if request.modulus is None:
+
+    def compute() -> Outcome:
+        results, needed, unreadable = {}, [], []
+        for key, strip in work.strips_by_task_key(request).items():
+            if (stored := _insist(partial(queue.result, key))) is not None:
+                try:
+                    results[strip.key] = StripResult.from_json(json.loads(stored))
+                    continue
+                except (KeyError, TypeError, ValueError, zlib.error) as error:
+                    log.warning("job=%s %s is unreadable: %r", assignment.attempt.job, key, error)
+                    unreadable.append(key)
+            needed.append(work.strip_task(request, strip))
+        if needed:
+            return partial(queue.postpone, token, needed, discard=unreadable)
+        enumeration = assemble(request, results, heartbeat.should_stop)
         exact = ExactSeries(request.model, request.steps, request.components)
-    return partial(queue.succeed, token, enumeration.to_json(), exact=exact)
+        return partial(
+            queue.succeed, token, enumeration.to_json(), exact=None if request.modulus else exact
+        )
+
+    return heartbeat.run(compute, assignment.task.weight)
 
 
 def _run_analysis(queue: TaskQueue, assignment: Assignment) -> Outcome:
@@ -108,6 +120,11 @@ def _run_analysis(queue: TaskQueue, assignment: Assignment) -> Outcome:
 
 
 _RUNNERS = {"strip": _run_strip, "assembly": _run_assembly, "analysis": _run_analysis}
+
+
+def _strips_under_suspicion(task: Task) -> list[str]:
+    """When an assembly fails a check, any strip may be the wrong one, so none is used again."""
+    return list(work.strips_by_task_key(work.request_of(task))) if task.kind == "assembly" else []
 
 
 def _retry_with_more_memory(queue: TaskQueue, assignment: Assignment, error: Exception) -> Outcome:

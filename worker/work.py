@@ -12,23 +12,27 @@ from worker.enumeration import Machine, Request, Strip, estimate, estimate_strip
 from worker.jobs.model import Lane, Task, Work
 from worker.lanes import lane_of_strip
 
-_ASSEMBLY_SECONDS = 0.005
+_LEAST_ASSEMBLY_SECONDS = 0.005
 # Only a first guess: the ETA follows the pace that the analysis reports.
 _ANALYSIS_SECONDS_PER_TERM = 0.1
 
 
 def enumeration_work(request: Request, machine: Machine) -> Work:
     """One task for each strip, then one to assemble them."""
+    strips = tuple(strip_task(request, strip) for strip in plan(request))
+    algebra_seconds = estimate(request, Machine(1, machine.memory_bytes)).cpu_seconds - sum(
+        strip.weight for strip in strips
+    )
+    is_large = any(strip.lane in (Lane.MINUTES, Lane.HOURS) for strip in strips)
     assembly = Task(
         key=series_key(request),
         kind="assembly",
-        lane=Lane.INSTANT,
+        lane=Lane.SECONDS if is_large else Lane.INSTANT,
         label="algebra and self-checks",
         input=json.dumps(asdict(request)),
-        weight=_ASSEMBLY_SECONDS,
+        weight=max(algebra_seconds, _LEAST_ASSEMBLY_SECONDS),
         memory=0,
     )
-    strips = tuple(strip_task(request, strip) for strip in plan(request))
     return Work(strips, assembly, estimate(request, machine).seconds)
 
 

@@ -145,7 +145,7 @@ class Server(Process):
     def job(self, job, wait=0):
         return self.get(job["links"]["self"], wait=wait)
 
-    def result(self, job, wait=90):
+    def result(self, job, wait=60):
         ended = self.job(job, wait)
         assert ended["status"] == "succeeded", ended
         return self.get(job["links"]["result"])

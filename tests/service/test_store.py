@@ -11,7 +11,7 @@ import redis as redis_py
 
 from tests.service.published import WALKS
 from worker import work
-from worker.enumeration import Machine, Request, StripResult
+from worker.enumeration import Machine, Request
 from worker.execution import execute
 from worker.jobs.model import Attempt, Lane, Status, Submission, Task, Work, Worker
 from worker.jobs.queue import TaskQueue
@@ -112,7 +112,7 @@ def test_an_attempt_that_was_replaced_can_change_nothing(bench):
         before = bench.job(job)
         assert not stale_call(stale)
         assert bench.job(job) == before
-        assert bench.queue.results(["a"]) == {}
+        assert bench.queue.result("a") is None
         assert bench.queue.retry(current)
 
 
@@ -123,7 +123,7 @@ def test_a_lapsed_attempt_keeps_its_work_if_nobody_took_over(bench):
     assert bench.claim("a") is None
     assert bench.queue.succeed(token, {"by": "first"})
     assert not bench.queue.succeed(token, {"by": "repeat"})
-    assert bench.queue.results(["a"]) == {"a": {"by": "first"}}
+    assert json.loads(bench.queue.result("a")) == {"by": "first"}
 
 
 def test_lapsed_leases_are_capped_but_orderly_stops_are_not(bench):
@@ -216,7 +216,7 @@ def test_a_failed_self_check_serves_nothing_and_discards_the_strips(bench):
     bench.drain(until=lambda attempt: attempt.task == planned.last.key)
     key = f"trailmill:result:{planned.parts[0].key}"
     bench.redis.srem("trailmill:disposable", planned.parts[0].key)
-    bench.redis.set(key, json.dumps(corrupted(json.loads(bench.redis.get(key)))))
+    bench.redis.set(key, bench.queue.result(planned.parts[1].key))
     bench.drain()
     assert bench.job(job).status is Status.FAILED
     assert "check" in bench.job(job).error
@@ -228,8 +228,17 @@ def test_a_failed_self_check_serves_nothing_and_discards_the_strips(bench):
     assert bench.counts(job) == list(WALKS[:20])
 
 
-def corrupted(stored):
-    """Every count one too large."""
-    result = StripResult.from_json(stored)
-    terms = tuple(term._replace(routes=term.routes + 1) for term in result.terms)
-    return replace(result, terms=terms).to_json()
+def test_a_task_that_raises_every_time_fails_its_job_with_the_exception(bench):
+    planned = work.enumeration_work(REQUEST, Machine(1, GIB))
+    job = bench.submit_work(replace(planned, parts=(replace(planned.parts[0], input="{"),)))
+    assert len(bench.drain()) == 4
+    assert "4 attempts; last, it crashed with JSONDecodeError" in bench.job(job).error
+
+
+def test_a_stored_strip_that_cannot_be_read_is_counted_again(bench):
+    planned = work.enumeration_work(REQUEST, Machine(1, GIB))
+    bench.redis.set(f"trailmill:result:{planned.parts[0].key}", '{"of another release": 1}')
+    job = bench.submit_work(planned)
+    ran = [attempt.task for attempt in bench.drain()]
+    assert ran[-3:] == [planned.last.key, planned.parts[0].key, planned.last.key]
+    assert bench.counts(job) == list(WALKS[:20])

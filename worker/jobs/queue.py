@@ -50,6 +50,8 @@ class TaskQueue:
 
     def __init__(self, url: str) -> None:
         self._call = Script(url)
+        # A strip's result can be many megabytes.
+        self._call_with_result = Script(url, timeout_seconds=10)
 
     def tick(self, worker: Worker, lease_seconds: float, *, first: bool) -> list[tuple[str, str]]:
         """Renew the worker's heartbeat and reap. Returns job and label of each lapsed task."""
@@ -93,10 +95,9 @@ class TaskQueue:
         """Renew the lease. `pace` is time taken over time predicted. False means: stop."""
         return bool(self._call("beat", token=token, fraction=fraction, stage=stage, pace=pace))
 
-    def results(self, keys: Iterable[str]) -> dict[str, Json]:
-        """Those of the results that are stored."""
-        found = self._call("results", keys=list(keys))
-        return {key: json.loads(text) for key, text in found.items()}
+    def result(self, key: str) -> str | None:
+        """A task's result as JSON text, if it is stored."""
+        return self._call_with_result("result", key=key) or None
 
     def succeed(
         self,
@@ -106,14 +107,20 @@ class TaskQueue:
         disposable: bool = False,
         exact: ExactSeries | None = None,
     ) -> bool:
-        text = None if result is None else json.dumps(result, separators=(",", ":"))
+        text = None
+        if result is not None:
+            text = json.dumps(result, separators=(",", ":"), allow_nan=False)
         index = exact and asdict(exact)
         return bool(
-            self._call("succeed", token=token, result=text, disposable=disposable, exact=index)
+            self._call_with_result(
+                "succeed", token=token, result=text, disposable=disposable, exact=index
+            )
         )
 
-    def postpone(self, token: str, parts: Iterable[Task]) -> bool:
-        return bool(self._call("postpone", token=token, parts=[asdict(task) for task in parts]))
+    def postpone(self, token: str, parts: Iterable[Task], *, discard: Iterable[str]) -> bool:
+        """Delete the results in `discard`, and run the task again once `parts` are done."""
+        records = [asdict(task) for task in parts]
+        return bool(self._call("postpone", token=token, parts=records, discard=list(discard)))
 
     def fail(self, token: str, reason: str, *, discard: Iterable[str] = ()) -> bool:
         """Fail every job that waits for the task, and delete the results in `discard`."""

@@ -26,10 +26,6 @@ _SOURCE = "\n".join(
         "return cjson.encode(operations[ARGV[2]](cjson.decode(ARGV[3])) or false)",
     ]
 )
-_TIMEOUTS: dict[str, Any] = {
-    "socket_timeout": TIMEOUT_SECONDS,
-    "socket_connect_timeout": TIMEOUT_SECONDS,
-}
 # One immediate retry replaces a connection that went stale when the store restarted.
 _RETRY_ON = (redis.ConnectionError,)
 
@@ -37,9 +33,9 @@ _RETRY_ON = (redis.ConnectionError,)
 class Script:
     """An operation's nil and false both come back as False, and its empty list as {}."""
 
-    def __init__(self, url: str) -> None:
+    def __init__(self, url: str, timeout_seconds: float = TIMEOUT_SECONDS) -> None:
         retry = redis.retry.Retry(NoBackoff(), 1, _RETRY_ON)
-        self._client = redis.Redis.from_url(url, retry=retry, **_TIMEOUTS)
+        self._client = redis.Redis.from_url(url, retry=retry, **_timeouts(timeout_seconds))
         self._script = self._client.register_script(_SOURCE)
 
     def __call__(self, operation: str, /, **arguments: object) -> Any:
@@ -58,7 +54,11 @@ class AsyncScript:
     def __init__(self, url: str) -> None:
         retry = redis.asyncio.retry.Retry(NoBackoff(), 1, _RETRY_ON)
         pool = redis.asyncio.BlockingConnectionPool.from_url(
-            url, max_connections=64, timeout=TIMEOUT_SECONDS, retry=retry, **_TIMEOUTS
+            url,
+            max_connections=64,
+            timeout=TIMEOUT_SECONDS,
+            retry=retry,
+            **_timeouts(TIMEOUT_SECONDS),
         )
         self._client = redis.asyncio.Redis.from_pool(pool)
         self._script = self._client.register_script(_SOURCE)
@@ -69,6 +69,10 @@ class AsyncScript:
 
     async def close(self) -> None:
         await self._client.aclose()
+
+
+def _timeouts(seconds: float) -> dict[str, Any]:
+    return {"socket_timeout": seconds, "socket_connect_timeout": TIMEOUT_SECONDS}
 
 
 def _encode(operation: str, arguments: dict[str, object]) -> list[str]:

@@ -81,8 +81,7 @@ class JobStore:
 
     async def result(self, job: Job) -> Json:
         """The result that answers a succeeded job. It may be of a longer series."""
-        results = await self._call("results", keys=[job.result_key])
-        return dict(json.loads(results[job.result_key]))
+        return dict(json.loads(await self._call("result", key=job.result_key)))
 
     async def has_result(self, key: str) -> bool:
         return bool(await self._call("has_result", key=key))

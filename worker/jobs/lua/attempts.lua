@@ -49,6 +49,18 @@ local function set_task_progress(task_key, fraction, stage, pace)
   end
 end
 
+-- Returns the jobs that were waiting for it.
+local function retire_task(task_key, fraction)
+  set_task_progress(task_key, fraction)
+  local jobs = waiting_jobs(task_key)
+  drop_task(task_key)
+  return jobs
+end
+
+local function delete_results(task_keys)
+  for _, task_key in ipairs(task_keys) do call('DEL', key('result', task_key)) end
+end
+
 local function fail_task(task_key, reason)
   local label = call('HGET', key('task', task_key), 'label')
   for _, id in ipairs(waiting_jobs(task_key)) do end_job(id, 'failed', label .. ': ' .. reason) end
@@ -132,10 +144,7 @@ function operations.succeed(args)
     if args.exact.components then call('ZADD', index .. ':components', args.exact.steps, task_key) end
   end
   count('tasks_completed')
-  set_task_progress(task_key, 1)
-  local jobs = waiting_jobs(task_key)
-  drop_task(task_key)
-  for _, id in ipairs(jobs) do
+  for _, id in ipairs(retire_task(task_key, 1)) do
     call('HINCRBY', key('job', id), 'pending', -1)
     advance(id)
   end
@@ -146,10 +155,8 @@ end
 function operations.postpone(args)
   local task_key = close(args.token)
   if not task_key then return false end
-  set_task_progress(task_key, 0)
-  local jobs = waiting_jobs(task_key)
-  drop_task(task_key)
-  for _, id in ipairs(jobs) do
+  delete_results(args.discard)
+  for _, id in ipairs(retire_task(task_key, 0)) do
     for _, task in ipairs(args.parts) do add_progress(id, -task.weight) end
     need_all(id, args.parts)
   end
@@ -159,7 +166,7 @@ end
 function operations.fail(args)
   local task_key = close(args.token)
   if not task_key then return false end
-  for _, suspect in ipairs(args.discard) do call('DEL', key('result', suspect)) end
+  delete_results(args.discard)
   fail_task(task_key, args.reason)
   return true
 end

@@ -156,12 +156,8 @@ function operations.has_result(args)
   return call('EXISTS', key('result', args.key)) == 1
 end
 
-function operations.results(args)
-  local results = {}
-  for _, task_key in ipairs(args.keys) do
-    results[task_key] = call('GET', key('result', task_key)) or nil
-  end
-  return results
+function operations.result(args)
+  return call('GET', key('result', args.key))
 end
 
 -- The shortest exact series of at least `steps` steps or, without `steps`, the longest.
