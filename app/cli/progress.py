@@ -41,7 +41,8 @@ def _drawn_bar() -> Iterator[Show]:
     console = Console(stderr=True)
 
     def draw(fraction: float, stage: str, seconds_left: float | None) -> None:
-        line = Table.grid(padding=(0, 1), expand=True)
+        line = Table.grid(padding=(0, 1))
+        line.width = console.width - 3  # An echoed ^C must not wrap, or the bar is left behind.
         line.add_column(width=min(30, console.width // 4))
         line.add_column(ratio=1, no_wrap=True, overflow="ellipsis")
         words = Text(f"{percent(fraction):>4}  {time_left(seconds_left):<11} ")

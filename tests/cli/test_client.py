@@ -6,10 +6,11 @@ import threading
 from functools import partial
 from http.server import HTTPServer, SimpleHTTPRequestHandler
 
+import click
 import pytest
 from click.testing import CliRunner
 
-from app.cli import client, main
+from app.cli import client, main, remote
 from tests.cli.terminal import Terminal
 from tests.service.harness import free_port, trailmill
 from tests.service.published import TRAILS
@@ -161,10 +162,23 @@ def test_some_other_web_server_is_one_line(tmp_path):
         assert "does not answer like a trailmill server" in only_line(refused, 1)
 
 
-def test_tokens_and_a_wait_across_a_restart(lab):
+def test_a_wait_that_gives_up_says_how_to_return(monkeypatch):
+    monkeypatch.setattr(remote, "_PATIENCE_SECONDS", 0)
+    gone = client.Client(f"127.0.0.1:{free_port()}", None)
+    advice = "return to it with: trailmill result 1 --wait --format csv"
+    with click.Context(main), pytest.raises(client.Unavailable, match=advice):
+        remote.await_end(gone, {"id": "1", "status": "running"}, "csv")
+
+
+def test_tokens_a_failed_job_and_a_wait_across_a_restart(lab):
     token = trailmill("token", "create", "ada", data_dir=lab.data_dir).stdout.strip()
-    server = lab.serve("--require-token")
+    server = lab.serve("--require-token", analysis_seconds=0.1)
     assert "set TRAILMILL_TOKEN" in only_line(run_at(server.url, "jobs"), 1)
+    server.http.headers["Authorization"] = f"Bearer {token}"
+    doomed = server.submit({"series": TRAILS}, "/v1/analyses")
+    failure = only_line(run_at(server.url, "result", doomed["id"], "--wait", token=token), 1)
+    assert failure == f"Error: job {doomed['id']} failed: {server.job(doomed)['error']}"
+
     job = run_at(server.url, "submit", "walks", "--steps", LONG["steps"], "--token", token)
     job = job.stdout.strip()
     assert "\tada\t" in run_at(server.url, "jobs", token=token).stdout

@@ -17,7 +17,8 @@ def test_a_pipe_gets_the_counts_and_nothing_else():
 
 def test_the_bar_stays_out_of_redirected_counts():
     body = lasting(1)
-    with Terminal("count", "walks", "--steps", body["steps"], piped=True) as terminal:
+    arguments = "count", "walks", "--steps", body["steps"], "--threads", 1
+    with Terminal(*arguments, piped=True) as terminal:
         assert terminal.finish() == 0
         assert "ETA" in terminal.text
         assert terminal.process.stdout.read() == to_bfile(walks(body))

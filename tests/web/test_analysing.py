@@ -48,6 +48,11 @@ def test_one_click_gives_the_estimates_and_four_plots(server, visit, tmp_path, r
     require_program("curl")
     assert json.loads(reproduce(page, tmp_path)) == result
 
+    page.get_by_text("Change options").click()
+    expect(page.get_by_label(f"The counts of job {job['id']}")).to_be_checked()
+    button(page, "Analyse").click()
+    assert shown_result(server, page) == result
+
 
 def test_a_pasted_series_is_refused_by_line_then_analysed_and_reanalysed(server, visit):
     page = visit(server, "/#/analyse")
@@ -68,7 +73,7 @@ def test_a_pasted_series_is_refused_by_line_then_analysed_and_reanalysed(server,
     page.get_by_label("Assumed γ").fill("43/32")
     page.get_by_label("Orders").fill("1")
     button(page, "Analyse").click()
-    assert shown_result(server, page)["options"].items() >= {"gamma": "43/32"}.items()
+    assert shown_result(server, page)["options"]["orders"] == [1]
     expect(page.get_by_role("columnheader", name="biased λ")).to_be_visible()
 
 

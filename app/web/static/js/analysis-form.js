@@ -22,7 +22,7 @@ const MORE_OPTIONS = [
   ["x_c", "or assumed x_c", "estimated"],
   ["delta", "Assumed Δ", "estimated"],
   ["orders", "Orders of approximants", "1, 2, 3"],
-  ["correction_terms", "Correction terms", "1"],
+  ["correction_terms", "Correction terms", "automatic"],
   ["alternating_terms", "Alternating terms", "1"],
   ["alternating_exponent", "Alternating exponent", "-3/2"],
   ["predict", "Terms to predict", "8"],
@@ -49,6 +49,8 @@ export function analysisForm({ signal }, id) {
 
 function form(job, result) {
   const counted = job?.kind === "enumeration";
+  const origin = counted ? job.id : job?.request.job;
+  const own = origin && { job: counted ? subject(job) : `The counts of job ${origin}` };
   const pasted = field("Terms", "series", {
     tag: "textarea",
     rows: 9,
@@ -62,12 +64,12 @@ function form(job, result) {
   });
   const element = actionForm(
     "Analyse",
-    (inputs) => submit(inputs, job),
-    choices("Series", "source", counted ? { job: subject(job), ...SOURCES } : SOURCES),
+    (inputs) => submit(inputs, origin),
+    choices("Series", "source", { ...own, ...SOURCES }),
     pasted,
     uploaded,
     field("Assumed γ (optional)", "gamma", {
-      hint: `It sharpens λ and A. For walks and trails on the square lattice it is ${LATTICE_GAMMA}.`,
+      hint: `It sharpens λ and A. Walks and trails are believed to have ${LATTICE_GAMMA}.`,
     }),
     field("Label (optional)", "label", { maxlength: 200, value: job?.label }),
     h(
@@ -102,10 +104,10 @@ function form(job, result) {
   return element;
 }
 
-async function submit(inputs, job) {
+async function submit(inputs, origin) {
   const source = inputs.source.value;
   const body = new FormData();
-  if (source === "job") body.set("job", job.id);
+  if (source === "job") body.set("job", origin);
   else if (source === "series") body.set("series", required(inputs.series.value, "series"));
   else if (source === "file") body.set("file", required(inputs.file.files[0], "file"));
   else body.set("model", source);
@@ -117,5 +119,9 @@ async function submit(inputs, job) {
 
 function required(value, name) {
   if (value) return value;
-  throw new ApiError(422, name === "file" ? "Choose a file first." : "Paste the terms first.", name);
+  throw new ApiError(
+    422,
+    name === "file" ? "Choose a file first." : "Paste the terms first.",
+    name,
+  );
 }

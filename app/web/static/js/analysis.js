@@ -23,20 +23,25 @@ export function analysisResult(job, result, { signal }) {
     headline(job, result),
     plots(result, signal),
     approximants(result),
-    h("div", { class: "halves" }, [left, right].map((cards) => h("div", { class: "stack" }, cards))),
+    h(
+      "div",
+      { class: "halves" },
+      [left, right].map((cards) => h("div", { class: "stack" }, cards)),
+    ),
   ];
 }
 
 function headline(job, { estimates, warnings, caveat, series }) {
   const errors = errorBox();
-  const values = Object.entries(SYMBOLS).map(([name, symbol]) => {
+  const values = Object.keys(SYMBOLS).map((name) => {
     const found = estimates[name];
-    const text = found ? `${symbol} = ${withError(found.value, found.error)}` : `${symbol} not found`;
-    return h("p", {}, h("strong", {}, text), h("small", {}, found?.method));
+    const text = equation(name, found?.value ?? null, found?.error);
+    return h("p", {}, h("strong", {}, typeset(text)), h("small", {}, found?.method));
   });
   const terms = () => bfile(series.terms, series.first_n, series.step);
+  const leading = ["c", h("sub", {}, "n"), " ~ A λ", power("n"), " n", power("γ−1")];
   return cardWithActions(
-    ["c", h("sub", {}, "n"), " ~ A λ", power("n"), " n", power("γ−1"), " (1 + b n", power("−Δ"), " + …)"],
+    [leading, " (1 + b n", power("−Δ"), " + …)"],
     [
       h("a", { href: `#/analyse/${job.id}` }, "Change options"),
       downloadButton("JSON", errors, `analysis-${job.id}.json`, () => getText(job.links.result)),
@@ -61,10 +66,12 @@ function approximants(result) {
   ]);
   const notes = result.approximants
     .filter((entry) => entry.unavailable || entry.exact)
-    .map((entry) => `Order ${entry.order}: ${entry.unavailable ?? "one equation fits every term"}.`);
+    .map(
+      (entry) => `Order ${entry.order}: ${entry.unavailable ?? "one equation fits every term"}.`,
+    );
   return card(
     "Differential approximants",
-    table(["order", "accepted", ...Object.values(columns)], rows),
+    table(["order", "accepted", ...Object.values(columns).map(typeset)], rows),
     notes.map((note) => h("small", {}, note)),
   );
 }
@@ -77,7 +84,7 @@ function singularities({ recurring }) {
         (found.imag ? ` ± ${withError(found.imag, found.error)} i` : ""),
       estimate(found, "gamma"),
       percent(found.share),
-      found.physical ? "x_c" : found.may_be_apparent && "may be apparent",
+      found.physical ? typeset("x_c") : found.may_be_apparent && "may be apparent",
     ]);
   return table(["x", "γ", "found in", "note"], rows);
 }
@@ -86,7 +93,7 @@ function otherMethods({ ratios, baker_hunter: transform, adler_moshe_privman: sc
   const quote = (part, ...names) =>
     part.unavailable
       ? `Not available: ${part.unavailable}.`
-      : names.map((name) => `${SYMBOLS[name]} = ${estimate(part, name)}`).join(", ");
+      : names.map((name) => equation(name, part[name], part[`${name}_error`])).join(", ");
   const parts = ["whole", "even", "odd"].map((name) => [
     `Baker–Hunter, ${name}`,
     quote(transform[name] ?? transform, "gamma", "delta"),
@@ -102,7 +109,10 @@ function otherMethods({ ratios, baker_hunter: transform, adler_moshe_privman: sc
 }
 
 function predictions({ note, terms }) {
-  const rows = terms.map(({ n, predicted_count: value, error }) => [n, `≈ ${predicted(value, error)}`]);
+  const rows = terms.map(({ n, predicted_count: value, error }) => [
+    n,
+    `≈ ${predicted(value, error)}`,
+  ]);
   return [h("p", { class: "warning" }, note), table(["n", "prediction"], rows)];
 }
 
@@ -139,8 +149,17 @@ function section(title, part, present) {
   return card(title, part.unavailable ? reason : present(part));
 }
 
+function equation(name, value, error) {
+  return `${SYMBOLS[name]} ${value === null ? "not found" : `= ${withError(value, error)}`}`;
+}
+
 function estimate(part, name) {
   return withError(part[name], part[`${name}_error`]);
+}
+
+function typeset(text) {
+  const [before, after] = text.split("x_c");
+  return after === undefined ? text : [before, "x", h("sub", {}, "c"), after];
 }
 
 function power(text) {

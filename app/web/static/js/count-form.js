@@ -25,7 +25,10 @@ export function countForm({ signal }) {
       "details",
       { open: Boolean(draft.modulus || draft.components) },
       h("summary", {}, "Modulus and components"),
-      field("Modulus", "modulus", { inputmode: "numeric", hint: "2 to 2^64; empty for exact counts" }),
+      field("Modulus", "modulus", {
+        inputmode: "numeric",
+        hint: "2 to 2^64; empty for exact counts",
+      }),
       choice("Add P, Q, R, S, T and C(h,v)", { type: "checkbox", name: "components" }),
     ),
     estimate,

@@ -22,10 +22,11 @@ const CHECKS = {
 };
 
 export function countsResult(job, result) {
-  const about = [analyseCard(job), checksCard(result), provenanceCard(job, result), reproduction(job)];
+  const about = [checksCard(result), provenanceCard(job, result), reproduction(job)];
   return h(
     "div",
-    { class: "halves" },
+    { class: "result" },
+    analyseCard(job),
     h("div", { class: "stack" }, countsCard(job, result), componentsCard(result)),
     h("div", { class: "stack" }, about),
   );
@@ -69,7 +70,8 @@ function digitsTable(headings, rows) {
 
 function analyseCard(job) {
   if (job.request.modulus) {
-    const reason = "Residues say nothing about growth. Count without a modulus to analyse a series.";
+    const reason =
+      "Residues say nothing about growth. Count without a modulus to analyse a series.";
     return card("Analysis", h("p", { class: "muted" }, reason));
   }
   const errors = errorBox();

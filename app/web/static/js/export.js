@@ -4,7 +4,10 @@ import { actionButton } from "./controls.js";
 import { h } from "./dom.js";
 
 export function copyButton(label, errors, text) {
-  const button = actionButton(label, errors, copyAndConfirm, { class: "quiet", "aria-live": "polite" });
+  const button = actionButton(label, errors, copyAndConfirm, {
+    class: "quiet",
+    "aria-live": "polite",
+  });
   async function copyAndConfirm() {
     await copy(text);
     button.textContent = "Copied";

@@ -27,7 +27,12 @@ function ratios({ ratios: section, series: { step }, estimates: { lambda, gamma 
   const data = ["even n", "odd n"].map((name, parity) => {
     const chosen = shown.filter(({ n }) => n % 2 === parity);
     const text = chosen.map(({ n }) => `n = ${n}`);
-    return dots(name, chosen.map(({ n, ratio }) => [1 / n, ratio]), STYLES[parity], { text });
+    return dots(
+      name,
+      chosen.map(({ n, ratio }) => [1 / n, ratio]),
+      STYLES[parity],
+      { text },
+    );
   });
   if (lambda) {
     const ends = [0, 1 / shown[0].n].map((x) => [x, lambda.value * (1 + (gamma.value - 1) * x)]);
@@ -37,29 +42,50 @@ function ratios({ ratios: section, series: { step }, estimates: { lambda, gamma 
   }
   const ratio = `c<sub>n</sub> / c<sub>n−${step}</sub>`;
   const xaxis = axis("1/n", { range: [0, 1.05 / shown[0].n] });
-  return { data, layout: { xaxis, yaxis: axis(step > 1 ? `(${ratio})<sup>1/${step}</sup>` : ratio) } };
+  return {
+    data,
+    layout: { xaxis, yaxis: axis(step > 1 ? `(${ratio})<sup>1/${step}</sup>` : ratio) },
+  };
 }
 
 function approximants({ approximants: orders, estimates: { x_c: best, gamma }, options }) {
   if (!best) return { unavailable: orders[0].unavailable ?? "no approximant was accepted" };
   const accepted = (entry, combined) =>
-    entry.individual.filter((a) => !a.defect && a.combined === combined).map((a) => [a.x_c, a.gamma]);
+    entry.individual
+      .filter((a) => !a.defect && a.combined === combined)
+      .map((a) => [a.x_c, a.gamma]);
   const earlier = orders.flatMap((entry) => accepted(entry, false));
   const data = [
     dots("from fewer terms", earlier, { color: GREY, opacity: 0.25 }),
-    ...orders.map((entry) => dots(`order ${entry.order}`, accepted(entry, true), STYLES[entry.order - 1])),
+    ...orders.map((entry) =>
+      dots(`order ${entry.order}`, accepted(entry, true), STYLES[entry.order - 1]),
+    ),
   ];
 
   const biased = options.gamma !== null;
   const [height, heightError] = biased ? [fraction(options.gamma), 0] : [gamma.value, gamma.error];
   const bulk = orders.flatMap((entry) => accepted(entry, true));
-  const xRange = view(bulk.map(([x]) => x), best.value, best.error);
-  const yRange = view(bulk.map(([, y]) => y), height, heightError);
-  if (biased) data.push(line(`assumed γ = ${options.gamma}`, xRange.map((x) => [x, height])));
+  const xRange = view(
+    bulk.map(([x]) => x),
+    best.value,
+    best.error,
+  );
+  const yRange = view(
+    bulk.map(([, y]) => y),
+    height,
+    heightError,
+  );
+  if (biased)
+    data.push(
+      line(
+        `assumed γ = ${options.gamma}`,
+        xRange.map((x) => [x, height]),
+      ),
+    );
   const name = `${biased ? "biased " : ""}${X_C} = ${withError(best.value, best.error)}`;
   const bars = { error_x: errorBar(best.error), error_y: errorBar(heightError) };
   data.push(dots(name, [[best.value, height]], ESTIMATE, bars));
-  const xaxis = axis(X_C, { range: xRange, nticks: 5 });
+  const xaxis = axis(X_C, { range: xRange, nticks: 4 });
   return { data, layout: { xaxis, yaxis: axis("γ", { range: yRange }) } };
 }
 
@@ -72,17 +98,23 @@ function amplitudes({ amplitudes: section }) {
     `γ = ${significant(section.gamma, 6)}`,
     `Δ = ${significant(section.delta, 3)}`,
   ];
+  const note = `<span style="font-size: 11px">at ${constants.join(", ")}</span>`;
   const layout = {
     grid: { rows: terms.length, columns: 1, ygap: 0.15 },
-    xaxis: axis(`n, the last term fitted<br>at ${constants.join(", ")}`),
+    xaxis: axis(`n, the last term fitted<br>${note}`, { mirror: "all" }),
   };
   const data = terms.map(({ name, exponent, alternating }, index) => {
     const panel = index ? index + 1 : "";
     const factor = `${alternating ? "(−1)<sup>n</sup> " : ""}n<sup>${significant(exponent, 4)}</sup>`;
-    layout[`yaxis${panel}`] = axis(name);
+    layout[`yaxis${panel}`] = axis(name, { nticks: 4 });
     const joined = { mode: "lines+markers", line: { width: 1 }, yaxis: `y${panel}` };
     const style = { color: [BLUE, ORANGE, GREEN, RED][index], size: 5 };
-    return dots(`${name} ${factor}`, fits.map((fit) => [fit.n, fit[name]]), style, joined);
+    return dots(
+      `${name} ${factor}`,
+      fits.map((fit) => [fit.n, fit[name]]),
+      style,
+      joined,
+    );
   });
   return { data, layout };
 }
@@ -96,9 +128,16 @@ function singularities({ singularities: section }) {
     radius * Math.cos(angle),
     radius * Math.sin(angle),
   ]);
-  const text = recurring.map(({ imag, gamma }) =>
-    imag === 0 && gamma !== null ? `γ = ${significant(gamma, 4)}` : "",
-  );
+  const annotations = recurring
+    .filter(({ imag, gamma }) => imag === 0 && gamma !== null)
+    .map(({ real, gamma }) => ({
+      text: `γ = ${significant(gamma, 4)}`,
+      x: real,
+      y: 0,
+      yshift: real > 0 ? 18 : -18,
+      showarrow: false,
+      bgcolor: "rgba(255, 255, 255, 0.85)",
+    }));
   const data = [
     dots("roots of single approximants", roots, { color: BLUE, size: 4, opacity: 0.4 }),
     line(`|x| = ${significant(radius, 6)}`, circle),
@@ -106,12 +145,11 @@ function singularities({ singularities: section }) {
       "recurring",
       recurring.map(({ real, imag }) => [real, imag]),
       { color: RED, symbol: "circle-open", size: 13, line: { width: 2 } },
-      { mode: "markers+text", text, textposition: "top center" },
     ),
   ];
   const reach = () => [-2.6 * radius, 2.6 * radius];
   const yaxis = axis("Im x", { range: reach(), scaleanchor: "x" });
-  return { data, layout: { xaxis: axis("Re x", { range: reach() }), yaxis } };
+  return { data, layout: { xaxis: axis("Re x", { range: reach() }), yaxis, annotations } };
 }
 
 function dots(name, points, marker, more = {}) {
@@ -157,6 +195,7 @@ function view(values, mark, error) {
   const strays = values.length > 10 ? Math.floor(values.length / 10) : 0;
   const bulk = values.toSorted((a, b) => a - b).slice(strays, values.length - strays);
   const [low, high] = [Math.min(...bulk, mark - error), Math.max(...bulk, mark + error)];
-  const margin = high - low > 1e-14 * Math.abs(mark) ? 0.6 * (high - low) : 0.01 * (Math.abs(mark) || 1);
+  const margin =
+    high - low > 1e-14 * Math.abs(mark) ? 0.6 * (high - low) : 0.01 * (Math.abs(mark) || 1);
   return [low - margin, high + margin];
 }

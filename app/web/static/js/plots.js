@@ -7,19 +7,24 @@ import { FIGURES } from "./figures.js";
 // No mode bar: its buttons cannot be reached by keyboard, and one of them uploads the plot.
 const CONFIG = { responsive: true, displayModeBar: false, showTips: false };
 
+// There a drag must scroll the page.
+const ON_TOUCH_SCREEN = window.matchMedia("(pointer: coarse)").matches;
+
 let loading = null;
 
 export function plots(result, signal) {
   const cards = FIGURES.map(({ name, title, build }) => plot(name, title, build(result), signal));
-  return [
-    h("div", { class: "halves" }, cards),
-    h("small", {}, "Drag on a plot to zoom in, and double-click to zoom out."),
-  ];
+  const hint = h("small", {}, "Drag on a plot to zoom in, and double-click to zoom out.");
+  return [h("div", { class: "halves" }, cards), !ON_TOUCH_SCREEN && hint];
 }
 
 function plot(name, title, { unavailable, data, layout }, signal) {
   if (unavailable) {
-    return cardWithActions(title, null, h("p", { class: "empty" }, `Not available: ${unavailable}.`));
+    return cardWithActions(
+      title,
+      null,
+      h("p", { class: "empty" }, `Not available: ${unavailable}.`),
+    );
   }
   const errors = errorBox();
   const area = h("div", { class: "plot", id: `plot-${name}`, role: "img", "aria-label": title });
@@ -43,8 +48,7 @@ async function draw(area, data, layout, signal) {
     margin: { l: 55, r: 15, t: 10, b: 45 },
     legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom" },
     hovermode: "closest",
-    // On a touch screen a drag must scroll the page.
-    dragmode: window.matchMedia("(pointer: coarse)").matches ? false : "zoom",
+    dragmode: ON_TOUCH_SCREEN ? false : "zoom",
   };
   await window.Plotly.newPlot(area, data, { ...frame, ...layout }, CONFIG);
 }

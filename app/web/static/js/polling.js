@@ -31,8 +31,8 @@ export function poll(signal, refresh) {
         showTrouble(null);
         if (finished === true) return;
       } catch (error) {
-        if (!(error instanceof ApiError)) throw error;
         if (!signal.aborted) showTrouble(error);
+        if (!(error instanceof ApiError)) throw error;
       }
       if (wanted) continue;
       await new Promise((resolve) => {
@@ -48,9 +48,14 @@ function showTrouble(error) {
   const banner = document.getElementById("connection");
   banner.hidden = !error;
   document.body.classList.toggle("disconnected", Boolean(error));
-  if (!error) return;
+  if (error) setText(banner, explain(error));
+}
+
+function explain(error) {
+  if (!(error instanceof ApiError))
+    return `This page hit a fault of its own (${error}). Reload it.`;
   const cause = error.status
     ? `The server says: ${error.message}.`
     : "Disconnected: the server cannot be reached.";
-  setText(banner, `${cause} Jobs are kept, and this page is trying again.`);
+  return `${cause} Jobs are kept, and this page is trying again.`;
 }

@@ -14,7 +14,15 @@ export function queue({ me, signal }) {
   const errors = errorBox();
   const body = h("tbody");
   const headings = ["Job", "Owner", "Status", h("span", { class: "unseen" }, "Action")];
-  const head = h("thead", {}, h("tr", {}, headings.map((text) => h("th", { scope: "col" }, text))));
+  const head = h(
+    "thead",
+    {},
+    h(
+      "tr",
+      {},
+      headings.map((text) => h("th", { scope: "col" }, text)),
+    ),
+  );
   const list = h("table", { class: "queue live", hidden: true }, head, body);
   const empty = h("p", { class: "empty" }, "Loading…");
   const totals = h("span", { class: "muted" });
@@ -63,7 +71,8 @@ export function queue({ me, signal }) {
     for (const element of [...body.children]) if (!kept.has(element)) element.remove();
     jobs.forEach((job, index) => {
       const { element, update } = rows.get(job.id);
-      if (body.children[index] !== element) body.insertBefore(element, body.children[index] ?? null);
+      if (body.children[index] !== element)
+        body.insertBefore(element, body.children[index] ?? null);
       update(job);
     });
     if (document.activeElement === document.body && body.contains(focused)) {
@@ -90,7 +99,11 @@ function row(job, me, errors, onCancelled) {
   const link = h("a", { href: `#/jobs/${job.id}` }, subject(job));
   const cells = [[link, h("small", {}, job.label)], job.owner, progress.element, cancel];
   return {
-    element: h("tr", {}, cells.map((cell) => h("td", {}, cell))),
+    element: h(
+      "tr",
+      {},
+      cells.map((cell) => h("td", {}, cell)),
+    ),
     update(now) {
       progress.update(now);
       if (!cancel || isUnfinished(now)) return;

@@ -17,7 +17,7 @@ export function reproduction(job) {
     "Reproduce it",
     copyButton("Copy commands", errors, script),
     errors,
-    h("pre", { tabindex: 0 }, script),
+    h("pre", {}, script),
     needs.length > 0 && h("small", {}, needs.join(" ")),
   );
 }

@@ -17,7 +17,10 @@ export function workers({ signal }) {
 
 function worker({ name, cores, tasks, memory_reserved_bytes: held, memory_budget_bytes: budget }) {
   // A small task may run beside a large one that has every core.
-  const busy = Math.min(cores, tasks.reduce((sum, task) => sum + task.threads, 0));
+  const busy = Math.min(
+    cores,
+    tasks.reduce((sum, task) => sum + task.threads, 0),
+  );
   return h(
     "div",
     {},
