@@ -264,3 +264,12 @@ void catalogue_free(catalogue *book) {
         }
     }
 }
+
+uint32_t longest_pattern_list(const catalogue *book) {
+    uint32_t longest = 0;
+    for (int i = 0; i < 3 * (book->max_bonds + 1); i++) {
+        uint32_t size = book->lists[i / 3][i % 3].size;
+        longest = size > longest ? size : longest;
+    }
+    return longest;
+}

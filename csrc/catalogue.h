@@ -47,4 +47,6 @@ void catalogue_build(catalogue *book, const geometry *shape, const model *rules,
                      budget *memory, atomic_int *status);
 void catalogue_free(catalogue *book);
 
+uint32_t longest_pattern_list(const catalogue *book);
+
 #endif

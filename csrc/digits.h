@@ -26,10 +26,6 @@ typedef struct {
     int stride; /* in words, from one coefficient that is stored to the next */
 } radix;
 
-static inline int max_window_steps(int growth_bits) {
-    return (64 - 8 * MIN_DIGIT_BYTES) / growth_bits;
-}
-
 static inline radix radix_for(int coefficient_bytes, int growth_bits, int steps) {
     int digit_bytes = (64 - growth_bits * steps) / 8;
     int digits = (coefficient_bytes + digit_bytes - 1) / digit_bytes;

@@ -18,7 +18,9 @@ typedef struct {
 
 typedef destination router(void *context, family_key key);
 
-enum { MAX_WINDOW_STEPS = 8 };
+enum { MAX_WINDOW_STEPS = 7 };
+static_assert(MAX_WINDOW_STEPS * MAX_GROWTH_BITS <= 64 - 8 * MIN_DIGIT_BYTES,
+              "a window must leave room for a digit");
 
 typedef struct {
     const step *steps[MAX_WINDOW_STEPS];

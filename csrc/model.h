@@ -43,7 +43,7 @@ typedef struct {
     int growth_bits;
 } model;
 
-enum { MAX_GROWTH_BITS = 4, MAX_HALF_MOVES = 12 };
+enum { MAX_GROWTH_BITS = 4 };
 
 const model *model_for(tm_model name);
 

@@ -103,12 +103,15 @@ static bool collect_terms(sweep *s, const block *complete) {
     return true;
 }
 
-/* Longer windows pack and unpack less often; shorter ones make smaller groups, and more of them. */
+/* Longer windows pack and unpack less often. Shorter ones make smaller groups, which matters once
+ * there are too many patterns to stay in cache. The thresholds are measured. */
 static int window_count(const sweep *s) {
-    int steps = s->shape.rows + 1, longest = max_window_steps(s->rules->growth_bits);
-    int wanted = getenv("WIN") ? atoi(getenv("WIN")) : 5;
-    longest = wanted < longest ? wanted : longest;
-    return (steps + longest - 1) / longest;
+    uint32_t patterns = longest_pattern_list(&s->book);
+    int leaving_six_byte_digits = s->rules->growth_bits < MAX_GROWTH_BITS ? 5 : 4;
+    int longest = patterns > 100000 ? 3
+                  : patterns > 2000 ? leaving_six_byte_digits
+                                    : MAX_WINDOW_STEPS;
+    return (s->shape.rows + longest) / longest;
 }
 
 static const step *step_for(const sweep *s, int row) {

@@ -38,6 +38,7 @@ def count(
     threads: int,
     memory_bytes: int,
     on_progress: Callable[[float, str], None] | None = None,
+    on_strip: Callable[[Strip, StripResult], None] | None = None,
     widest: int | None = None,
     instruction_set: InstructionSet = "best",
 ) -> Enumeration:
@@ -61,6 +62,8 @@ def count(
             instruction_set=instruction_set,
         )
         done += weight
+        if on_strip:
+            on_strip(strip, results[strip.key])
     report(done, "algebra and checks", 0, 0)
     enumeration = assemble_plan(chosen, results, lambda: None, threads)
     if on_progress:
