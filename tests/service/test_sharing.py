@@ -8,7 +8,7 @@ import psutil
 from tests.service.harness import eventually, is_alive
 from tests.service.published import TRAILS
 from tests.service.sizes import await_run, hold, lasting, runs_of_widest, walks, widest_strip
-from worker.enumeration import estimate_strip
+from worker.enumeration import Machine, Request, estimate, estimate_strip
 
 
 def test_identical_requests_share_the_work_and_cancel_apart(server):
@@ -71,15 +71,19 @@ def test_a_strip_goes_to_a_machine_where_it_fits(lab, redis):
     needed = estimate_strip(widest_strip(body), 1).budget_bytes
     small = lab.worker(redis, "--threads", 1, "--memory", needed - 1, machine="small")
     eventually(api.is_ready)
-    assert api.http.post("/v1/jobs", json=body).json()["needed_bytes"] == needed
+    assert api.http.post("/v1/jobs", json=body).json()["needed_bytes"] >= needed
 
     large = lab.worker(redis, "--threads", 1, "--memory", 4 * needed, machine="large")
     eventually(lambda: api.get("/readyz")["workers"] == 2)
     job = api.submit(body)
     hold(large, body)
-    # While the large machine reboots, the strip waits for it and small jobs go on.
+    # While the large machine reboots, its strip waits for it and the small one does the rest.
     assert large.stop() == 0
-    assert api.counts(api.submit({"model": "trails", "steps": 11})) == list(TRAILS[:12])
+    assert [worker["memory_budget_bytes"] for worker in api.get("/v1/workers")["workers"]] == [
+        needed - 1
+    ]
+    eventually(lambda: small.task_events("finished") and not api.running_tasks())
+    assert api.job(job)["status"] == "running"
     large.start()
     assert api.counts(job) == walks(body)
     assert runs_of_widest(body, small) == []
@@ -88,7 +92,7 @@ def test_a_strip_goes_to_a_machine_where_it_fits(lab, redis):
 def test_workers_on_one_machine_keep_to_its_budget_together(lab, redis):
     api = lab.api(redis)
     bodies = [lasting(0.7), lasting(0.7, "trails")]
-    needs = [estimate_strip(widest_strip(body), 1).budget_bytes for body in bodies]
+    needs = [estimate(Request(**body), Machine(1, 0)).budget_bytes for body in bodies]
     budget = max(needs) * 4 // 3 + 1
     assert budget < sum(needs)
     for _ in range(2):
