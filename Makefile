@@ -6,7 +6,7 @@ ARGS ?=
 
 BIN := .venv/bin
 C_SOURCES := $(shell find csrc -name '*.[ch]' -not -path '*/build/*')
-BUILD_INPUTS := pyproject.toml setup.py $(C_SOURCES)
+BUILD_INPUTS := pyproject.toml setup.py csrc/build_binding.py $(C_SOURCES)
 
 .PHONY: serve test lint format install
 
