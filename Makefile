@@ -5,7 +5,7 @@ PYTHON ?= python3
 ARGS ?=
 
 BIN := .venv/bin
-C_SOURCES := $(shell find csrc -name '*.[ch]' -not -path '*/build/*')
+C_SOURCES := $(shell find csrc benchmarks -name '*.[ch]' -not -path '*/build/*')
 BUILD_INPUTS := pyproject.toml setup.py csrc/build_binding.py $(C_SOURCES)
 
 .PHONY: serve test lint format install

@@ -18,7 +18,8 @@ from pathlib import Path
 from typing import Any
 
 from worker.enumeration import Machine, Request, Strip, StripResult, count, format_bytes, to_bfile
-from worker.enumeration.cost import best_plan
+from worker.enumeration.cost import choose_plan
+from worker.enumeration.planning import Plan
 
 RESULTS = Path(__file__).parent / "results" / "enumeration.jsonl"
 IDENTITY = "model", "steps", "widest", "modulus", "components", "threads"
@@ -33,13 +34,13 @@ def measure(case: str) -> tuple[dict[str, Any], tuple[int, ...]]:
     request = Request(model, int(steps), options.get("modulus"), bool(options.get("components")))
     machine = Machine.detect()
     threads = options.get("threads", machine.cores)
-    widest = options.get("widest", best_plan(request).widest)
+    widest = choose_plan(request, options.get("widest")).widest
     strips = []
-    strips_done = 0.0
+    strips_done = time.perf_counter(), time.process_time()
 
     def note(strip: Strip, result: StripResult) -> None:
         nonlocal strips_done
-        strips_done = time.perf_counter()
+        strips_done = time.perf_counter(), time.process_time()
         measures = {name: value for name, value in vars(result).items() if name != "packed_terms"}
         strips.append({"kind": strip.kind, "width": strip.width} | measures)
 
@@ -52,7 +53,8 @@ def measure(case: str) -> tuple[dict[str, Any], tuple[int, ...]]:
         "widest": widest,
         "threads": threads,
         "seconds": ended - started,
-        "algebra_seconds": ended - strips_done,
+        "algebra_seconds": ended - strips_done[0],
+        "algebra_cpu_seconds": cpu_started + cpu_seconds - strips_done[1],
         "cpu_seconds": cpu_seconds,
         "resident_bytes": 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss,
         "checks": result.checks,
@@ -63,6 +65,11 @@ def measure(case: str) -> tuple[dict[str, Any], tuple[int, ...]]:
 
 def recorded_runs(path: Path = RESULTS) -> list[dict[str, Any]]:
     return [json.loads(line) for line in path.read_text().splitlines()] if path.exists() else []
+
+
+def plan_of(run: dict[str, Any]) -> Plan:
+    request = Request(run["model"], run["steps"], run["modulus"], run["components"])
+    return Plan(request, run["widest"])
 
 
 def save(record: dict[str, Any], path: Path) -> None:

@@ -16,8 +16,8 @@ from urllib.parse import urlsplit
 
 import psutil
 
+from tests.published import TRAILS, WALKS
 from tests.service.harness import Lab, Server
-from tests.service.published import TRAILS, WALKS
 from tests.service.sizes import await_run, lasting
 from worker.jobs.model import Submission
 from worker.jobs.store import JobStore

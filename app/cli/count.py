@@ -11,7 +11,7 @@ from app.cli.counting_options import counting_options, requested
 from app.cli.progress import progress_bar
 from app.cli.wording import duration
 from worker import enumeration
-from worker.enumeration import Enumeration, Machine, Request
+from worker.enumeration import Cost, Enumeration, Machine, Request
 from worker.settings import Settings
 
 # How much the prediction counts for in the ETA, beside the pace seen, as a share of the work.
@@ -22,9 +22,20 @@ _TRUST_IN_PREDICTION = 0.05
 @counting_options
 @options.threads
 @options.memory
+@click.option(
+    "--widest",
+    type=int,
+    metavar="W",
+    help="The widest plain strip. Another value reaches the same counts by another computation.",
+)
 @click.option("--dry-run", is_flag=True, help="Only predict the time and memory.")
 def count(
-    form: str | None, threads: str | None, memory: str | None, dry_run: bool, **what: Any
+    form: str | None,
+    threads: str | None,
+    memory: str | None,
+    widest: int | None,
+    dry_run: bool,
+    **what: Any,
 ) -> None:
     """Count walks or trails here and now, with no server.
 
@@ -35,13 +46,14 @@ def count(
     """
     request = requested(form, **what)
     machine = Settings.load(threads=threads, memory=memory).this_machine()
+    cost = enumeration.estimate(request, machine, widest)
     if dry_run:
-        _print_estimate(request, machine, as_json=form == "json")
-    enumeration.require_fit(request, machine)
+        _print_estimate(request, machine, cost, as_json=form == "json")
+    enumeration.require_fit(request, machine, widest)
     if dry_run:
         return
 
-    result = _count_with_progress(request, machine)
+    result = _count_with_progress(request, machine, widest, cost.seconds)
     if request.components or form == "json":
         click.echo(json.dumps(result.to_json(), indent=2))
     else:
@@ -49,8 +61,9 @@ def count(
         click.echo(write(result.counts), nl=False)
 
 
-def _count_with_progress(request: Request, machine: Machine) -> Enumeration:
-    predicted = enumeration.estimate(request, machine).seconds
+def _count_with_progress(
+    request: Request, machine: Machine, widest: int | None, predicted: float
+) -> Enumeration:
     began = time.monotonic()
     with progress_bar() as show:
 
@@ -59,12 +72,15 @@ def _count_with_progress(request: Request, machine: Machine) -> Enumeration:
             show(fraction, stage, (1 - fraction) * spent / (fraction + _TRUST_IN_PREDICTION))
 
         return enumeration.count(
-            request, threads=machine.cores, memory_bytes=machine.memory_bytes, on_progress=report
+            request,
+            threads=machine.cores,
+            memory_bytes=machine.memory_bytes,
+            on_progress=report,
+            widest=widest,
         )
 
 
-def _print_estimate(request: Request, machine: Machine, as_json: bool) -> None:
-    cost = enumeration.estimate(request, machine)
+def _print_estimate(request: Request, machine: Machine, cost: Cost, as_json: bool) -> None:
     if as_json:
         names = ("seconds", "cpu_seconds", "memory_bytes", "extrapolated")
         click.echo(json.dumps({name: getattr(cost, name) for name in names}, indent=2))

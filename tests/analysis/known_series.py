@@ -7,15 +7,10 @@ from pathlib import Path
 
 import pytest
 
+from tests import published
 from worker.analysis import Options, Series, analyse, read_series
 
-# A. R. Conway and A. J. Guttmann, J. Phys. A 26 (1993) 1535; OEIS A006817.
-TRAILS = [
-    1, 4, 12, 36, 108, 316, 916, 2628, 7500, 21268, 60092, 169092, 474924, 1329188, 3715244,
-    10359636, 28856252, 80220244, 222847804, 618083972, 1713283628, 4742946484, 13123882524,
-    36274940740, 100226653420, 276669062116, 763482430316, 2105208491748, 5803285527724,
-    15986580203460, 44028855864492, 121187822490084,
-]  # fmt: skip
+TRAILS = list(published.TRAILS)
 
 _REFERENCE = Path(__file__).resolve().parents[3] / "shared" / "reference"
 

@@ -12,8 +12,8 @@ from click.testing import CliRunner
 
 from app.cli import client, main, remote
 from tests.cli.terminal import Terminal
+from tests.published import TRAILS
 from tests.service.harness import free_port, trailmill
-from tests.service.published import TRAILS
 from tests.service.sizes import lasting
 from worker.enumeration import to_bfile, to_csv
 

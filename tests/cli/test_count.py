@@ -1,11 +1,12 @@
 """`trailmill count` on a terminal and in a pipe."""
 
+import json
 import subprocess
 import sys
 
 from tests.cli.terminal import HIDE_CURSOR, SHOW_CURSOR, Terminal
+from tests.published import TRAILS
 from tests.service.harness import trailmill
-from tests.service.published import TRAILS
 from tests.service.sizes import lasting, walks
 from worker.enumeration import to_bfile
 
@@ -49,3 +50,16 @@ def test_a_count_imports_nothing_that_would_slow_its_start():
     imported = {line.rpartition("|")[2].strip() for line in report.splitlines()}
     assert "click" in imported
     assert not imported & {"rich", "httpx", "celery", "redis", "fastapi", "matplotlib"}
+
+
+def test_another_split_gives_the_same_counts_by_other_strips():
+    run = trailmill("count", "trails", "--steps", 31, "--widest", 5, "--format", "json")
+    result = json.loads(run.stdout)
+    assert result["counts"] == [str(count) for count in TRAILS]
+    assert "capped_and_plain_strips_agree" in result["checks"]
+
+
+def test_an_impossible_split_is_refused_with_the_range():
+    run = trailmill("count", "trails", "--steps", 31, "--widest", 2)
+    assert (run.returncode, run.stdout) == (2, "")
+    assert "widest must be from 5 to 7" in run.stderr

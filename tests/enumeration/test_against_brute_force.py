@@ -4,16 +4,17 @@ import pytest
 
 from tests.enumeration import brute_force
 from tests.enumeration.brute_force import STEPS
+from tests.enumeration.terms import routes_by_place
 from worker.enumeration import Strip, count_strip
 from worker.enumeration.strip import Kind
 
 
 def kernel_terms(strip):
-    terms = count_strip(strip, threads=1, memory_bytes=2**28).terms
+    counted = routes_by_place(count_strip(strip, threads=1, memory_bytes=2**28))
     return {
-        term[:-1]: term.routes
-        for term in terms
-        if term.h + term.v + sum(cap + 2 for cap in term[1:3] if cap) <= STEPS
+        (mark, *caps, h, v): routes
+        for (mark, *caps, h, v), routes in counted.items()
+        if h + v + sum(cap + 2 for cap in caps if cap) <= STEPS
     }
 
 

@@ -1,15 +1,15 @@
 """Each self-check must be able to fail, so each is given a strip with one wrong count."""
 
-import struct
 from dataclasses import replace
 from functools import cache
 
 import pytest
 
+from tests.enumeration.terms import routes_by_place
 from worker.enumeration import CheckFailed, Request, checks, count_strip
 from worker.enumeration.algebra import assemble_plan
 from worker.enumeration.planning import Plan
-from worker.enumeration.strip import COUNT_BYTES, Kind
+from worker.enumeration.strip import COUNT_BYTES, PACKED_TERM, Kind
 
 PLAN = Plan(Request("trails", 31), widest=5)
 
@@ -22,11 +22,10 @@ def true_results():
 def assemble_with_error(kind, width, place, error):
     key = PLAN.strip(kind, width).key
     result = true_results()[key]
-    assert place in [term[:-1] for term in result.terms]
+    routes = routes_by_place(result)
+    routes[place] += error
     packed = b"".join(
-        struct.pack("5B", *term[:-1])
-        + (term.routes + error * (term[:-1] == place)).to_bytes(COUNT_BYTES, "little")
-        for term in result.terms
+        PACKED_TERM.pack(*at, count.to_bytes(COUNT_BYTES, "little")) for at, count in routes.items()
     )
     damaged = true_results() | {key: replace(result, packed_terms=packed)}
     return assemble_plan(PLAN, damaged, lambda: None)

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.enumeration.known import KNOWN
+from tests.published import TRAILS_TO_39, WALKS
 from worker.enumeration import (
     MAX_MODULUS,
     MAX_STEPS,
@@ -20,6 +20,8 @@ from worker.enumeration import (
 from worker.enumeration.kernel import instruction_sets
 from worker.enumeration.planning import Plan, splits
 from worker.errors import InvalidInput
+
+KNOWN = {"walks": list(WALKS[:48]), "trails": list(TRAILS_TO_39)}
 
 seeded = settings(derandomize=True, max_examples=40, deadline=None, database=None)
 

@@ -4,8 +4,8 @@ from itertools import count
 
 import psutil
 
+from tests.published import WALKS
 from tests.service.harness import eventually
-from tests.service.published import WALKS
 from worker.enumeration import Request, estimate_strip, plan
 
 

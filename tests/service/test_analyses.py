@@ -2,8 +2,8 @@
 
 import pytest
 
+from tests.published import TRAILS, WALKS
 from tests.service.harness import eventually
-from tests.service.published import TRAILS, WALKS
 
 PATH = "/v1/analyses"
 OPTIONS = {"gamma": "43/32", "orders": [1]}

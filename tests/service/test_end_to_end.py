@@ -7,8 +7,8 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
+from tests.published import TRAILS, WALKS
 from tests.service.harness import eventually, trailmill
-from tests.service.published import TRAILS, WALKS
 from tests.service.sizes import lasting, walks
 from worker import __version__
 

@@ -14,8 +14,8 @@ from pathlib import Path
 import pytest
 import redis as redis_py
 
+from tests.published import WALKS
 from tests.service.harness import eventually, is_alive
-from tests.service.published import WALKS
 from tests.service.relay import relay_to
 from tests.service.sizes import await_run, hold, lasting, runs_of_widest, walks, widest_task
 

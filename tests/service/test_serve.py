@@ -10,8 +10,8 @@ import psutil
 import pytest
 import redis as redis_py
 
+from tests.published import TRAILS, WALKS
 from tests.service.harness import eventually, free_port, is_alive, trailmill
-from tests.service.published import TRAILS, WALKS
 from tests.service.sizes import await_run, lasting, walks
 
 SMALL = {"model": "walks", "steps": 12}

@@ -5,8 +5,8 @@ from collections import Counter
 
 import psutil
 
+from tests.published import TRAILS
 from tests.service.harness import eventually, is_alive
-from tests.service.published import TRAILS
 from tests.service.sizes import await_run, hold, lasting, runs_of_widest, walks, widest_strip
 from worker.enumeration import Machine, Request, estimate, estimate_strip
 

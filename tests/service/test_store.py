@@ -9,7 +9,7 @@ from dataclasses import replace
 import pytest
 import redis as redis_py
 
-from tests.service.published import WALKS
+from tests.published import WALKS
 from worker import work
 from worker.enumeration import Machine, Request
 from worker.execution import execute

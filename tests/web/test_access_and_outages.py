@@ -2,8 +2,8 @@
 
 from playwright.sync_api import expect
 
+from tests.published import TRAILS
 from tests.service.harness import trailmill
-from tests.service.published import TRAILS
 from tests.service.sizes import lasting
 from tests.web.browsing import button, download, reproduce
 from worker.enumeration import to_bfile

@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 from playwright.sync_api import expect
 
 from app.analysis_summary import with_error
-from tests.service.published import TRAILS
+from tests.published import TRAILS
 from tests.web.browsing import button, download, fits_a_phone, reproduce
 from worker.enumeration import to_bfile
 

@@ -6,7 +6,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.service.published import TRAILS, WALKS
+from tests.published import TRAILS, WALKS
 from tests.service.sizes import lasting
 from tests.web.browsing import button, copied, download, fits_a_phone, reproduce
 from worker.enumeration import to_bfile, to_csv

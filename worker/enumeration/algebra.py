@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from worker import __version__
 from worker.enumeration import checks
+from worker.enumeration.machine import resident_bytes
 from worker.enumeration.pieces import Pieces, Results, irreducible_pieces, strip_series
 from worker.enumeration.planning import Plan
 from worker.enumeration.result import Components, Enumeration, Provenance
@@ -19,13 +20,20 @@ def assemble_plan(
     started = time.process_time()
     request = plan.request
     cut = Truncation(request.steps, request.max_vertical, request.modulus)
+    used = [results[strip.key] for strip in plan.strips]
+    peak_bytes = resident_bytes() + max((strip.peak_memory_bytes for strip in used), default=0)
     passed = []
+
+    def watch() -> None:
+        nonlocal peak_bytes
+        peak_bytes = max(peak_bytes, resident_bytes())
+        checkpoint()
 
     pieces = irreducible_pieces(plan, results)
     if plan.widest > 0:
         passed.append(checks.VANISHING)
     if plan.excess >= 0:
-        _add_tall_pieces(plan, results, pieces, checkpoint, threads)
+        _add_tall_pieces(plan, results, pieces, watch, threads)
         passed.append(checks.OVERLAP)
 
     table = {(h, v): count for h, v, count in cut.terms(_all_paths(pieces, cut))}
@@ -47,11 +55,10 @@ def assemble_plan(
     if request.components:
         components = _components(plan, results, pieces, cut)
         components["C"] = {at: count for (h, v), count in table.items() for at in ((h, v), (v, h))}
-    used = [results[strip.key] for strip in plan.strips]
     provenance = Provenance(
         version=__version__,
         cpu_seconds=sum(strip.cpu_seconds for strip in used) + time.process_time() - started,
-        peak_memory_bytes=max((strip.peak_memory_bytes for strip in used), default=0),
+        peak_memory_bytes=peak_bytes,
     )
     return Enumeration(request, tuple(counts), tuple(passed), provenance, components)
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 
 from worker.enumeration.algebra import assemble_plan
-from worker.enumeration.cost import best_plan, estimate_plan, estimate_strip
+from worker.enumeration.cost import best_plan, choose_plan, estimate_plan, estimate_strip
 from worker.enumeration.errors import Stopped
 from worker.enumeration.kernel import InstructionSet, count_strip
 from worker.enumeration.planning import Plan
@@ -43,7 +43,7 @@ def count(
     instruction_set: InstructionSet = "best",
 ) -> Enumeration:
     """Counts in this process. Another `widest` (see Plan) gives an independent computation."""
-    chosen = best_plan(request) if widest is None else Plan(request, widest)
+    chosen = choose_plan(request, widest)
     whole = estimate_plan(chosen, threads).seconds or 1.0
 
     def report(done: float, stage: str, weight: float, fraction: float) -> None:

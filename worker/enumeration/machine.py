@@ -2,6 +2,7 @@
 
 import math
 import os
+import resource
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -31,6 +32,14 @@ class Machine:
                 case [quota, period]:
                     cores = min(cores, math.ceil(quota / period))
         return cls(cores, int(memory * _USABLE_SHARE_OF_MEMORY))
+
+
+def resident_bytes() -> int:
+    """This process's memory now or, where only that is known, at its peak."""
+    pages = _numbers(Path("/proc/self/statm"))
+    if pages:
+        return pages[1] * os.sysconf("SC_PAGE_SIZE")
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss  # in bytes on macOS
 
 
 def _control_groups(root: Path) -> Iterator[Path]:

@@ -19,7 +19,7 @@ from worker.enumeration.ring import (
     total,
     w,
 )
-from worker.enumeration.strip import Kind, StripResult
+from worker.enumeration.strip import PACKED_TERM, Kind, StripResult
 
 Results = Mapping[str, StripResult]
 
@@ -36,14 +36,14 @@ class Pieces:
     """X: irreducible paths from their top row to their bottom row."""
 
 
-def strip_series(plan: Plan, results: Results, kind: Kind, width: int, *marks: int) -> Polynomial:
-    """The routes of a plain strip that have one of these marks."""
-    if width < 0:
-        return ZERO
+def strip_series(plan: Plan, results: Results, kind: Kind, width: int, mark: int = 0) -> Polynomial:
+    """The routes of a plain strip that have this mark."""
     if width == 0:
         return from_terms((h, 0, 1) for h in range(1, plan.request.steps + 1))
-    terms = results[plan.strip(kind, width).key].terms
-    return from_terms((term.h, term.v, term.routes) for term in terms if term.mark in marks)
+    terms = PACKED_TERM.iter_unpack(results[plan.strip(kind, width).key].packed_terms)
+    return from_terms(
+        [(h, v, int.from_bytes(n, "little")) for marked, _, _, h, v, n in terms if marked == mark]
+    )
 
 
 def stacked(upper: Sequence[Polynomial], lower: Sequence[Polynomial], height: int) -> Polynomial:

@@ -18,12 +18,8 @@ VERTICAL_BOND = w * t
 
 
 def from_terms(terms: Iterable[tuple[int, int, int]]) -> Polynomial:
-    """The sum of (h, v, count) terms."""
-    coefficients: dict[tuple[int, ...], int] = {}
-    for h, v, count in terms:
-        powers = v, h + v
-        coefficients[powers] = coefficients.get(powers, 0) + count
-    return _CONTEXT.from_dict(coefficients)
+    """From (h, v, count) terms, no two at the same place."""
+    return _CONTEXT.from_dict({(v, h + v): count for h, v, count in terms})
 
 
 def total(parts: Iterable[Polynomial]) -> Polynomial:

@@ -5,7 +5,7 @@ import struct
 import zlib
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 from worker.enumeration.request import Model
 
@@ -62,39 +62,20 @@ class Strip:
         return f"{_DESCRIPTIONS[self.kind]}, width {self.width}"
 
 
-class Term(NamedTuple):
-    """The routes with one mark, pair of cap lengths, and number of bonds each way."""
-
-    mark: int
-    top_cap: int
-    bottom_cap: int
-    h: int
-    v: int
-    routes: int
-
-
 COUNT_BYTES = 32
-_PACKED_TERM = struct.Struct(f"5B{COUNT_BYTES}s")
+PACKED_TERM = struct.Struct(f"5B{COUNT_BYTES}s")
+"""Mark, top cap, bottom cap, h, v, and the little-endian count of routes."""
 
 
 @dataclass(frozen=True)
 class StripResult:
     packed_terms: bytes = field(repr=False)
-    """An array of `tm_term`. A capped strip can have hundreds of thousands."""
+    """An array of PACKED_TERM. A capped strip can have hundreds of thousands."""
     cpu_seconds: float
     peak_memory_bytes: int
     state_visits: int
     peak_states: int
     bytes_moved: int
-
-    @property
-    def terms(self) -> list[Term]:
-        return [
-            Term(mark, top_cap, bottom_cap, h, v, int.from_bytes(count, "little"))
-            for mark, top_cap, bottom_cap, h, v, count in _PACKED_TERM.iter_unpack(
-                self.packed_terms
-            )
-        ]
 
     def to_json(self) -> dict[str, Any]:
         """The terms are compressed, which also gives them a checksum."""

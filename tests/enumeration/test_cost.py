@@ -1,0 +1,79 @@
+"""Memory and state visits do not depend on the machine's speed, so their predictions are tested."""
+
+from dataclasses import replace
+
+import pytest
+
+from worker.enumeration import (
+    MAX_STEPS,
+    Machine,
+    Request,
+    TooLarge,
+    calibration,
+    count_strip,
+    estimate,
+    estimate_strip,
+    plan,
+    require_fit,
+)
+
+GIB = 2**30
+
+
+@pytest.mark.parametrize(
+    "request_",
+    [
+        Request("trails", 49),
+        Request("trails", 48, modulus=251),
+        Request("walks", 57),
+        Request("walks", 44, components=True),
+    ],
+)
+def test_the_costliest_strip_is_predicted(request_):
+    strip = plan(request_)[0]
+    predicted = estimate_strip(strip, 2)
+    result = count_strip(strip, threads=2, memory_bytes=predicted.budget_bytes)
+    seconds = result.state_visits * calibration.SECONDS_PER_VISIT[strip.model]
+    assert predicted.memory_bytes == pytest.approx(result.peak_memory_bytes, rel=0.3)
+    assert predicted.cpu_seconds == pytest.approx(seconds, rel=0.4)
+
+
+@pytest.mark.parametrize("threads", [1, 7, 64])
+def test_every_strip_of_a_job_fits_its_own_budget(model, threads):
+    for request in Request(model, 3 * threads % 14), Request(model, 37):
+        for strip in plan(request):
+            budget = estimate_strip(strip, threads).budget_bytes
+            assert count_strip(strip, threads=threads, memory_bytes=budget).packed_terms
+
+
+def test_a_longer_series_costs_more(model):
+    costs = [
+        estimate(Request(model, steps), Machine(2, GIB)) for steps in range(3, MAX_STEPS + 1, 4)
+    ]
+    assert [cost.seconds for cost in costs] == sorted(cost.seconds for cost in costs)
+    assert costs[0].seconds < 0.1
+    assert costs[-1].memory_bytes > 10 * GIB
+
+
+def test_only_sizes_beyond_those_measured_are_extrapolated():
+    machine = Machine(2, GIB)
+    assert not estimate(Request("trails", 63), machine).extrapolated
+    assert estimate(Request("trails", 83), machine).extrapolated
+
+
+def test_a_refusal_names_the_need_and_the_most_that_fits(model):
+    machine, request = Machine(2, GIB), Request(model, 83)
+    with pytest.raises(TooLarge, match=r"need about .*iB.* budget is 1 GiB") as refused:
+        require_fit(request, machine)
+    largest = refused.value.largest_steps
+    assert refused.value.needed_bytes > GIB
+    assert f"the most that fits is {largest} steps" in str(refused.value)
+    require_fit(replace(request, steps=largest), machine)
+    with pytest.raises(TooLarge):
+        require_fit(replace(request, steps=largest + 1), machine)
+
+
+def test_a_refusal_says_when_nothing_fits():
+    with pytest.raises(TooLarge, match="nothing fits") as refused:
+        require_fit(Request("walks", 5), Machine(1, 1000))
+    assert refused.value.largest_steps is None
