@@ -12,6 +12,7 @@ docs/method.md has the equations.
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from threading import Event
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -36,14 +37,20 @@ def tall_pieces(
     """Irreducible routes and ends by height, over two bonds a gap, up to the plan's excess."""
     # No path turns straight back, which bounds every count that is used.
     primes = list(primes_beyond(4 * 3 ** (plan.request.steps - 1)))
-    jobs = [_Residues(plan, results, prime, checkpoint) for prime in primes]
+    abandoned = Event()
+
+    def carry_on() -> None:
+        if abandoned.is_set():
+            raise Stopped("the other primes are no longer needed")
+        checkpoint()
+
+    jobs = [_Residues(plan, results, prime, carry_on) for prime in primes]
     # The matrices are too small for BLAS's own threads, which spin on cores that others need.
     with threadpool_limits(1), ThreadPoolExecutor(threads) as pool:
         try:
             residues = list(pool.map(_Residues.routes_and_ends, jobs))
         finally:
-            for job in jobs:
-                job.checkpoint = _abandon
+            abandoned.set()
     routes, ends = (
         [
             from_terms((h, excess, count) for (h, excess), count in np.ndenumerate(series))
@@ -52,10 +59,6 @@ def tall_pieces(
         for piece in from_residues(primes, residues).transpose(0, 3, 1, 2)
     )
     return routes, ends
-
-
-def _abandon() -> None:
-    raise Stopped("the other primes are no longer needed")
 
 
 class _Residues:
