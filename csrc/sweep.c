@@ -1,25 +1,12 @@
-/* The sweep of a strip, and the public interface.
- *
- * Every column has the same operator, so columns are not counted. States wait in a layer for the
+/* Every column has the same operator, so columns are not counted. States wait in a layer for the
  * horizontal bonds behind them. Each layer is swept through one column and hands its states to
  * later layers, which leaves a state with a short polynomial in w alone.
  */
-#include <stdlib.h>
+#include "sweep.h"
 
 #include "crew.h"
 #include "progress.h"
 #include "status.h"
-
-struct tm_run {
-    tm_strip strip;
-    tm_resources resources;
-    budget memory;
-    atomic_int status;
-    _Atomic double progress;
-    buffer terms;
-    size_t term_count;
-    tm_statistics statistics;
-};
 
 typedef struct {
     tm_run *run;
@@ -168,7 +155,7 @@ static void sweep_layers(sweep *s) {
     for (at->top_cap = 0; at->top_cap < s->extent.top_cap; at->top_cap++) {
         for (at->bottom_cap = 0; at->bottom_cap < s->extent.bottom_cap; at->bottom_cap++) {
             for (at->h = 0; at->h < s->extent.h; at->h++) {
-                if (atomic_load(&s->run->status) != TM_OK) {
+                if (has_failed(&s->run->status)) {
                     return;
                 }
                 if (atomic_load(&layer_at(s, *at)->first)) {
@@ -221,63 +208,12 @@ static void count_strip(sweep *s, tm_run *run) {
     buffer_release(&steps, &run->memory);
 }
 
-tm_run *tm_run_new(const tm_strip *strip, const tm_resources *resources) {
-    tm_run *run = calloc(1, sizeof *run);
-    if (run) {
-        run->strip = *strip;
-        run->resources = *resources;
-        run->memory.limit = resources->memory_bytes;
-    }
-    return run;
-}
-
-tm_status tm_run_execute(tm_run *run) {
-    if (!strip_is_valid(&run->strip) || run->resources.threads < 1 ||
-        run->resources.threads > MAX_THREADS || !tm_isa_available(run->resources.isa)) {
-        return TM_INVALID;
-    }
-    double started = thread_cpu_seconds();
+void sweep_strip(tm_run *run) {
     sweep *s = budget_allocate(&run->memory, sizeof *s);
     if (!s) {
-        return TM_OUT_OF_MEMORY;
+        record_failure(&run->status, TM_OUT_OF_MEMORY);
+        return;
     }
     count_strip(s, run);
     budget_release(&run->memory, s, sizeof *s);
-
-    tm_status status = (tm_status)atomic_load(&run->status);
-    if (status == TM_OK) {
-        atomic_store(&run->progress, 1.0);
-    } else {
-        run->term_count = 0;
-    }
-    run->statistics.peak_bytes = atomic_load(&run->memory.peak);
-    if (run->statistics.peak_bytes > 16 << 20) {
-        return_freed_memory();
-    }
-    run->statistics.cpu_seconds += thread_cpu_seconds() - started;
-    return status;
-}
-
-double tm_run_progress(const tm_run *run) {
-    return atomic_load(&run->progress);
-}
-
-void tm_run_stop(tm_run *run) {
-    record_failure(&run->status, TM_STOPPED);
-}
-
-const tm_term *tm_run_terms(const tm_run *run, size_t *count) {
-    *count = run->term_count;
-    return run->terms.data;
-}
-
-tm_statistics tm_run_statistics(const tm_run *run) {
-    return run->statistics;
-}
-
-void tm_run_free(tm_run *run) {
-    if (run) {
-        buffer_release(&run->terms, &run->memory);
-        free(run);
-    }
 }
