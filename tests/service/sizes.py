@@ -14,10 +14,13 @@ def widest_strip(body):
 
 
 def lasting(cpu_seconds, model="walks"):
-    """The smallest request whose costliest strip is predicted to take this long."""
+    """The smallest request whose costliest strip takes about this long, or longer.
+
+    Short strips run up to twice as fast as predicted, and must not end before a test has held them.
+    """
     for steps in count(20):
         body = {"model": model, "steps": steps}
-        if estimate_strip(widest_strip(body), 1).cpu_seconds >= cpu_seconds:
+        if estimate_strip(widest_strip(body), 1).cpu_seconds >= cpu_seconds + min(cpu_seconds, 2):
             return body
 
 

@@ -86,7 +86,8 @@ def test_a_worker_recovers_from_connections_that_die_silently(lab, redis):
 
 
 def test_a_strip_that_outlasts_every_timeout_runs_once(lab, redis):
-    api, body = lab.api(redis), lasting(1)
+    # The strip runs for a moment at each of the heartbeats below, and must outlast them all.
+    api, body = lab.api(redis), lasting(3)
     workers = [lab.worker(redis, "--threads", 1, lease_seconds=2) for _ in range(2)]
     job = api.submit(body)
     eventually(lambda: runs_of_widest(body, *workers))
