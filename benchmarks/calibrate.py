@@ -22,7 +22,7 @@ import numpy as np
 from benchmarks.enumeration import plan_of, recorded_runs
 from worker.enumeration import MODELS, Request, Strip, calibration, cost, cost_model, count_strip
 from worker.enumeration.planning import Plan, splits
-from worker.enumeration.strip import Kind
+from worker.enumeration.strips.strip import Kind
 
 GRID_STEPS = 20, 27, 34, 41, 47, 54, 63, 73, 83
 GRID_VISITS = 40e6

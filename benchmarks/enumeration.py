@@ -18,8 +18,8 @@ from pathlib import Path
 from typing import Any
 
 from worker.enumeration import Machine, Request, Strip, StripResult, count, format_bytes, to_bfile
-from worker.enumeration.cost import choose_plan
 from worker.enumeration.planning import Plan
+from worker.enumeration.planning.cost import choose_plan
 
 RESULTS = Path(__file__).parent / "results" / "enumeration.jsonl"
 IDENTITY = "model", "steps", "widest", "modulus", "components", "threads"

@@ -15,7 +15,7 @@ import time
 from pathlib import Path
 
 from worker.enumeration import Machine, Model, Request, count
-from worker.enumeration.cost import best_plan
+from worker.enumeration.planning.cost import best_plan
 
 WALK_STEPS = 29
 TRAIL_STEPS = 25

@@ -9,7 +9,7 @@ import matplotlib.pyplot as plt
 
 from benchmarks.enumeration import plan_of, recorded_runs
 from worker.enumeration import MODELS, format_bytes
-from worker.enumeration.cost import best_plan
+from worker.enumeration.planning.cost import best_plan
 
 PLOT = Path(__file__).parent.parent / "docs" / "images" / "performance.svg"
 

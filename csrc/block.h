@@ -47,10 +47,4 @@ void block_list_add(block_list *list, block *b);
 block *block_list_take(block_list *list);
 void block_list_free(block_list *list, budget *memory);
 
-/* Until an end is placed, the occupied rows fix how often each gap has been crossed, modulo 2.
- * Every other coefficient is then zero, and is not stored. */
-static inline int power_spacing(const geometry *shape, family_key key) {
-    return key.ends_left == 2 || shape->strip.closed ? 2 : 1;
-}
-
 #endif

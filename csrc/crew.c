@@ -55,7 +55,7 @@ static tm_status sweep_group(group *g, const window *w, const group_input *input
     for (const group_input *input = inputs; input; input = input->next) {
         block_release(g->memory, input->source);
     }
-    for (int i = 0; i < w->step_count && status == TM_OK; i++) {
+    for (int i = 0; i < w->plan.step_count && status == TM_OK; i++) {
         status = group_step(g, w, w->steps[i]);
     }
     return status == TM_OK ? group_store(g, w) : status;
@@ -83,26 +83,25 @@ static size_t share_out(assignment *job, block *blocks) {
     group_input *input = job->team->inputs.data;
     share *shares = job->team->shares.data;
     uint32_t *numbers = job->team->share_numbers.data; /* from 1; all 0 between windows */
-    uint32_t other_rows = ~job->w->rows;
+    uint32_t other_rows = ~job->w->plan.rows;
     size_t states = 0;
     for (block *b = blocks; b; b = b->next) {
         for (int mirrored = 0; mirrored <= b->also_mirrored; mirrored++, input++) {
-            uint32_t occupied =
-                mirrored ? mirror_rows(job->team->groups->shape, b->key.occupied) : b->key.occupied;
-            uint32_t *number = &numbers[occupied & other_rows];
+            family_key key = mirrored ? mirror_image(job->team->groups->shape, b->key) : b->key;
+            uint32_t *number = &numbers[key.occupied & other_rows];
             if (!*number) {
                 shares[job->share_count++] = (share){0};
                 *number = (uint32_t)job->share_count;
             }
             share *to = &shares[*number - 1];
-            *input = (group_input){to->inputs, b, occupied};
+            *input = (group_input){to->inputs, b, key};
             to->inputs = input;
             to->states += b->states;
             states += b->states;
         }
     }
     for (size_t i = 0; i < job->share_count; i++) {
-        numbers[shares[i].inputs->occupied & other_rows] = 0;
+        numbers[shares[i].inputs->key.occupied & other_rows] = 0;
     }
     qsort(shares, job->share_count, sizeof *shares, largest_first);
     return states;

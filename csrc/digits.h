@@ -1,9 +1,9 @@
 /* Coefficients: as few bytes as they need at rest, and digits with spare bits while being added.
  *
- * The steps of a window only add, and each multiplies the largest coefficient by at most
- * 2^growth_bits. So a coefficient is split into digits that leave that many bits of a word free for
- * every step. The digits are then added as independent words, with no carry and no reduction, and
- * cannot overflow. Carrying and the modulus wait until the coefficient is stored again.
+ * The steps of a window only add small multiples, and column.c bounds how far that can make the
+ * largest coefficient grow. So a coefficient is split into digits that leave that many bits of a
+ * word to spare. The digits are then added as independent words, with no carry and no reduction,
+ * and cannot overflow. Carrying and the modulus wait until the coefficient is stored again.
  */
 #ifndef DIGITS_H
 #define DIGITS_H
@@ -26,8 +26,8 @@ typedef struct {
     int stride; /* in words, from one coefficient that is stored to the next */
 } radix;
 
-static inline radix radix_for(int coefficient_bytes, int growth_bits, int steps) {
-    int digit_bytes = (64 - growth_bits * steps) / 8;
+static inline radix radix_for(int coefficient_bytes, int spare_bits) {
+    int digit_bytes = (64 - spare_bits) / 8;
     int digits = (coefficient_bytes + digit_bytes - 1) / digit_bytes;
     return (radix){digits, digit_bytes, digits};
 }

@@ -3,20 +3,42 @@
 #define FAMILY_H
 
 #include "catalogue.h"
-
-enum { UNSTARTED = 3 }; /* in place of a mark: no bond has been laid yet */
+#include "tally.h"
 
 typedef struct {
     uint32_t occupied; /* rows whose horizontal bond is cut; never the current site's row */
     uint8_t content;   /* of the current site */
     uint8_t ends_left;
-    uint8_t mark;
+    uint8_t tally;
     uint8_t bonds; /* the occupied rows and the strands in the site */
 } family_key;
 
 /* How many cut bonds lie above the site in this row. */
 static inline int bonds_above(family_key key, int row) {
     return row > 0 ? __builtin_popcount(key.occupied & ((1u << row) - 1)) : 0;
+}
+
+/* Until an end is placed, the cut bonds fix how often each gap has been crossed, modulo 2, and so
+ * whether the vertical bonds laid are odd. */
+static inline int vertical_parity(const geometry *shape, family_key key, int row) {
+    uint32_t rows = key.occupied | (key.content == ONE_STRAND ? 1u << row : 0);
+    return __builtin_parity(rows & shape->odd_rows);
+}
+
+/* A closed route never places an end, so its states hold w^v as the power ⌊v/2⌋. */
+static inline int bonds_per_power(const geometry *shape) {
+    return shape->strip.closed ? 2 : 1;
+}
+
+/* Before an open route places one, every other coefficient is zero, and is not stored. */
+static inline int power_spacing(family_key key) {
+    return key.ends_left == 2 ? 2 : 1;
+}
+
+static inline family_key mirror_image(const geometry *shape, family_key key) {
+    key.occupied = mirror_rows(shape, key.occupied);
+    key.tally = shape->strip.tallies.mirror[key.ends_left][key.tally];
+    return key;
 }
 
 static inline const pattern_list *patterns_of(const catalogue *book, family_key key) {

@@ -3,61 +3,35 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "tally.h"
+
 static bool within(int value, int low, int high) {
     return low <= value && value <= high;
 }
 
-static bool has_marks(const tm_strip *strip) {
-    for (int row = 0; row <= strip->width; row++) {
-        if (strip->end_marks[0][row] > 0 || strip->end_marks[1][row] > 0) {
-            return true;
-        }
-    }
-    return false;
-}
-
-bool strip_is_valid(const tm_strip *strip) {
-    if (!within((int)strip->model, TM_WALKS, TM_TRAILS) ||
-        !within(strip->width, 0, TM_MAX_ROWS - 1 - strip->top_cap - strip->bottom_cap) ||
-        !within(strip->max_vertical, 0, TM_MAX_BONDS) ||
-        !within(strip->max_horizontal, 0, TM_MAX_BONDS) ||
-        !within(strip->max_bonds, 0, TM_MAX_BONDS) || (strip->modular && strip->modulus == 1)) {
-        return false;
-    }
-    for (int row = 0; row <= strip->width; row++) {
-        if (!within(strip->end_marks[0][row], TM_NO_END, 1) ||
-            !within(strip->end_marks[1][row], TM_NO_END, 1)) {
-            return false;
-        }
-    }
-    if (!strip->top_cap || !strip->bottom_cap) {
-        return true;
-    }
-    /* Two caps are reported up to mirror images, so the ends must not tell top from bottom. */
-    for (int row = 0; row <= strip->width; row++) {
-        if (strip->end_marks[0][row] || strip->end_marks[1][row]) {
+static bool mirrors_suit_the_caps(const tm_strip *strip) {
+    for (int i = 0; i < 3 * strip->tallies.count && (strip->top_cap || strip->bottom_cap); i++) {
+        if ((strip->tallies.mirror[i % 3][i / 3] != TM_NO_MIRROR) != strip->bottom_cap) {
             return false;
         }
     }
     return true;
 }
 
-static bool is_symmetric(const tm_strip *strip) {
-    for (int row = 0; row <= strip->width; row++) {
-        if (strip->end_marks[0][row] != 0 || strip->end_marks[1][row] == TM_NO_END ||
-            strip->end_marks[1][row] != strip->end_marks[1][strip->width - row]) {
-            return false;
-        }
-    }
-    return strip->top_cap == strip->bottom_cap;
+bool strip_is_valid(const tm_strip *strip) {
+    return within((int)strip->model, TM_WALKS, TM_TRAILS) && strip->top_cap >= strip->bottom_cap &&
+           within(strip->width, 0, TM_MAX_ROWS - 1 - strip->top_cap - strip->bottom_cap) &&
+           within(strip->max_vertical, 0, TM_MAX_BONDS) &&
+           within(strip->max_horizontal, 0, TM_MAX_BONDS) &&
+           within(strip->max_bonds, 0, TM_MAX_BONDS) && !(strip->modular && strip->modulus == 1) &&
+           tallies_are_valid(&strip->tallies) && mirrors_suit_the_caps(strip);
 }
 
 static int distance_to_an_end(const tm_strip *strip, int level) {
     int nearest = strip->width;
     for (int row = 0; row <= strip->width; row++) {
-        bool allowed =
-            strip->end_marks[0][row] != TM_NO_END || strip->end_marks[1][row] != TM_NO_END;
-        if (allowed && abs(row - level) < nearest) {
+        if (abs(row - level) < nearest && (is_tallied(&strip->tallies, TM_FIRST_END, row) ||
+                                           is_tallied(&strip->tallies, TM_SECOND_END, row))) {
             nearest = abs(row - level);
         }
     }
@@ -71,25 +45,20 @@ void geometry_init(geometry *shape, const tm_strip *strip) {
     shape->rows = rows;
     shape->top_cap_row = strip->top_cap;
     shape->bottom_cap_row = (uint32_t)strip->bottom_cap << (rows - 1);
-    shape->charged_rows = strip->closed ? ~(shape->top_cap_row | shape->bottom_cap_row) : ~0u;
-    shape->symmetric = is_symmetric(strip);
-    shape->marked = has_marks(strip);
+    shape->charged_rows =
+        strip->charge_shorter_cap ? ~(shape->top_cap_row | shape->bottom_cap_row) : ~0u;
 
     for (int row = 0; row < rows; row++) {
         int level = row - strip->top_cap;
-        bool is_cap = !within(level, 0, strip->width);
         shape->level[row] = level < 0 ? 0 : level > strip->width ? strip->width : level;
+        shape->odd_rows |= (uint32_t)(shape->level[row] % 2) << row;
         shape->reach[row] = distance_to_an_end(strip, shape->level[row]);
-        for (int end = 0; end < 2; end++) {
-            shape->end_marks[end][row] =
-                (int8_t)(is_cap || strip->closed ? TM_NO_END : strip->end_marks[end][level]);
-        }
     }
 }
 
 int layer_charge(const geometry *shape, layer_index layer) {
     int shorter = layer.top_cap < layer.bottom_cap ? layer.top_cap : layer.bottom_cap;
-    return layer.h + (shape->strip.closed ? shorter : layer.top_cap + layer.bottom_cap);
+    return layer.h + (shape->strip.charge_shorter_cap ? shorter : layer.top_cap + layer.bottom_cap);
 }
 
 int vertical_limit(const geometry *shape, int charge) {

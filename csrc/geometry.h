@@ -15,11 +15,9 @@ typedef struct {
     int rows;
     uint32_t top_cap_row, bottom_cap_row; /* empty without that cap */
     uint32_t charged_rows;
-    bool symmetric; /* top to bottom, so that half of the boundary states need not be stored */
-    bool marked;
+    uint32_t odd_rows;      /* by their level */
     int level[TM_MAX_ROWS]; /* a cap is level with the row beside it, as the way there is free */
     int reach[TM_MAX_ROWS]; /* the distance to the nearest row where an end may lie */
-    int8_t end_marks[2][TM_MAX_ROWS];
 } geometry;
 
 bool strip_is_valid(const tm_strip *strip);
@@ -38,10 +36,13 @@ int max_cut_bonds(const geometry *shape);
 
 uint32_t mirror_rows(const geometry *shape, uint32_t rows);
 
-/* Whether boundary states of a symmetric strip have the same polynomials as their mirror images.
- * Marks spoil this once both ends are placed: of two ends in a column, the upper is met first. */
-static inline bool equal_to_mirror(const geometry *shape, int ends_left) {
-    return !shape->marked || ends_left > 0;
+static inline bool is_cap_row(const geometry *shape, int row) {
+    return (shape->top_cap_row | shape->bottom_cap_row) >> row & 1;
+}
+
+/* A layer with a longer bottom cap is the mirror image of one with a longer top cap. */
+static inline bool is_swept(layer_index layer) {
+    return layer.top_cap >= layer.bottom_cap;
 }
 
 #endif

@@ -42,6 +42,7 @@ void group_free(group *g) {
     generation_free(&g->now, g->memory);
     generation_free(&g->next, g->memory);
     buffer_release(&g->targets, g->memory);
+    buffer_release(&g->summands, g->memory);
     buffer_release(&g->target_numbers, g->memory);
     buffer_release(&g->highest, g->memory);
     buffer_release(&g->records, g->memory);

@@ -7,7 +7,7 @@
 #define GROUP_H
 
 #include "block.h"
-#include "step.h"
+#include "column.h"
 #include "summation.h"
 
 /* Where a family goes after a window. */
@@ -18,14 +18,10 @@ typedef struct {
 
 typedef destination router(void *context, family_key key);
 
-enum { MAX_WINDOW_STEPS = 7 };
-static_assert(MAX_WINDOW_STEPS * MAX_GROWTH_BITS <= 64 - 8 * MIN_DIGIT_BYTES,
-              "a window must leave room for a digit");
-
+/* A window of the layer that is being swept. */
 typedef struct {
+    window_plan plan;
     const step *steps[MAX_WINDOW_STEPS];
-    int step_count;
-    uint32_t rows;              /* those that it departs from or arrives at */
     int limit[TM_MAX_ROWS + 1]; /* vertical_limit, by the bonds laid in this column */
     router *route;
     void *route_context;
@@ -34,7 +30,7 @@ typedef struct {
 typedef struct group_input {
     struct group_input *next;
     block *source;
-    uint32_t occupied; /* differs from the block's own if it is read as its mirror image */
+    family_key key; /* differs from the block's own if it is read as its mirror image */
 } group_input;
 
 typedef struct {
@@ -58,7 +54,8 @@ typedef struct {
 
     radix base;
     generation now, next;
-    buffer targets, target_numbers, highest, records; /* scratch, kept from group to group */
+    buffer targets, summands, target_numbers, highest,
+        records; /* scratch, kept from group to group */
     uint64_t state_visits, bytes_moved;
 } __attribute__((aligned(64))) group;
 

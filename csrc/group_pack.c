@@ -42,8 +42,7 @@ ALWAYS_INLINE size_t unpack_records(radix base, int spacing, const block *b, con
 
 static bool unpack_block(group *g, group_input input, int row) {
     const block *b = input.source;
-    family_key key = b->key;
-    key.occupied = input.occupied;
+    family_key key = input.key;
     const family *f = generation_draft(&g->now, g->memory, key, family_size(g->book, key, row));
     if (!f) {
         return false;
@@ -55,8 +54,8 @@ static bool unpack_block(group *g, group_input input, int row) {
     const uint32_t *mirror = key.occupied == b->key.occupied
                                  ? NULL
                                  : patterns_of(g->book, key)->tables[MIRROR][0].entries;
-    g->now.word_count = WITH_RADIX(g, power_spacing(g->shape, key), unpack_records, b, mirror,
-                                   states, g->now.words.data, g->now.word_count);
+    g->now.word_count = WITH_RADIX(g, power_spacing(key), unpack_records, b, mirror, states,
+                                   g->now.words.data, g->now.word_count);
     generation_keep(&g->now);
     g->bytes_moved += b->bytes;
     return true;
@@ -69,11 +68,11 @@ tm_status group_load(group *g, const window *w, const group_input *inputs) {
         powers += input->source->powers;
         width = input->source->width > width ? input->source->width : width;
     }
-    g->base = radix_for(width, g->book->rules->growth_bits, w->step_count);
+    g->base = radix_for(width, w->plan.spare_bits);
     generation_clear(&g->now);
     bool loaded = generation_reserve(&g->now, g->memory, powers * (size_t)g->base.digits);
     for (const group_input *input = inputs; input && loaded; input = input->next) {
-        loaded = unpack_block(g, *input, w->steps[0]->row - 1);
+        loaded = unpack_block(g, *input, w->plan.first_row - 1);
     }
     return loaded ? TM_OK : TM_OUT_OF_MEMORY;
 }
@@ -124,7 +123,7 @@ ALWAYS_INLINE bool pack_records(radix base, int spacing, group *g, const family 
 
 static tm_status store_family(group *g, const family *f, destination to) {
     block packed = {.key = f->key, .also_mirrored = to.also_mirrored};
-    if (!WITH_RADIX(g, power_spacing(g->shape, f->key), pack_records, g, f, &packed)) {
+    if (!WITH_RADIX(g, power_spacing(f->key), pack_records, g, f, &packed)) {
         return TM_OUT_OF_MEMORY;
     }
     if (packed.width > TM_COUNT_BYTES) {

@@ -3,16 +3,20 @@
 #include "group.h"
 #include "status.h"
 
+/* Its summands are in the group's array of them, at the window's `most_summands` to a target. */
 typedef struct {
     family_key key;
-    int summand_count;
-    summand summands[1 << MAX_GROWTH_BITS];
+    uint16_t summand_count;
+    bool scaled;
 } target;
 
-/* The keys of a group differ in the window's rows and in six more bits. */
+/* The keys of a group differ in the window's rows, in four more bits, and in their tally. */
+enum { LOCAL_BITS = MAX_WINDOW_STEPS + 1 + 4 };
+
 static size_t local_number(const window *w, family_key key) {
-    size_t rows = (key.occupied & w->rows) >> __builtin_ctz(w->rows);
-    return rows << 6 | (size_t)(key.content << 4 | key.ends_left << 2 | key.mark);
+    size_t rows = (key.occupied & w->plan.rows) >> __builtin_ctz(w->plan.rows);
+    size_t tally = key.tally == UNSTARTED ? 0 : key.tally + 1u;
+    return tally << LOCAL_BITS | rows << 4 | (size_t)(key.content << 2 | key.ends_left);
 }
 
 /* False if the pattern list has no such table, as no pattern can have made the move. */
@@ -27,12 +31,9 @@ static bool apply_move(const group *g, const move *m, int row, int above, family
                        summand *term) {
     half_move departure = m->departure, arrival = m->arrival;
     int laid = departure.horizontal + departure.vertical;
-    if (laid > 0 && key->bonds == 0) {
-        /* With nothing cut, only a route that is not finished may lay a bond. */
-        if (key->mark != UNSTARTED) {
-            return false;
-        }
-        key->mark = 0;
+    /* With nothing cut, only a route that is not finished may lay a bond. */
+    if (laid > 0 && key->bonds == 0 && key->tally != UNSTARTED) {
+        return false;
     }
     int bonds = key->bonds - strands_in(departure.content) + laid;
     int ends = key->ends_left - edit_changes[departure.undo].ends;
@@ -42,45 +43,58 @@ static bool apply_move(const group *g, const move *m, int row, int above, family
     key->bonds =
         (uint8_t)(bonds - arrival.horizontal - arrival.vertical + strands_in(arrival.content));
     key->ends_left = (uint8_t)(ends - edit_changes[arrival.undo].ends);
-    key->mark = (uint8_t)(key->mark + m->mark);
-    key->content = (uint8_t)arrival.content;
+    key->tally = laid == 0 && key->tally == UNSTARTED ? UNSTARTED : m->tally;
+    key->content = arrival.content;
     key->occupied = (key->occupied & ~(1u << row)) | (uint32_t)departure.horizontal << row >> 1;
-    term->shift = m->shift;
     /* Ends are left with nothing cut only before the route starts. */
-    return !(key->bonds == 0 && key->ends_left > 0 && key->mark != UNSTARTED) &&
+    return !(key->bonds == 0 && key->ends_left > 0 && key->tally != UNSTARTED) &&
            find_table(patterns_of(g->book, *key), arrival, above + departure.horizontal,
                       &term->undo_arrival);
+}
+
+static summand *summands_of(const group *g, const window *w, size_t target_number) {
+    return (summand *)g->summands.data + target_number * (size_t)w->plan.most_summands;
+}
+
+static bool reserve_targets(group *g, const window *w, size_t count, size_t more) {
+    size_t each = (size_t)w->plan.most_summands * sizeof(summand);
+    return buffer_reserve(&g->targets, g->memory, (count + more) * sizeof(target),
+                          count * sizeof(target)) &&
+           buffer_reserve(&g->summands, g->memory, (count + more) * each, count * each);
 }
 
 static tm_status find_targets(group *g, const window *w, const step *at, size_t *count) {
     uint32_t *numbers = g->target_numbers.data; /* of targets, from 1; all 0 between steps */
     const family *families = g->now.families.data;
+    bool halved = g->shape->strip.closed;
     for (const family *f = families; f < families + g->now.family_count; f++) {
-        const move_list *list =
-            &at->from[f->key.content][f->key.occupied >> at->row & 1][f->key.ends_left];
-        if (!buffer_reserve(&g->targets, g->memory, (*count + MAX_MOVES) * sizeof(target),
-                            *count * sizeof(target))) {
+        situation here = {f->key.content, f->key.occupied >> at->row & 1, f->key.ends_left};
+        move_range moves = moves_from(at, f->key.tally == UNSTARTED ? 0 : f->key.tally, here);
+        if (!reserve_targets(g, w, *count, (size_t)(moves.end - moves.first))) {
             return TM_OUT_OF_MEMORY;
         }
         target *targets = g->targets.data;
         int above = bonds_above(f->key, at->row - 1);
-        for (const move *m = list->moves; m < list->moves + list->count; m++) {
+        int bond_is_a_power = halved ? vertical_parity(g->shape, f->key, at->row - 1) : 1;
+        for (const move *m = moves.first; m < moves.end; m++) {
             family_key key = f->key;
-            summand term = {.states = (const state *)g->now.states.data + f->first_state};
+            summand term = {.states = (const state *)g->now.states.data + f->first_state,
+                            .shift = m->shift & bond_is_a_power,
+                            .factor = m->factor};
             if (!apply_move(g, m, at->row, above, &key, &term)) {
                 continue;
             }
             uint32_t *number = &numbers[local_number(w, key)];
             if (!*number) {
-                targets[*count].key = key;
-                targets[*count].summand_count = 0;
+                targets[*count] = (target){.key = key};
                 *number = (uint32_t)++*count;
             }
             target *to = &targets[*number - 1];
-            if (to->summand_count == 1 << g->book->rules->growth_bits) {
+            if (to->summand_count == w->plan.most_summands) {
                 return TM_OVERFLOW;
             }
-            to->summands[to->summand_count++] = term;
+            summands_of(g, w, *number - 1)[to->summand_count++] = term;
+            to->scaled |= m->factor != 1;
         }
     }
     return TM_OK;
@@ -89,6 +103,10 @@ static tm_status find_targets(group *g, const window *w, const step *at, size_t 
 static family_heights heights_of(const geometry *shape, const window *w, family_key key, int row) {
     uint32_t above = key.occupied & ((1u << row) - 1);
     family_heights heights = {.limit = w->limit[__builtin_popcount(above & shape->charged_rows)]};
+    if (shape->strip.closed) {
+        heights.limit -= heights.limit & 1;
+        heights.halved = true;
+    }
     int strands = strands_in(key.content), last_level = 0;
     for (uint32_t rows = key.occupied | (uint32_t)(strands > 0) << row; rows; heights.bonds++) {
         int r = __builtin_ctz(rows);
@@ -104,7 +122,8 @@ static family_heights heights_of(const geometry *shape, const window *w, family_
     return heights;
 }
 
-static tm_status sum_family(group *g, const window *w, int row, const target *to) {
+static tm_status sum_family(group *g, const window *w, int row, const target *to,
+                            const summand *summands) {
     family_heights heights = heights_of(g->shape, w, to->key, row);
     if (heights.limit < 0) {
         return TM_OK;
@@ -119,8 +138,9 @@ static tm_status sum_family(group *g, const window *w, int row, const target *to
     }
     g->code->find_highest(&heights, list->profiles.data, list->size, g->highest.data);
 
-    summation sum = {.summands = to->summands,
+    summation sum = {.summands = summands,
                      .summand_count = to->summand_count,
+                     .scaled = to->scaled,
                      .digits = g->base.digits,
                      .source_words = g->now.words.data,
                      .members = members ? members->entries : NULL,
@@ -149,7 +169,7 @@ static tm_status sum_family(group *g, const window *w, int row, const target *to
 
 tm_status group_step(group *g, const window *w, const step *at) {
     if (!g->target_numbers.data) {
-        size_t bytes = sizeof(uint32_t) << (MAX_WINDOW_STEPS + 1 + 6);
+        size_t bytes = (size_t)(g->shape->strip.tallies.count + 1) * sizeof(uint32_t) << LOCAL_BITS;
         if (!buffer_reserve(&g->target_numbers, g->memory, bytes, 0)) {
             return TM_OUT_OF_MEMORY;
         }
@@ -162,7 +182,7 @@ tm_status group_step(group *g, const window *w, const step *at) {
         const target *to = (const target *)g->targets.data + i;
         ((uint32_t *)g->target_numbers.data)[local_number(w, to->key)] = 0;
         if (status == TM_OK) {
-            status = sum_family(g, w, at->row, to);
+            status = sum_family(g, w, at->row, to, summands_of(g, w, i));
         }
     }
     generation before = g->now;

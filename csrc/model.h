@@ -17,7 +17,7 @@ typedef enum {
     FREE,
     ONE_STRAND,
     TWO_STRANDS,
-    TAKEN, /* no strand is passing, and none may start */
+    TAKEN, /* no strand is passing, but the site has been visited */
     CONTENT_COUNT
 } site_content;
 
@@ -28,23 +28,18 @@ static inline int strands_in(site_content content) {
 /* Half of a site's move: its two incoming bonds, or its two outgoing ones. */
 typedef struct {
     bool vertical, horizontal; /* which of the two are occupied */
-    site_content content;      /* after an arrival, before a departure */
-    edit undo;
-    int offset; /* 1 if the edit applies to the second of two occupied bonds */
+    uint8_t content;           /* a site_content: after an arrival, before a departure */
+    uint8_t undo;              /* an edit */
+    uint8_t offset;            /* 1 if the edit applies to the second of two occupied bonds */
+    uint8_t revisits;          /* that it makes, in a model that counts them */
 } half_move;
 
 typedef struct {
     const half_move *arrivals, *departures;
     int arrival_count, departure_count;
     bool strands_cross;
-
-    /* No state is a sum of more than 2^growth_bits others. This sizes the arithmetic, and the
-     * engine fails the run if it is untrue. */
-    int growth_bits;
 } model;
 
-enum { MAX_GROWTH_BITS = 4 };
-
-const model *model_for(tm_model name);
+const model *model_for(const tm_strip *strip);
 
 #endif

@@ -8,7 +8,7 @@ static double smooth_rise(double x) {
  * signature, and falls as the limit on bonds leaves less room to close them. */
 static double layer_weight(const geometry *shape, layer_index layer) {
     int charge = layer_charge(shape, layer), limit = vertical_limit(shape, charge);
-    if (limit < 0 || (shape->symmetric && layer.top_cap < layer.bottom_cap)) {
+    if (limit < 0 || !is_swept(layer)) {
         return 0;
     }
     double rows = shape->rows, vertical = (limit + 1.0) / (shape->strip.max_vertical + 1);

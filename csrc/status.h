@@ -6,7 +6,7 @@
 
 #include "trailmill.h"
 
-/* The first failure is the one reported. */
+/* The first failure is the one reported. TM_OK changes nothing. */
 static inline void record_failure(atomic_int *status, tm_status failure) {
     int expected = TM_OK;
     atomic_compare_exchange_strong(status, &expected, (int)failure);

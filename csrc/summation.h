@@ -18,6 +18,7 @@ enum {
     GUARD_WORDS = LONGEST_POLYNOMIAL + CHUNK_WORDS,
 
     BATCH = 64, /* states summed in one call; their working arrays stay in the first-level cache */
+    MAX_SUMMANDS = 64,
     NO_POWER = 1000,
 };
 
@@ -35,16 +36,18 @@ ALWAYS_INLINE uint32_t origin_of(state s) {
 
 static const state NO_STATE = (state)NO_POWER << 32 | MAX_DIGITS;
 
-/* Member i of the target gets states[undo_departure[undo_arrival[i]]] times w^shift. */
+/* Member i of the target gets states[undo_departure[undo_arrival[i]]] times factor w^shift. */
 typedef struct {
     const uint32_t *undo_arrival, *undo_departure; /* NULL for no change */
     const state *states;
     int shift;
+    uint32_t factor;
 } summand;
 
 typedef struct {
     const summand *summands;
     int summand_count, digits;
+    bool scaled; /* some factor is not 1 */
     const uint64_t *source_words;
 
     const uint32_t *members; /* NULL if every pattern is one */
@@ -58,6 +61,7 @@ typedef struct {
 /* What a family's bonds cost in vertical bonds still to come. */
 typedef struct {
     int bonds, limit;
+    bool halved; /* two of them make one power */
     uint16_t gap_below[MAX_CUT_BONDS], reach[MAX_CUT_BONDS];
 } family_heights;
 

@@ -4,6 +4,8 @@
 TARGET static void NAMED(find_highest)(const family_heights *heights, const uint8_t *profiles,
                                        size_t size, int16_t *highest) {
     typedef uint16_t numbers __attribute__((vector_size(VECTOR_BYTES), aligned(2), may_alias));
+    typedef int16_t signed_numbers
+        __attribute__((vector_size(VECTOR_BYTES), aligned(2), may_alias));
     enum { LANES = VECTOR_BYTES / 2 };
 
     for (size_t first = 0; first < size; first += LANES) {
@@ -13,7 +15,7 @@ TARGET static void NAMED(find_highest)(const family_heights *heights, const uint
             left -= (profile & (RUNS_TO_END - 1)) * heights->gap_below[bond] +
                     profile / RUNS_TO_END * heights->reach[bond];
         }
-        *(numbers *)(highest + first) = left;
+        *(signed_numbers *)(highest + first) = (signed_numbers)left >> (int)heights->halved;
     }
 }
 
@@ -21,8 +23,8 @@ TARGET static void NAMED(find_highest)(const family_heights *heights, const uint
  * are masked. No mask is needed above: a move never lowers the need by more than it lays, so a
  * source reaches at least as high as its target, and what spills past the target is overwritten. */
 TARGET ALWAYS_INLINE void NAMED(sum_chunk)(const uint64_t *source_words, const state *sources,
-                                           int source_count, int digits, int position,
-                                           uint64_t *target) {
+                                           const summand *scaled_by, int source_count, int digits,
+                                           int position, uint64_t *target) {
     typedef uint64_t words __attribute__((vector_size(VECTOR_BYTES), aligned(8), may_alias));
     typedef int32_t halves __attribute__((vector_size(VECTOR_BYTES), aligned(4), may_alias));
     enum { LANES = VECTOR_BYTES / 8, VECTORS = CHUNK_WORDS / LANES };
@@ -33,7 +35,11 @@ TARGET ALWAYS_INLINE void NAMED(sum_chunk)(const uint64_t *source_words, const s
         const words *from = (const words *)(source_words + origin_of(source) + position);
         int32_t below = low_of(source) * digits - position;
         for (int v = 0; v < VECTORS; v++) {
-            total[v] += from[v] & (words)(((const halves *)WORD_NUMBERS)[v] >= below);
+            words part = from[v] & (words)(((const halves *)WORD_NUMBERS)[v] >= below);
+            if (scaled_by) {
+                part *= (uint64_t)scaled_by[s].factor;
+            }
+            total[v] += part;
         }
     }
     for (int v = 0; v < VECTORS; v++) {
@@ -42,8 +48,9 @@ TARGET ALWAYS_INLINE void NAMED(sum_chunk)(const uint64_t *source_words, const s
 }
 
 /* Looking up all sources first keeps many cache misses in flight, and no branch waits on one. */
-TARGET static void NAMED(sum_batch)(summation *sum, uint32_t first, int count) {
-    state sources[1 << MAX_GROWTH_BITS][BATCH], least[BATCH];
+TARGET ALWAYS_INLINE void NAMED(sum_states)(summation *sum, const summand *scaled_by,
+                                            uint32_t first, int count) {
+    state sources[MAX_SUMMANDS][BATCH], least[BATCH];
     int digits = sum->digits, source_count = sum->summand_count;
     for (int s = 0; s < source_count; s++) {
         look_up(&sum->summands[s], digits, first, count, sources[s], least, s == 0);
@@ -76,9 +83,17 @@ TARGET static void NAMED(sum_batch)(summation *sum, uint32_t first, int count) {
         int i = live[n], position = low_of(states[i]) * digits, end = position + powers[i] * digits;
         uint64_t *target = target_words + origin_of(states[i]);
         do {
-            NAMED(sum_chunk)(source_words, &sources[0][i], source_count, digits, position,
-                             target + position);
+            NAMED(sum_chunk)(source_words, &sources[0][i], scaled_by, source_count, digits,
+                             position, target + position);
         } while ((position += CHUNK_WORDS) < end);
+    }
+}
+
+TARGET static void NAMED(sum_batch)(summation *sum, uint32_t first, int count) {
+    if (sum->scaled) {
+        NAMED(sum_states)(sum, sum->summands, first, count);
+    } else {
+        NAMED(sum_states)(sum, NULL, first, count);
     }
 }
 

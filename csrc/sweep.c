@@ -11,9 +11,8 @@
 typedef struct {
     tm_run *run;
     geometry shape;
-    const model *rules;
     catalogue book;
-    step *steps; /* for each row, before and after the cap beside it is used */
+    column plan;
     crew team;
     layer_index extent, current;
     block_list *layers;
@@ -39,7 +38,7 @@ static destination to_later_layer(void *context, family_key key) {
     const geometry *shape = &s->shape;
     if (!occupied) {
         /* A route must start in the first column, to be flush with the left edge. */
-        return (destination){.list = key.mark == UNSTARTED ? NULL : &s->complete};
+        return (destination){.list = key.tally == UNSTARTED ? NULL : &s->complete};
     }
     layer_index to = s->current;
     to.top_cap += (occupied & shape->top_cap_row) != 0;
@@ -49,18 +48,17 @@ static destination to_later_layer(void *context, family_key key) {
         to.bottom_cap >= s->extent.bottom_cap) {
         return (destination){0};
     }
-    if (!shape->symmetric || to.top_cap > to.bottom_cap) {
-        return (destination){.list = layer_at(s, to)};
+    if (to.top_cap != to.bottom_cap) {
+        return (destination){.list = is_swept(to) ? layer_at(s, to) : NULL};
     }
-    /* A longer bottom cap is the mirror image of a longer top cap, and is never swept. With equal
-     * caps, keep the heavier-bottomed of two mirror images: a bottom cap that has just caught up
-     * comes from a layer that was swept, and a top cap that has does not. */
-    uint32_t mirrored = mirror_rows(shape, occupied);
-    bool paired = equal_to_mirror(shape, key.ends_left);
-    if (to.top_cap < to.bottom_cap || (paired && occupied < mirrored)) {
+    /* With equal caps, keep the heavier-bottomed of two mirror images: a bottom cap that has just
+     * caught up comes from a layer that was swept, and a top cap that has does not. */
+    family_key image = mirror_image(shape, key);
+    bool paired = image.tally != TM_NO_MIRROR;
+    if (paired && occupied < image.occupied) {
         return (destination){0};
     }
-    return (destination){layer_at(s, to), paired && occupied > mirrored};
+    return (destination){layer_at(s, to), paired && occupied > image.occupied};
 }
 
 /* A block of finished routes has one record. */
@@ -74,13 +72,13 @@ static bool collect_terms(sweep *s, const block *complete) {
     record_header header;
     memcpy(&header, complete->records, sizeof header);
     const uint8_t *coefficient = complete->records + sizeof header;
-    for (int power = 0; power < header.powers; power += power_spacing(&s->shape, complete->key)) {
+    for (int power = 0; power < header.powers; power++) {
         static const uint8_t zero[TM_COUNT_BYTES];
-        tm_term term = {.mark = complete->key.mark,
+        tm_term term = {.tally = complete->key.tally,
                         .top_cap = (uint8_t)s->current.top_cap,
                         .bottom_cap = (uint8_t)s->current.bottom_cap,
                         .h = (uint8_t)s->current.h,
-                        .v = (uint8_t)(header.low + power)};
+                        .v = (uint8_t)((header.low + power) * bonds_per_power(&s->shape))};
         memcpy(term.count, coefficient, header.width);
         coefficient += header.width;
         if (memcmp(term.count, zero, sizeof zero) != 0) {
@@ -90,20 +88,9 @@ static bool collect_terms(sweep *s, const block *complete) {
     return true;
 }
 
-/* Longer windows pack and unpack less often. Shorter ones make smaller groups, which matters once
- * there are too many patterns to stay in cache. The thresholds are measured. */
-static int window_count(const sweep *s) {
-    uint32_t patterns = longest_pattern_list(&s->book);
-    int leaving_six_byte_digits = s->rules->growth_bits < MAX_GROWTH_BITS ? 5 : 4;
-    int longest = patterns > 100000 ? 3
-                  : patterns > 2000 ? leaving_six_byte_digits
-                                    : MAX_WINDOW_STEPS;
-    return (s->shape.rows + longest) / longest;
-}
-
 static const step *step_for(const sweep *s, int row) {
     int cap_length = row == 1 && s->shape.top_cap_row ? s->current.top_cap : s->current.bottom_cap;
-    return &s->steps[2 * row + (cap_length > 0)];
+    return &s->plan.steps[row][cap_length > 0];
 }
 
 static void sweep_column(sweep *s, progress *meter) {
@@ -111,15 +98,14 @@ static void sweep_column(sweep *s, progress *meter) {
     for (int laid = 0; laid <= s->shape.rows; laid++) {
         w.limit[laid] = vertical_limit(&s->shape, layer_charge(&s->shape, s->current) + laid);
     }
-    int windows = window_count(s);
-    for (int left = windows, row = 0; left > 0; left--) {
-        w.step_count = (s->shape.rows + 1 - row) / left;
-        w.rows = ((2u << w.step_count) - 1) << row >> 1;
-        for (int i = 0; i < w.step_count; i++) {
-            w.steps[i] = step_for(s, row++);
+    int windows = s->plan.window_count;
+    for (int number = 0; number < windows; number++) {
+        w.plan = s->plan.windows[number];
+        for (int i = 0; i < w.plan.step_count; i++) {
+            w.steps[i] = step_for(s, w.plan.first_row + i);
         }
-        w.route = left > 1 ? to_next_window : to_later_layer;
-        sweep_window(&s->team, &w, left == windows ? layer_at(s, s->current) : &s->between_windows);
+        w.route = number + 1 < windows ? to_next_window : to_later_layer;
+        sweep_window(&s->team, &w, number == 0 ? layer_at(s, s->current) : &s->between_windows);
         atomic_store(&s->run->progress, progress_advance(meter, s->current, 1.0 / windows));
     }
     for (const block *b = atomic_load(&s->complete.first); b; b = b->next) {
@@ -132,13 +118,14 @@ static void sweep_column(sweep *s, progress *meter) {
 
 /* The polynomial 1, written out to the last power as every polynomial is. */
 static bool plant_start(sweep *s) {
-    int powers = vertical_limit(&s->shape, 0) + 1;
+    family_key key = {.ends_left = s->shape.strip.closed ? 0 : 2, .tally = UNSTARTED};
+    int powers = vertical_limit(&s->shape, 0) / bonds_per_power(&s->shape) + 1;
     uint8_t records[sizeof(record_header) + TM_MAX_BONDS + 1] = {[sizeof(record_header)] = 1};
     memcpy(records, &(record_header){.powers = (uint8_t)powers, .width = 1}, sizeof(record_header));
-    block start = {.key = {.ends_left = s->shape.strip.closed ? 0 : 2, .mark = UNSTARTED},
+    block start = {.key = key,
                    .states = 1,
                    .powers = (size_t)powers,
-                   .bytes = sizeof(record_header) + (size_t)(powers + 1) / 2,
+                   .bytes = sizeof(record_header) + (size_t)((powers - 1) / power_spacing(key) + 1),
                    .width = 1};
     block *b = block_new(&s->run->memory, &start, records);
     if (b) {
@@ -170,28 +157,22 @@ static void count_strip(sweep *s, tm_run *run) {
     int span = run->strip.max_horizontal + 1;
     memset(s, 0, sizeof *s);
     s->run = run;
-    s->rules = model_for(run->strip.model);
     s->extent =
         (layer_index){run->strip.top_cap ? span : 1, run->strip.bottom_cap ? span : 1, span};
     geometry_init(&s->shape, &run->strip);
 
-    buffer layers = {0}, steps = {0};
-    size_t step_count = 2 * (size_t)(s->shape.rows + 1);
+    buffer layers = {0};
     group blank = {.shape = &s->shape,
                    .book = &s->book,
                    .code = vector_code_for(run->resources.isa),
                    .memory = &run->memory,
                    .status = &run->status};
     if (crew_start(&s->team, &blank, run->resources.threads) &&
-        buffer_reserve(&layers, &run->memory, layer_count(s) * sizeof *s->layers, 0) &&
-        buffer_reserve(&steps, &run->memory, step_count * sizeof *s->steps, 0)) {
+        buffer_reserve(&layers, &run->memory, layer_count(s) * sizeof *s->layers, 0)) {
         s->layers = memset(layers.data, 0, layer_count(s) * sizeof *s->layers);
-        s->steps = steps.data;
-        for (size_t i = 0; i < step_count; i++) {
-            step_init(&s->steps[i], &s->shape, s->rules, (int)(i / 2), i % 2);
-        }
-        catalogue_build(&s->book, &s->shape, s->rules, &s->team.threads, &run->memory,
+        catalogue_build(&s->book, &s->shape, model_for(&run->strip), &s->team.threads, &run->memory,
                         &run->status);
+        record_failure(&run->status, column_plan(&s->plan, &s->shape, &s->book, &run->memory));
         if (!plant_start(s)) {
             record_failure(&run->status, TM_OUT_OF_MEMORY);
         }
@@ -199,13 +180,13 @@ static void count_strip(sweep *s, tm_run *run) {
         for (size_t i = 0; i < layer_count(s); i++) {
             block_list_free(&s->layers[i], &run->memory);
         }
+        column_free(&s->plan, &run->memory);
         catalogue_free(&s->book);
     } else {
         record_failure(&run->status, TM_OUT_OF_MEMORY);
     }
     crew_stop(&s->team, &run->statistics);
     buffer_release(&layers, &run->memory);
-    buffer_release(&steps, &run->memory);
 }
 
 void sweep_strip(tm_run *run) {

@@ -10,11 +10,39 @@
 #include <stdint.h>
 
 /* BEGIN INTERFACE */
-enum { TM_MAX_ROWS = 23, TM_MAX_BONDS = 120, TM_COUNT_BYTES = 32, TM_NO_END = -1 };
+enum { TM_MAX_ROWS = 23, TM_MAX_BONDS = 152, TM_COUNT_BYTES = 32 };
+enum { TM_MAX_TALLIES = 255, TM_NO_MIRROR = 255 };
 
 typedef enum { TM_WALKS, TM_TRAILS } tm_model;
 typedef enum { TM_ISA_BEST, TM_ISA_PORTABLE, TM_ISA_AVX2, TM_ISA_AVX512 } tm_isa;
 typedef enum { TM_OK, TM_INVALID, TM_OUT_OF_MEMORY, TM_STOPPED, TM_OVERFLOW } tm_status;
+
+/* What the sweep meets along a route. It takes columns from the left, each from the top. */
+typedef enum {
+    TM_FIRST_END,
+    TM_SECOND_END,
+    TM_NEW_COLUMN, /* only while exactly one end lies behind */
+    TM_REVISIT     /* each visit of a trail to a site but its first */
+} tm_event;
+
+/* At the event, tally `to` gets `factor` times what tally `from` was. `row` is that of an end, and
+ * otherwise 0. */
+typedef struct {
+    uint8_t event, row, from, to;
+    uint32_t factor;
+} tm_rule;
+
+/* The sums to keep. A route starts with 1 in tally 0. An end may lie only where it has a rule; the
+ * other two events change nothing unless they have one. */
+typedef struct {
+    int count;
+    const tm_rule *rules; /* sorted by event, row and `from`; they must outlive the run */
+    size_t rule_count;
+
+    /* By the ends still to come: the tally that holds the same sum for the routes turned upside
+     * down, or TM_NO_MIRROR. With two caps every tally has one, and with one cap none. */
+    uint8_t mirror[3][TM_MAX_TALLIES];
+} tm_tallies;
 
 /* What to count. Routes are flush with the strip's left edge and have at least one bond.
  *
@@ -27,14 +55,12 @@ typedef struct {
     int width;
     bool closed; /* count closed loops instead of routes with two ends */
     bool top_cap, bottom_cap;
-
-    /* What the first and the second end that the sweep meets add to a route's mark, by row: 0, 1,
-     * or TM_NO_END where that end may not lie. Routes with different marks are counted apart. */
-    int8_t end_marks[2][TM_MAX_ROWS];
+    tm_tallies tallies;
 
     /* Only routes within all three limits are counted. Against the last two a route is also charged
-     * the length of both its caps, or, if it is closed, of the shorter one. */
+     * the length of both its caps, or of the shorter one. */
     int max_vertical, max_horizontal, max_bonds;
+    bool charge_shorter_cap;
 
     bool modular;     /* otherwise counts are exact */
     uint64_t modulus; /* 0 stands for 2^64 */
@@ -46,10 +72,10 @@ typedef struct {
     tm_isa isa;
 } tm_resources;
 
-/* A nonzero count. With both caps, of two terms that are mirror images only the one with
+/* A nonzero sum. With both caps, of two terms that are mirror images only the one with
  * top_cap >= bottom_cap is reported. */
 typedef struct {
-    uint8_t mark, top_cap, bottom_cap, h, v;
+    uint8_t tally, top_cap, bottom_cap, h, v;
     uint8_t count[TM_COUNT_BYTES]; /* little-endian */
 } tm_term;
 

@@ -21,14 +21,33 @@ static void expect(bool holds, const char *condition, int line) {
 
 static const tm_resources AMPLE = {.threads = 1, .memory_bytes = (size_t)1 << 30};
 
+/* Tally 1 sums the first end's row, the columns between the ends, and the revisits. */
+static tm_tallies tallies_for(int width, bool mirrored) {
+    static tm_rule rules[TM_MAX_ROWS][6 * TM_MAX_ROWS + 6];
+    tm_rule *rule = rules[width];
+    for (uint8_t event = TM_FIRST_END; event <= TM_REVISIT; event++) {
+        for (uint8_t row = 0; row <= (event <= TM_SECOND_END ? width : 0); row++) {
+            *rule++ = (tm_rule){event, row, 0, 0, 1};
+            if (event != TM_SECOND_END) {
+                *rule++ = (tm_rule){event, row, 0, 1, 1u + (uint32_t)(row * (width - row))};
+            }
+            *rule++ = (tm_rule){event, row, 1, 1, 1};
+        }
+    }
+    tm_tallies tallies = {2, rules[width], (size_t)(rule - rules[width]), {{0, 1}, {0, 1}, {0, 1}}};
+    if (!mirrored) {
+        memset(tallies.mirror, TM_NO_MIRROR, sizeof tallies.mirror);
+    }
+    return tallies;
+}
+
 static tm_strip plain_strip(tm_model model, int width, int vertical, int horizontal) {
-    tm_strip strip = {.model = model,
+    return (tm_strip){.model = model,
                       .width = width,
+                      .tallies = tallies_for(width, true),
                       .max_vertical = vertical,
                       .max_horizontal = horizontal,
                       .max_bonds = TM_MAX_BONDS};
-    strip.end_marks[1][0] = strip.end_marks[1][width] = 1;
-    return strip;
 }
 
 static tm_strip capped_strip(tm_model model, bool closed) {
@@ -37,9 +56,11 @@ static tm_strip capped_strip(tm_model model, bool closed) {
                       .closed = closed,
                       .top_cap = true,
                       .bottom_cap = true,
+                      .tallies = tallies_for(3, true),
                       .max_vertical = 9,
                       .max_horizontal = 10,
-                      .max_bonds = 17};
+                      .max_bonds = 17,
+                      .charge_shorter_cap = closed};
 }
 
 /* A sum over the terms that does not depend on their order, and that reads each count modulo 2^64.
@@ -98,6 +119,12 @@ static void moduli_reduce_the_exact_counts(tm_model model) {
     }
 }
 
+static void mirror_images_change_nothing(tm_strip strip) {
+    uint64_t expected = fingerprint(strip, AMPLE, 0);
+    strip.tallies = tallies_for(strip.width, false);
+    EXPECT(fingerprint(strip, AMPLE, 0) == expected);
+}
+
 static void the_widest_strip_is_counted(tm_model model) {
     EXPECT(status_of(plain_strip(model, TM_MAX_ROWS - 1, 3, 4), AMPLE) == TM_OK);
 }
@@ -136,10 +163,11 @@ static void bad_descriptions_are_refused(void) {
     tm_strip good = plain_strip(TM_WALKS, 2, 4, 4), bad[] = {good, good, good, good, good};
     bad[0].width = TM_MAX_ROWS;
     bad[1].max_vertical = -1;
-    bad[2].end_marks[0][1] = 2;
+    bad[2].tallies.count = 1;
     bad[3].modular = true;
     bad[3].modulus = 1;
     bad[4].top_cap = bad[4].bottom_cap = true;
+    bad[4].tallies = tallies_for(2, false);
     for (size_t i = 0; i < sizeof bad / sizeof *bad; i++) {
         EXPECT(status_of(bad[i], AMPLE) == TM_INVALID);
     }
@@ -148,12 +176,13 @@ static void bad_descriptions_are_refused(void) {
 
 int main(void) {
     for (tm_model model = TM_WALKS; model <= TM_TRAILS; model++) {
-        threads_and_instruction_sets_change_nothing(plain_strip(model, 7, 15, 12));
+        threads_and_instruction_sets_change_nothing(plain_strip(model, 6, 13, 10));
         threads_and_instruction_sets_change_nothing(capped_strip(model, false));
         threads_and_instruction_sets_change_nothing(capped_strip(model, true));
+        mirror_images_change_nothing(plain_strip(model, 4, 9, 9));
         moduli_reduce_the_exact_counts(model);
         the_widest_strip_is_counted(model);
-        every_budget_ends_cleanly(plain_strip(model, 6, 12, 7));
+        every_budget_ends_cleanly(plain_strip(model, 5, 10, 6));
     }
     a_run_stops_when_asked();
     bad_descriptions_are_refused();

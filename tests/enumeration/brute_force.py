@@ -74,6 +74,25 @@ def _mark(kind, width, first, second):
     return (first, second).count(width) if kind in ("rim", "hanging") else 0
 
 
+def closed_counts(model):
+    """Each closed path is met from each of its bonds, in both directions."""
+    lengths = Counter(len(sites) - 1 for sites in paths(model, closed=True))
+    return [Fraction(lengths[n], 2 * n) if n else 0 for n in range(STEPS + 1)]
+
+
+def end_to_end(model):
+    sums = [0] * (STEPS + 1)
+    for sites in paths(model):
+        sums[len(sites) - 1] += sites[-1][0] ** 2 + sites[-1][1] ** 2
+    return sums
+
+
+def revisits():
+    found = Counter((len(sites) - 1, len(sites) - len(set(sites))) for sites in paths("trails"))
+    most = [max(m for length, m in found if length == n) for n in range(STEPS + 1)]
+    return [tuple(found[n, m] for m in range(most[n] + 1)) for n in range(STEPS + 1)]
+
+
 def components(model):
     """The paper's P, Q, R, S and T by (height, h, v), and C by (h, v)."""
     tables = {name: Counter() for name in "PQRSTC"}

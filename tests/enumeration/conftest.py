@@ -13,8 +13,8 @@ def model(request):
 @pytest.fixture(scope="session")
 def enumerate_paths():
     @cache
-    def run(model, steps, modulus=None, components=False, threads=1, **options):
-        request = Request(model, steps, modulus, components)
+    def run(model, steps, modulus=None, components=False, threads=1, observable=None, **options):
+        request = Request(model, steps, modulus, components, observable)
         return count(request, threads=threads, memory_bytes=2**30, **options)
 
     return run

@@ -6,7 +6,7 @@ from tests.enumeration import brute_force
 from tests.enumeration.brute_force import STEPS
 from tests.enumeration.terms import routes_by_place
 from worker.enumeration import Strip, count_strip
-from worker.enumeration.strip import Kind
+from worker.enumeration.strips.strip import Kind
 
 
 def kernel_terms(strip):

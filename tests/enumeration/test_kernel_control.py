@@ -5,7 +5,7 @@ import threading
 import pytest
 
 from worker.enumeration import OutOfMemory, Request, Stopped, Strip, count, count_strip
-from worker.enumeration.strip import Kind
+from worker.enumeration.strips.strip import Kind
 from worker.errors import InvalidInput
 
 HOURS_LONG = Strip("trails", Kind.ALL, 15, 40, 60, 100)
@@ -35,7 +35,7 @@ def test_the_system_refusing_memory_is_an_error_and_not_a_crash():
     program = """
 import resource, psutil
 from worker.enumeration import OutOfMemory, Strip, count_strip
-from worker.enumeration.strip import Kind
+from worker.enumeration.strips.strip import Kind
 limit = psutil.Process().memory_info().vms + 96 * 2**20
 resource.setrlimit(resource.RLIMIT_AS, (limit, limit))
 try:

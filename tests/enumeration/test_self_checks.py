@@ -1,34 +1,28 @@
 """Each self-check must be able to fail, so each is given a strip with one wrong count."""
 
-from dataclasses import replace
 from functools import cache
 
 import pytest
 
-from tests.enumeration.terms import routes_by_place
+from tests.enumeration.terms import with_error
 from worker.enumeration import CheckFailed, Request, checks, count_strip
 from worker.enumeration.algebra import assemble_plan
+from worker.enumeration.observables import EndToEnd, Revisits
 from worker.enumeration.planning import Plan
-from worker.enumeration.strip import COUNT_BYTES, PACKED_TERM, Kind
+from worker.enumeration.strips.strip import Kind, tally_number
 
 PLAN = Plan(Request("trails", 31), widest=5)
 
 
 @cache
-def true_results():
-    return {strip.key: count_strip(strip, threads=1, memory_bytes=2**28) for strip in PLAN.strips}
+def true_results(plan):
+    return {strip.key: count_strip(strip, threads=1, memory_bytes=2**28) for strip in plan.strips}
 
 
-def assemble_with_error(kind, width, place, error):
-    key = PLAN.strip(kind, width).key
-    result = true_results()[key]
-    routes = routes_by_place(result)
-    routes[place] += error
-    packed = b"".join(
-        PACKED_TERM.pack(*at, count.to_bytes(COUNT_BYTES, "little")) for at, count in routes.items()
-    )
-    damaged = true_results() | {key: replace(result, packed_terms=packed)}
-    return assemble_plan(PLAN, damaged, lambda: None)
+def assemble_with_error(kind, width, place, error, plan=PLAN):
+    key = plan.strip(kind, width).key
+    damaged = true_results(plan) | {key: with_error(true_results(plan)[key], place, error)}
+    return assemble_plan(plan, damaged, lambda: None)
 
 
 @pytest.mark.parametrize(
@@ -39,7 +33,7 @@ def assemble_with_error(kind, width, place, error):
         (checks.VANISHING, Kind.CAPPED, 3, (0, 4, 2, 6, 5), 8),
         (checks.OVERLAP, Kind.ALL, 5, (0, 0, 0, 9, 12), 8),
         (checks.OVERLAP, Kind.CAPPED, 2, (0, 4, 0, 4, 6), 8),
-        (checks.OVERLAP, Kind.LOOPS, 1, (0, 3, 0, 5, 2), 8),
+        (checks.OVERLAP, Kind.LOOPS, 1, (0, 3, 0, 5, 4), 8),
         (checks.SYMMETRY, Kind.ALL, 5, (0, 0, 0, 7, 15), 8),
         (checks.OVERLAP, Kind.CAPPED, 3, (0, 1, 1, 4, 9), 8),
         (checks.RESIDUES, Kind.ALL, 5, (0, 0, 0, 16, 15), 1),
@@ -48,6 +42,48 @@ def assemble_with_error(kind, width, place, error):
 def test_a_wrong_count_is_caught(check, kind, width, place, error):
     with pytest.raises(CheckFailed, match=check):
         assemble_with_error(kind, width, place, error)
+
+
+POLYGONS = Plan(Request("polygons", 40), widest=7)
+CLOSED_TRAILS = Plan(Request("closed_trails", 40), widest=7)
+DISTANCES = Plan(Request("walks", 23, observable="end_to_end"), widest=3)
+REVISITS = Plan(Request("trails", 23, observable="revisits"), widest=3)
+SQUARE, DEPTH = tally_number(0, EndToEnd.SQUARE), tally_number(1, EndToEnd.DEPTH)
+TWICE = tally_number(0, 2)
+
+
+@pytest.mark.parametrize(
+    ("plan", "check", "kind", "width", "place", "error"),
+    [
+        (POLYGONS, checks.VANISHING, Kind.ALL, 7, (0, 0, 0, 24, 12), 1),
+        (POLYGONS, checks.VANISHING, Kind.CAPPED, 2, (0, 3, 2, 9, 6), 1),
+        (POLYGONS, checks.OVERLAP, Kind.CAPPED, 2, (0, 3, 2, 9, 8), 1),
+        (POLYGONS, checks.SYMMETRY, Kind.ALL, 7, (0, 0, 0, 12, 20), 1),
+        (CLOSED_TRAILS, checks.OVERLAP, Kind.ALL, 7, (0, 0, 0, 20, 18), 1),
+        (CLOSED_TRAILS, checks.SYMMETRY, Kind.ALL, 7, (0, 0, 0, 12, 20), 1),
+        (DISTANCES, checks.VANISHING, Kind.ALL, 2, (DEPTH, 0, 0, 14, 3), 8),
+        (DISTANCES, checks.OVERLAP, Kind.CAPPED, 2, (SQUARE, 2, 0, 4, 6), 8),
+        (DISTANCES, checks.SYMMETRY, Kind.ALL, 3, (SQUARE, 0, 0, 7, 11), 8),
+        (DISTANCES, EndToEnd.check, Kind.ALL, 3, (SQUARE, 0, 0, 12, 11), 2),
+        (REVISITS, checks.VANISHING, Kind.ALL, 3, (TWICE, 0, 0, 14, 5), 8),
+        (REVISITS, checks.OVERLAP, Kind.CAPPED, 2, (TWICE, 2, 0, 4, 6), 8),
+        (REVISITS, checks.SYMMETRY, Kind.ALL, 3, (TWICE, 0, 0, 7, 11), 8),
+    ],
+)
+def test_closed_paths_and_observables_have_checks_of_their_own(
+    plan, check, kind, width, place, error
+):
+    assert check in assemble_with_error(kind, width, place, 0, plan).checks
+    with pytest.raises(CheckFailed, match=check):
+        assemble_with_error(kind, width, place, error, plan)
+
+
+def test_a_trail_under_the_wrong_number_of_revisits_is_caught():
+    key = REVISITS.strip(Kind.ALL, 3).key
+    result = true_results(REVISITS)[key]
+    moved = with_error(with_error(result, (TWICE, 0, 0, 12, 11), -1), (3, 0, 0, 12, 11), 1)
+    with pytest.raises(CheckFailed, match=Revisits.check):
+        assemble_plan(REVISITS, true_results(REVISITS) | {key: moved}, lambda: None)
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,6 @@
+import importlib
 import json
+import sys
 
 import pytest
 from hypothesis import given, settings
@@ -6,19 +8,23 @@ from hypothesis import strategies as st
 
 from tests.published import TRAILS_TO_39, WALKS
 from worker.enumeration import (
+    ALL_MODELS,
     MAX_MODULUS,
     MAX_STEPS,
     MODELS,
     Enumeration,
+    OutOfMemory,
     Request,
     StripResult,
     assemble,
     count_strip,
+    most_steps,
     plan,
     steps_for_width,
 )
-from worker.enumeration.kernel import instruction_sets
 from worker.enumeration.planning import Plan, splits
+from worker.enumeration.request import MAX_COMPONENT_STEPS
+from worker.enumeration.strips.kernel import instruction_sets
 from worker.errors import InvalidInput
 
 KNOWN = {"walks": list(WALKS[:48]), "trails": list(TRAILS_TO_39)}
@@ -107,22 +113,51 @@ def test_strips_and_results_survive_json():
     assert Enumeration.from_json(served) == result
 
 
-@pytest.mark.parametrize("components", [False, True])
-def test_the_longest_request_fits_the_signature(model, components):
-    strips = plan(Request(model, MAX_STEPS, components=components))
-    assert len({strip.key for strip in strips}) == len(strips)
-    assert max(strip.width for strip in strips) <= 22
+@pytest.mark.parametrize(
+    "request_",
+    [
+        *(Request(model, most_steps(model)) for model in ALL_MODELS),
+        Request("trails", MAX_COMPONENT_STEPS, components=True),
+        Request("trails", MAX_STEPS, observable="revisits"),
+    ],
+)
+def test_the_kernel_accepts_every_strip_of_the_longest_requests(request_):
+    for widest in splits(request_):
+        strips = Plan(request_, widest).strips
+        assert len({strip.key for strip in strips}) == len(strips)
+        for strip in strips:
+            with pytest.raises(OutOfMemory):  # It looks at its budget only once it accepts.
+                count_strip(strip, threads=1, memory_bytes=0)
+
+
+def test_the_narrowest_split_of_a_long_series(enumerate_paths):
+    """Its cores are higher than its edge-to-edge strips are counted in full."""
+    assert enumerate_paths("walks", 40, widest=6, threads=2).counts == WALKS[:41]
+
+
+@pytest.mark.parametrize("name", ["calibration", "checks", "cost", "cost_model", "kernel", "strip"])
+def test_modules_keep_their_released_names(name):
+    module = importlib.import_module(f"worker.enumeration.{name}")
+    assert module is sys.modules[module.__name__]
+    assert module.__name__.endswith(f".{name}")
 
 
 @pytest.mark.parametrize(
     ("field", "make"),
     [
-        ("model", lambda: Request("polygons", 3)),
+        ("model", lambda: Request("animals", 3)),
         ("steps", lambda: Request("walks", -1)),
         ("steps", lambda: Request("walks", True)),
         ("steps", lambda: Request("walks", MAX_STEPS + 1)),
         ("modulus", lambda: Request("walks", 3, 1)),
         ("modulus", lambda: Request("walks", 3, MAX_MODULUS + 1)),
+        ("steps", lambda: Request("polygons", most_steps("polygons") + 1)),
+        ("steps", lambda: Request("walks", MAX_COMPONENT_STEPS + 1, components=True)),
+        ("components", lambda: Request("polygons", 8, components=True)),
+        ("observable", lambda: Request("walks", 8, observable="area")),
+        ("observable", lambda: Request("walks", 8, observable="revisits")),
+        ("observable", lambda: Request("closed_trails", 8, observable="revisits")),
+        ("observable", lambda: Request("polygons", 8, observable="end_to_end")),
         ("width", lambda: steps_for_width(1.5)),
         ("widest", lambda: Plan(Request("walks", 31), 4)),
     ],

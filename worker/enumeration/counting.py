@@ -4,13 +4,13 @@ from collections.abc import Callable, Mapping
 from functools import partial
 
 from worker.enumeration.algebra import assemble_plan
-from worker.enumeration.cost import best_plan, choose_plan, estimate_plan, estimate_strip
 from worker.enumeration.errors import Stopped
-from worker.enumeration.kernel import InstructionSet, count_strip
 from worker.enumeration.planning import Plan
+from worker.enumeration.planning.cost import best_plan, choose_plan, estimate_plan, estimate_strip
 from worker.enumeration.request import Request
 from worker.enumeration.result import Enumeration
-from worker.enumeration.strip import Strip, StripResult
+from worker.enumeration.strips.kernel import InstructionSet, count_strip
+from worker.enumeration.strips.strip import Strip, StripResult
 
 
 def plan(request: Request) -> tuple[Strip, ...]:
@@ -22,6 +22,9 @@ def assemble(
     request: Request,
     results: Mapping[str, StripResult],
     should_stop: Callable[[], bool] | None = None,
+    *,
+    threads: int = 1,
+    on_progress: Callable[[float], None] = lambda fraction: None,
 ) -> Enumeration:
     """The series, from the results of the request's strips by key. Raises CheckFailed."""
 
@@ -29,7 +32,7 @@ def assemble(
         if should_stop and should_stop():
             raise Stopped("stopped while assembling the series")
 
-    return assemble_plan(best_plan(request), results, checkpoint)
+    return assemble_plan(best_plan(request), results, checkpoint, threads, on_progress)
 
 
 def count(
@@ -64,8 +67,8 @@ def count(
         done += weight
         if on_strip:
             on_strip(strip, results[strip.key])
-    report(done, "algebra and checks", 0, 0)
-    enumeration = assemble_plan(chosen, results, lambda: None, threads)
+    in_algebra = partial(report, done, "algebra and checks", whole - done)
+    enumeration = assemble_plan(chosen, results, lambda: None, threads, in_algebra)
     if on_progress:
         on_progress(1.0, "done")
     return enumeration

@@ -2,6 +2,9 @@
 
 from collections.abc import Sequence
 
+from worker.enumeration.observables import OBSERVABLES
+from worker.enumeration.result import Enumeration
+
 
 def to_bfile(counts: Sequence[int | str]) -> str:
     """OEIS b-file lines, `n count`."""
@@ -10,3 +13,23 @@ def to_bfile(counts: Sequence[int | str]) -> str:
 
 def to_csv(counts: Sequence[int | str]) -> str:
     return "n,count\n" + "".join(f"{n},{count}\n" for n, count in enumerate(counts))
+
+
+def result_to_bfile(result: Enumeration) -> str:
+    """The observable if there is one, a triangle being read by rows, and otherwise the counts."""
+    return to_bfile(
+        [value for row in result.rows for value in row] if result.rows else result.counts
+    )
+
+
+def result_to_csv(result: Enumeration) -> str:
+    """A line for each n. An observable adds a column, or one for each place in its rows."""
+    name, rows = result.request.observable, result.rows
+    if not name or not rows:
+        return to_csv(result.counts)
+    longest = max(map(len, rows))
+    headings = [f"{name}_{m}" for m in range(longest)] if OBSERVABLES[name].is_triangle else [name]
+    lines: list[Sequence[object]] = [["n", "count", *headings]]
+    for n, (count, row) in enumerate(zip(result.counts, rows, strict=True)):
+        lines.append([n, count, *row, *[0] * (longest - len(row))])
+    return "".join(",".join(map(str, line)) + "\n" for line in lines)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, Self
 
+from worker.enumeration.observables import OBSERVABLES, ObservableName
 from worker.enumeration.request import Request
 from worker.errors import InvalidInput
 
@@ -24,6 +25,22 @@ class Enumeration:
     checks: tuple[str, ...]
     provenance: Provenance
     components: Components | None = None
+    rows: tuple[tuple[int, ...], ...] | None = None
+    """The values of the request's observable, for each n."""
+
+    @property
+    def end_to_end(self) -> tuple[int, ...] | None:
+        """For each n, the sum over all paths of the squared distance between their ends."""
+        rows = self._rows_of("end_to_end")
+        return None if rows is None else tuple(value for (value,) in rows)
+
+    @property
+    def revisits(self) -> tuple[tuple[int, ...], ...] | None:
+        """`revisits[n][m]` counts the trails with n + 1 − m distinct sites."""
+        return self._rows_of("revisits")
+
+    def _rows_of(self, name: ObservableName) -> tuple[tuple[int, ...], ...] | None:
+        return self.rows if self.request.observable == name else None
 
     def answers(self, request: Request) -> bool:
         """Whether the request's result follows from this one with no counting."""
@@ -31,6 +48,7 @@ class Enumeration:
         return (
             request.model == mine.model
             and request.steps <= mine.steps
+            and request.observable in (None, mine.observable)
             and (mine.components or not request.components)
             and (not mine.modulus or bool(request.modulus and mine.modulus % request.modulus == 0))
         )
@@ -56,7 +74,10 @@ class Enumeration:
                 for name, table in self.components.items()
             }
         counts = tuple(map(reduced, self.counts[: request.steps + 1]))
-        return Enumeration(request, counts, self.checks, self.provenance, components)
+        rows = None
+        if request.observable and self.rows:
+            rows = tuple(tuple(map(reduced, row)) for row in self.rows[: request.steps + 1])
+        return Enumeration(request, counts, self.checks, self.provenance, components, rows)
 
     def to_json(self) -> dict[str, Any]:
         """Counts and the modulus are decimal strings: JSON readers round integers above 2^53."""
@@ -70,6 +91,11 @@ class Enumeration:
             "checks": list(self.checks),
             "provenance": dict(vars(self.provenance)),
         }
+        if request.observable and self.rows:
+            rows = [[str(value) for value in row] for row in self.rows]
+            is_triangle = OBSERVABLES[request.observable].is_triangle
+            data["observable"] = request.observable
+            data[request.observable] = rows if is_triangle else [value for (value,) in rows]
         if self.components is not None:
             data["components"] = {
                 name: [
@@ -92,12 +118,17 @@ class Enumeration:
                 for name, rows in data["components"].items()
             }
         modulus = int(data["modulus"]) if data["modulus"] else None
+        observable, rows = data.get("observable"), None
+        if observable:
+            listed = (row if isinstance(row, list) else [row] for row in data[observable])
+            rows = tuple(tuple(map(int, row)) for row in listed)
         return cls(
-            Request(data["model"], data["steps"], modulus, components is not None),
+            Request(data["model"], data["steps"], modulus, components is not None, observable),
             tuple(map(int, data["counts"])),
             tuple(data["checks"]),
             Provenance(**data["provenance"]),
             components,
+            rows,
         )
 
 

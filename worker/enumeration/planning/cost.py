@@ -3,13 +3,14 @@
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from worker.enumeration import calibration, cost_model
 from worker.enumeration.errors import TooLarge
 from worker.enumeration.machine import Machine
-from worker.enumeration.planning import Plan, splits
+from worker.enumeration.models import OPEN_MODEL_OF
+from worker.enumeration.planning import calibration, cost_model
+from worker.enumeration.planning.plan import Plan, splits
 from worker.enumeration.request import Request
 from worker.enumeration.sizes import format_bytes
-from worker.enumeration.strip import Strip
+from worker.enumeration.strips.strip import Kind, Strip
 
 _MIB = 2**20
 _MEMORY_MARGIN = 1.3
@@ -39,12 +40,15 @@ class Cost:
 
 def estimate_strip(strip: Strip, threads: int) -> Cost:
     """The kernel's own time and memory."""
-    name = f"{strip.model} {strip.kind}"
+    model = OPEN_MODEL_OF.get(strip.model, strip.model)
+    name = f"{model} {Kind.LOOPS if strip.closed and strip.caps else strip.kind}"
     visits = cost_model.predict(calibration.VISITS[name], cost_model.work_features(strip))
     memory = cost_model.predict(
         calibration.MEMORY[name], cost_model.memory_features(strip, threads)
     )
-    sweep_seconds = visits * calibration.SECONDS_PER_VISIT[strip.model]
+    tallies = {None: 1, "end_to_end": 3.2, "revisits": strip.max_vertical / 3}[strip.observable]
+    visits, memory = visits * tallies, memory * tallies
+    sweep_seconds = visits * calibration.SECONDS_PER_VISIT[model]
     far_out = visits > max(1.5 * calibration.MOST_VISITS_MEASURED[name], 1e8)
     return Cost(
         seconds=_SECONDS_PER_STRIP + _in_parallel(sweep_seconds, threads),
@@ -62,9 +66,8 @@ def estimate_algebra(plan: Plan, threads: int) -> Cost:
     fitted = cost_model.predict(calibration.ALGEBRA_SECONDS, cost_model.algebra_features(plan))
     seconds = max(fitted, _NUMPY_IMPORT_SECONDS + plain_seconds)
     # Each thread has one prime, and a few copies of a capped strip's table at a time.
-    primes = plan.request.steps // 14 + 1
     table_bytes = 8 * (plan.spare_bonds + 1) ** 3 * (3 * plan.excess + 1)
-    memory = 16 * _MIB + 9 * table_bytes * min(threads, primes)
+    memory = 16 * _MIB + 9 * table_bytes * min(threads, plan.prime_count)
     return Cost(_in_parallel(seconds, min(threads, 2)), seconds, memory, False)
 
 
@@ -101,6 +104,10 @@ def estimate(request: Request, machine: Machine, widest: int | None = None) -> C
     return estimate_plan(choose_plan(request, widest), machine.cores)
 
 
+def estimate_assembly(request: Request, threads: int) -> Cost:
+    return estimate_algebra(best_plan(request), threads)
+
+
 def require_fit(request: Request, machine: Machine, widest: int | None = None) -> None:
     cost = estimate(request, machine, widest)
     if cost.budget_bytes <= machine.memory_bytes:
@@ -113,7 +120,7 @@ def require_fit(request: Request, machine: Machine, widest: int | None = None) -
     largest = next(fitting, None)
     advice = "nothing fits" if largest is None else f"the most that fits is {largest} steps"
     raise TooLarge(
-        f"{request.model} to {request.steps} steps need about {format_bytes(cost.budget_bytes)} of "
+        f"{request.title} to {request.steps} steps need about {format_bytes(cost.budget_bytes)} of "
         f"memory ({format_bytes(cost.memory_bytes)} and a margin), and the budget is "
         f"{format_bytes(machine.memory_bytes)}; {advice}",
         cost.budget_bytes,

@@ -3,15 +3,20 @@
 import base64
 import struct
 import zlib
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, Self
 
-from worker.enumeration.request import Model
+from worker.enumeration.models import Model, is_closed
+from worker.enumeration.observables import Observable, ObservableName, observable_named
 
 
 class Kind(StrEnum):
-    """Which routes of a strip are counted. A cap stands for what lies past a gap crossed twice."""
+    """Which routes of a strip are counted. A cap stands for what lies past a gap crossed twice.
+
+    A closed model has ALL and CAPPED strips only, and no marks.
+    """
 
     ALL = "all"
     """Every route. Mark 1: the end met second lies on the top or the bottom row."""
@@ -24,7 +29,7 @@ class Kind(StrEnum):
     HANGING = "hanging"
     """Every route, with or without a top cap. The mark counts the ends on the bottom row."""
     LOOPS = "loops"
-    """Closed loops, with a cap on either side, both or neither."""
+    """Closed loops, with a cap on either side, both or neither. Only the shorter is charged."""
 
 
 _DESCRIPTIONS = {
@@ -48,6 +53,19 @@ class Strip:
     max_horizontal: int
     max_bonds: int
     modulus: int | None = None
+    observable: ObservableName | None = None
+
+    @property
+    def closed(self) -> bool:
+        return is_closed(self.model) or self.kind is Kind.LOOPS
+
+    @property
+    def caps(self) -> int:
+        return {Kind.CAPPED: 2, Kind.LOOPS: 2, Kind.HANGING: 1}.get(self.kind, 0)
+
+    @property
+    def observed(self) -> Observable:
+        return observable_named(self.observable, self.width, self.max_vertical)
 
     @property
     def key(self) -> str:
@@ -55,7 +73,7 @@ class Strip:
         return (
             f"{self.model}-{self.kind}-k{self.width}-v{self.max_vertical}"
             f"-h{self.max_horizontal}-n{self.max_bonds}-{self.modulus or 'exact'}"
-        )
+        ) + (f"-{self.observable}" if self.observable else "")
 
     @property
     def label(self) -> str:
@@ -64,7 +82,13 @@ class Strip:
 
 COUNT_BYTES = 32
 PACKED_TERM = struct.Struct(f"5B{COUNT_BYTES}s")
-"""Mark, top cap, bottom cap, h, v, and the little-endian count of routes."""
+"""Tally number, top cap, bottom cap, h, v, and the little-endian sum."""
+MARKS = 3
+
+
+def tally_number(mark: int, tally: int) -> int:
+    """The kernel's number for an observable's tally of the routes with this mark."""
+    return MARKS * tally + mark
 
 
 @dataclass(frozen=True)
@@ -76,6 +100,12 @@ class StripResult:
     state_visits: int
     peak_states: int
     bytes_moved: int
+
+    def terms(self) -> Iterator[tuple[int, int, int, int, int, int, int]]:
+        """Mark, tally, top cap, bottom cap, h, v and the sum."""
+        for number, top, bottom, h, v, count in PACKED_TERM.iter_unpack(self.packed_terms):
+            tally, mark = divmod(number, MARKS)
+            yield mark, tally, top, bottom, h, v, int.from_bytes(count, "little")
 
     def to_json(self) -> dict[str, Any]:
         """The terms are compressed, which also gives them a checksum."""

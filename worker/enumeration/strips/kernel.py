@@ -6,8 +6,10 @@ from typing import Any, Literal
 
 from worker.enumeration._kernel import ffi, lib
 from worker.enumeration.errors import CheckFailed, OutOfMemory, Stopped
+from worker.enumeration.models import OPEN_MODEL_OF
 from worker.enumeration.sizes import format_bytes
-from worker.enumeration.strip import Kind, Strip, StripResult
+from worker.enumeration.strips import tallies
+from worker.enumeration.strips.strip import Kind, Strip, StripResult
 from worker.errors import InvalidInput
 
 InstructionSet = Literal["best", "portable", "avx2", "avx512"]
@@ -48,7 +50,8 @@ def count_strip(
         "tm_resources *",
         [threads, min(max(memory_bytes, 0), 2**63), _INSTRUCTION_SETS[instruction_set]],
     )
-    handle = lib.tm_run_new(_describe(strip), resources)
+    rules = ffi.new("tm_rule[]", tallies.rules(strip))
+    handle = lib.tm_run_new(_describe(strip, rules), resources)
     if handle == ffi.NULL:
         raise OutOfMemory("the system has no memory left")
     run = ffi.gc(handle, lib.tm_run_free)
@@ -78,38 +81,21 @@ def count_strip(
     return _read_result(run)
 
 
-def _describe(strip: Strip) -> Any:
+def _describe(strip: Strip, rules: Any) -> Any:
     described = ffi.new("tm_strip *")
-    described.model = _MODELS[strip.model]
+    described.model = _MODELS[OPEN_MODEL_OF.get(strip.model, strip.model)]
     described.width = strip.width
-    described.closed = strip.kind is Kind.LOOPS
-    described.top_cap = strip.kind in (Kind.CAPPED, Kind.HANGING, Kind.LOOPS)
-    described.bottom_cap = strip.kind in (Kind.CAPPED, Kind.LOOPS)
+    described.closed = strip.closed
+    described.top_cap = strip.caps >= 1
+    described.bottom_cap = strip.caps == 2
+    described.tallies = [tallies.tally_count(strip), rules, len(rules), tallies.mirrors(strip)]
     described.max_vertical = strip.max_vertical
     described.max_horizontal = strip.max_horizontal
     described.max_bonds = strip.max_bonds
+    described.charge_shorter_cap = strip.kind is Kind.LOOPS
     described.modular = strip.modulus is not None
     described.modulus = (strip.modulus or 0) % 2**64
-    for row in range(min(strip.width + 1, lib.TM_MAX_ROWS)):
-        described.end_marks[0][row], described.end_marks[1][row] = _end_marks(strip, row)
     return described
-
-
-def _end_marks(strip: Strip, row: int) -> tuple[int, int]:
-    """What the first and the second end add to a route's mark if they lie in this row."""
-    top, bottom = row == 0, row == strip.width
-    match strip.kind:
-        case Kind.ALL:
-            return 0, int(top or bottom)
-        case Kind.RIM:
-            mark = int(bottom) if top or bottom else lib.TM_NO_END
-        case Kind.TOP:
-            mark = 0 if top else lib.TM_NO_END
-        case Kind.HANGING:
-            mark = int(bottom)
-        case Kind.CAPPED | Kind.LOOPS:
-            mark = 0
-    return mark, mark
 
 
 def _raise_for(status: int, strip: Strip, memory_bytes: int) -> None:

@@ -8,8 +8,8 @@ machine. Only the time for a visit belongs to the machine that was measured.
 from collections.abc import Sequence
 from math import exp, log
 
-from worker.enumeration.planning import Plan
-from worker.enumeration.strip import Strip
+from worker.enumeration.planning.plan import Plan
+from worker.enumeration.strips.strip import Strip
 
 # A typical coefficient has this many bytes for each bond of the longest route.
 _BYTES_PER_BOND = 0.1

@@ -1,10 +1,15 @@
 """Which strips a request needs. docs/method.md derives every limit here."""
 
+import math
 from dataclasses import dataclass
 
-from worker.enumeration.request import Request
-from worker.enumeration.strip import Kind, Strip
+from worker.enumeration.observables import observable_named
+from worker.enumeration.request import WIDEST_STRIP, Request
+from worker.enumeration.strips.strip import Kind, Strip
 from worker.errors import InvalidInput
+
+# The 500 largest primes that algebra/field.py takes have more bits than this.
+_PRIME_BITS = 21.99
 
 
 @dataclass(frozen=True)
@@ -31,7 +36,30 @@ class Plan:
     @property
     def spare_bonds(self) -> int:
         """The most bonds that a tall path has beyond two for each gap."""
-        return self.request.steps - 2 * (self.widest + 1)
+        return self.request.max_bonds - 2 * (self.widest + 1)
+
+    @property
+    def longest_cap(self) -> int:
+        """A closed path has at least as many horizontal bonds below a gap as above it."""
+        return self.spare_bonds // 2 if self.request.closed else self.spare_bonds
+
+    @property
+    def loop_kind(self) -> Kind:
+        """The strips that blocks come from."""
+        return Kind.CAPPED if self.request.closed else Kind.LOOPS
+
+    @property
+    def prime_count(self) -> int:
+        """Enough to recover the tall paths. No path turns straight back, which bounds them."""
+        steps = self.request.steps
+        weight = observable_named(self.request.observable).largest_coefficient(steps)
+        return math.ceil(math.log2(4 * 3 ** (steps - 1) * weight) / _PRIME_BITS)
+
+    @property
+    def evaluations(self) -> int:
+        """At how many values of t the tall paths are assembled, for each prime."""
+        observable = observable_named(self.request.observable)
+        return 1 if observable.orders else observable.degree(self.request.steps) + 1
 
     @property
     def rim_vertical(self) -> int:
@@ -39,7 +67,8 @@ class Plan:
         return self.request.max_vertical - (0 if self.request.components else 2)
 
     def strip(self, kind: Kind, width: int) -> Strip:
-        steps, excess = self.request.steps, self.excess
+        request = self.request
+        steps, excess = request.max_bonds, self.excess
         match kind:
             case Kind.ALL | Kind.TOP:
                 limits = self.request.max_vertical, steps - 2 * width, steps
@@ -51,21 +80,26 @@ class Plan:
                 limits = 2 * highest + excess, self.spare_bonds, self.spare_bonds + 2 * highest
         # Tall paths are assembled modulo primes of their own, so their strips must be exact.
         plain = kind in (Kind.ALL, Kind.TOP) or (kind is Kind.RIM and width >= excess)
-        modulus = self.request.modulus if plain else None
-        return Strip(self.request.model, kind, width, *limits, modulus)
+        modulus = request.working_modulus if plain else None
+        # Loops have no ends, so only a revisit can change their weight.
+        seen = kind is not Kind.LOOPS or observable_named(request.observable).revisit()
+        observable = request.observable if seen else None
+        return Strip(request.model, kind, width, *limits, modulus, observable)
 
     def widths(self, kind: Kind) -> range:
         match kind:
             case Kind.ALL:
                 return range(1, self.widest + 1)
+            case self.loop_kind:
+                return range(self.excess // 2 + 1)
+            case _ if self.request.closed:
+                return range(0)
             case Kind.TOP:
                 return range(1, self.widest + 1 if self.request.components else 0)
             case Kind.RIM:
                 return range(1, self.rim_vertical // 3 + 1)
-            case Kind.CAPPED | Kind.HANGING:
+            case _:
                 return range(self.excess + 1)
-            case Kind.LOOPS:
-                return range(self.excess // 2 + 1)
 
     @property
     def strips(self) -> list[Strip]:
@@ -73,9 +107,11 @@ class Plan:
 
 
 def splits(request: Request) -> range:
-    """The values that `Plan.widest` may take. The last uses plain strips alone.
-
-    Middle pieces are never tall, and the components by height need a plain strip for each.
-    """
-    narrowest = request.width if request.components else request.max_vertical // 3
-    return range(narrowest, request.width + 1)
+    """The values that `Plan.widest` may take. `request.width` uses plain strips alone."""
+    if request.components:  # They are by height, so each needs a plain strip.
+        narrowest = request.width
+    elif request.closed:  # Any less, and capped strips would be wider than the plain ones.
+        narrowest = (request.width + 1) // 2
+    else:  # Middle pieces are never tall.
+        narrowest = request.max_vertical // 3
+    return range(narrowest, min(request.width, WIDEST_STRIP) + 1)

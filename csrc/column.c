@@ -1,0 +1,105 @@
+#include "column.h"
+
+#include "digits.h"
+#include "summation.h"
+
+/* For each tally and situation, a bound on a coefficient, in units of the largest at the start. */
+typedef double gains[TM_MAX_TALLIES][SITUATIONS];
+
+/* A family is fed by one family for each move that leads to it. Those moves agree on whether they
+ * leave a bond to the right, and that choice takes the place of `from_left` while they are added.
+ * With `weighted` false it counts the summands instead. Returns the largest bound. */
+static double grow(const step *at, int tallies, bool weighted, gains bounds) {
+    gains sums;
+    memset(sums, 0, (size_t)tallies * sizeof *sums);
+    for (int i = 0; i < tallies * SITUATIONS; i++) {
+        situation from = situation_numbered(i % SITUATIONS);
+        move_range moves = moves_from(at, i / SITUATIONS, from);
+        for (const move *m = moves.first; m < moves.end; m++) {
+            situation to = {m->arrival.content, m->departure.horizontal,
+                            from.ends_left - ends_placed_by(m)};
+            sums[m->tally][situation_number(to)] +=
+                weighted ? m->factor * bounds[i / SITUATIONS][i % SITUATIONS] : 1;
+        }
+    }
+    double largest = 0;
+    for (int i = 0; i < tallies * SITUATIONS; i++) {
+        situation other = situation_numbered(i % SITUATIONS);
+        other.from_left = !other.from_left;
+        const double *sum = sums[i / SITUATIONS];
+        double one = sum[i % SITUATIONS], two = sum[situation_number(other)];
+        double larger = one > two ? one : two;
+        largest = larger > largest ? larger : largest;
+        if (weighted) {
+            bounds[i / SITUATIONS][i % SITUATIONS] = larger;
+        }
+    }
+    return largest;
+}
+
+/* False if the window leaves no room for a digit. A used cap only takes moves away. */
+static bool plan_window(window_plan *w, const column *plan, int tallies) {
+    gains bounds;
+    for (int i = 0; i < tallies * SITUATIONS; i++) {
+        bounds[i / SITUATIONS][i % SITUATIONS] = 1;
+    }
+    w->rows = ((2u << w->step_count) - 1) << w->first_row >> 1;
+    w->spare_bits = w->most_summands = 1;
+    for (int row = w->first_row; row < w->first_row + w->step_count; row++) {
+        int summands = (int)grow(&plan->steps[row][0], tallies, false, bounds);
+        w->most_summands = summands > w->most_summands ? summands : w->most_summands;
+        double gain = grow(&plan->steps[row][0], tallies, true, bounds);
+        while (gain > (double)((uint64_t)1 << w->spare_bits)) {
+            if (++w->spare_bits > 64 - 8 * MIN_DIGIT_BYTES) {
+                return false;
+            }
+        }
+    }
+    return w->most_summands <= MAX_SUMMANDS;
+}
+
+static bool divide_into_windows(column *plan, const geometry *shape, int longest) {
+    plan->window_count = (shape->rows + longest) / longest;
+    for (int i = 0, row = 0; i < plan->window_count; i++) {
+        window_plan *w = &plan->windows[i];
+        w->first_row = row;
+        w->step_count = (shape->rows + 1 - row) / (plan->window_count - i);
+        row += w->step_count;
+        if (!plan_window(w, plan, shape->strip.tallies.count)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Longer windows pack and unpack less often. Shorter ones make smaller groups, which matters once
+ * there are too many patterns to stay in cache. The thresholds are measured. */
+static int longest_window(const catalogue *book) {
+    uint32_t patterns = longest_pattern_list(book);
+    return patterns > 100000 ? 3
+           : patterns > 2000 ? (book->rules->strands_cross ? 4 : 5)
+                             : MAX_WINDOW_STEPS;
+}
+
+tm_status column_plan(column *plan, const geometry *shape, const catalogue *book, budget *memory) {
+    memset(plan, 0, sizeof *plan);
+    for (int i = 0; i < 2 * (shape->rows + 1); i++) {
+        tm_status status =
+            step_init(&plan->steps[i / 2][i % 2], shape, book->rules, i / 2, i % 2, memory);
+        if (status != TM_OK) {
+            return status;
+        }
+    }
+    for (int longest = longest_window(book); longest > 0; longest--) {
+        if (divide_into_windows(plan, shape, longest)) {
+            return TM_OK;
+        }
+    }
+    return TM_INVALID;
+}
+
+void column_free(column *plan, budget *memory) {
+    for (int i = 0; i < 2 * MAX_STEPS; i++) {
+        step_free(&plan->steps[i / 2][i % 2], memory);
+    }
+}

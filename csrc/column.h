@@ -1,0 +1,28 @@
+/* The plan of a column, which is the same for every layer: its steps, and their division into
+ * windows. It also proves, from the moves themselves, how far a window can make a number grow. */
+#ifndef COLUMN_H
+#define COLUMN_H
+
+#include "catalogue.h"
+#include "step.h"
+
+enum { MAX_WINDOW_STEPS = 7, MAX_STEPS = TM_MAX_ROWS + 1 };
+
+typedef struct {
+    int first_row, step_count;
+    uint32_t rows;     /* those that it departs from or arrives at */
+    int spare_bits;    /* it multiplies the largest coefficient by no more than 2 to this power */
+    int most_summands; /* of one state in one step */
+} window_plan;
+
+typedef struct {
+    step steps[MAX_STEPS][2]; /* by row; before and after the cap beside it is used */
+    window_plan windows[MAX_STEPS];
+    int window_count;
+} column;
+
+/* Call column_free either way. */
+tm_status column_plan(column *plan, const geometry *shape, const catalogue *book, budget *memory);
+void column_free(column *plan, budget *memory);
+
+#endif

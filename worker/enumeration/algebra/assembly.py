@@ -1,0 +1,132 @@
+"""From strip results to the series, with the self-checks on the way."""
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import zip_longest
+
+from worker import __version__
+from worker.enumeration.algebra import checks
+from worker.enumeration.algebra.components import components_of
+from worker.enumeration.algebra.plain import PlainStrips, Results
+from worker.enumeration.algebra.series import Ring, Series, Term
+from worker.enumeration.machine import resident_bytes
+from worker.enumeration.observables import Weight, observable_named
+from worker.enumeration.planning import Plan
+from worker.enumeration.request import Request
+from worker.enumeration.result import Enumeration, Provenance
+
+_PLAIN_SHARE_BESIDE_TALL = 0.1
+
+
+def assemble_plan(
+    plan: Plan,
+    results: Results,
+    checkpoint: Callable[[], None],
+    threads: int = 1,
+    on_progress: Callable[[float], None] = lambda fraction: None,
+) -> Enumeration:
+    """`checkpoint` is called often, and may raise to abandon the work."""
+    started = time.process_time()
+    request = plan.request
+    observable = observable_named(request.observable)
+    ring = Ring(request.max_bonds, request.max_vertical, request.working_modulus, observable)
+    used = [results[strip.key] for strip in plan.strips]
+    peak_bytes = resident_bytes() + max((strip.peak_memory_bytes for strip in used), default=0)
+    plain_share = _PLAIN_SHARE_BESIDE_TALL if plan.excess >= 0 else 1.0
+    passed = []
+
+    def report(fraction: float) -> None:
+        nonlocal peak_bytes
+        peak_bytes = max(peak_bytes, resident_bytes())
+        checkpoint()
+        on_progress(fraction)
+
+    strips, pieces = PlainStrips(plan, results, ring), []
+    for piece in strips.pieces():
+        pieces.append(piece)
+        report(plain_share * (len(pieces) / (plan.widest + 1)) ** 2)
+    routes, ends = [piece.routes for piece in pieces], [piece.end for piece in pieces]
+    if plan.widest > 0:
+        passed.append(checks.VANISHING)
+
+    if plan.excess >= 0:
+        # Imported here, as short series do without numpy and it takes longer to load than they do.
+        from worker.enumeration.algebra.primes import tall_pieces
+
+        tall = tall_pieces(
+            plan, results, lambda done: report(plain_share + (1 - plain_share) * done), threads
+        )
+        for name, plain, capped in zip("IE", (routes, ends), tall, strict=False):
+            plain += _beyond_the_overlap(plan, ring, name, plain, capped)
+        passed.append(checks.OVERLAP)
+
+    paths = ring.total(routes)
+    if not request.closed:
+        middles = ring.total(piece.middle for piece in pieces if piece.middle)
+        paths = _open_paths(paths, ring.total(ends), middles)
+    table = paths.weights()
+    if checks.symmetry_can_tell(request):
+        checks.require_symmetry(table, request.max_vertical)
+        passed.append(checks.SYMMETRY)
+
+    totals = _by_length(request, table)
+    counts = [observable.count(total) for total in totals]
+    if checks.residues_can_tell(request):
+        checks.require_residues(counts, ring.modulus)
+        passed.append(checks.RESIDUES)
+    if request.observable and request.steps > 0:
+        checks.require_observable(observable, totals)
+        passed.append(observable.check)
+
+    provenance = Provenance(
+        version=__version__,
+        cpu_seconds=sum(strip.cpu_seconds for strip in used) + time.process_time() - started,
+        peak_memory_bytes=peak_bytes,
+    )
+    return Enumeration(
+        replace(request, modulus=ring.modulus),
+        tuple(counts),
+        tuple(passed),
+        provenance,
+        components_of(plan, strips, pieces, paths) if request.components else None,
+        tuple(map(observable.values, totals)) if request.observable else None,
+    ).restricted_to(request)
+
+
+def _beyond_the_overlap(
+    plan: Plan, ring: Ring, name: str, plain: Sequence[Series], capped: Sequence[list[Term]]
+) -> list[Series]:
+    """The tall heights. The others were counted both ways, as far as their excess is small."""
+    taller = []
+    for height, terms in enumerate(capped):
+        series = ring.from_terms((h, excess + 2 * height, k, n) for h, excess, k, n in terms)
+        if height > plan.widest:
+            taller.append(series)
+            continue
+        difference = (plain[height] - series).split_at(2 * height + plan.excess + 1)[0]
+        reach = plan.spare_bonds + 2 * height
+        places = ((h, v) for h, v, _, _ in difference.terms() if h + v <= reach)
+        checks.require_overlap(name, height, places)
+    return taller
+
+
+def _open_paths(routes: Series, ends: Series, middles: Series) -> Series:
+    """C = I + 2wE² / (1 − wX), where 1 / (1 − y) = (1 + y)(1 + y²)(1 + y⁴)…"""
+    ring = routes.ring
+    reducible, power = ring.bond @ ends @ ends, ring.bond @ middles
+    while power:
+        reducible += reducible @ power
+        power = power @ power
+    return ring.one + 2 * (routes + reducible.undirected())
+
+
+def _by_length(request: Request, table: dict[tuple[int, int], list[int]]) -> list[Weight]:
+    """Paths with more vertical bonds than horizontal ones are as many as the other way round."""
+    nothing = [0] * (observable_named(request.observable).degree(request.steps) + 1)
+    totals: list[Weight] = [nothing] * (request.steps + 1)
+    for (h, v), weight in table.items():
+        if v <= h:
+            pairs = zip_longest(totals[h + v], weight, fillvalue=0)
+            totals[h + v] = [total + (n if v == h else 2 * n) for total, n in pairs]
+    return totals

@@ -1,0 +1,72 @@
+"""Arithmetic modulo small primes, in floating point so that BLAS can do it.
+
+Residues are kept between −p/2 and p/2, so a sum of MOST_PRODUCTS products is exact.
+"""
+
+from collections.abc import Iterator, Sequence
+from math import prod
+from typing import Any
+
+import numpy as np
+from flint import fmpz, nmod_mat
+from numpy.typing import NDArray
+
+Residues = NDArray[np.float64]
+
+MOST_PRODUCTS = 2048
+_PRIME_LIMIT = 2**22 - 16  # leaves room for a quotient that is rounded the other way
+_PIECE = 32768
+
+
+class Field:
+    def __init__(self, prime: int) -> None:
+        self.prime = prime
+
+    def reduce(self, numbers: Residues) -> Residues:
+        """In place if the array is contiguous, and a piece at a time so that it stays in cache."""
+        flat = numbers.reshape(-1)
+        multiples = np.empty(min(_PIECE, len(flat)))
+        for start in range(0, len(flat), _PIECE):
+            piece = flat[start : start + _PIECE]
+            multiple = np.multiply(piece, 1 / self.prime, out=multiples[: len(piece)])
+            np.rint(multiple, out=multiple)
+            multiple *= self.prime
+            piece -= multiple
+        return flat.reshape(numbers.shape)
+
+    def from_limbs(self, limbs: NDArray[np.uint16]) -> Residues:
+        """The residues of integers that are given as rows of little-endian limbs."""
+        weights = [pow(2, 16 * i, self.prime) for i in range(limbs.shape[1])]
+        return self.reduce(limbs @ np.array(weights, float))
+
+    def vandermonde(self, points: int) -> tuple[Residues, Residues]:
+        """The matrix that evaluates a polynomial at 0, 1, 2…, and its inverse."""
+        powers = np.ones((points, points), np.int64)
+        for degree in range(1, points):
+            powers[:, degree] = powers[:, degree - 1] * np.arange(points) % self.prime
+        inverse = nmod_mat(powers.tolist(), self.prime).inv().entries()
+        return (
+            self.reduce(powers.astype(float)),
+            self.reduce(np.array(list(map(int, inverse)), float).reshape(points, points)),
+        )
+
+    def transform(self, matrix: Residues, array: Residues) -> Residues:
+        """Applies the matrix along the array's first axis. Both must be reduced."""
+        flat = matrix @ array.reshape(len(array), -1)
+        return self.reduce(flat).reshape(len(matrix), *array.shape[1:])
+
+
+def primes() -> Iterator[int]:
+    """Downwards from the largest that will do."""
+    return (number for number in range(_PRIME_LIMIT, 1, -1) if fmpz(number).is_prime())
+
+
+def from_residues(moduli: Sequence[int], residues: Sequence[Residues]) -> NDArray[Any]:
+    """Python integers, by the Chinese remainder theorem."""
+    whole = prod(moduli)
+    integers: NDArray[Any] = np.zeros(residues[0].shape, object)
+    for prime, array in zip(moduli, residues, strict=True):
+        others = whole // prime
+        integers += array.astype(np.int64).astype(object) * (others * pow(others, -1, prime))
+    integers %= whole
+    return integers

@@ -1,0 +1,124 @@
+"""Truncated series with integer coefficients, on FLINT's polynomials.
+
+z marks bonds, w vertical bonds, and t the observable. Nothing is divided, so with a modulus any
+integers of the right residues will do.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+from flint import fmpz_mpoly, fmpz_mpoly_ctx
+
+from worker.enumeration.observables import Observable, Weight
+
+Term = tuple[int, int, int, int]
+"""h, v, the power of t, and the coefficient."""
+
+_CONTEXT = fmpz_mpoly_ctx.get(("w", "z", "t"), "lex")
+_w, _z, _t = _CONTEXT.gens()
+
+
+@dataclass(frozen=True)
+class Ring:
+    """The series that are kept up to a number of bonds and of vertical bonds."""
+
+    max_bonds: int
+    max_vertical: int
+    modulus: int | None
+    observable: Observable
+
+    def from_terms(self, terms: Iterable[Term]) -> "Series":
+        """No two terms may be at the same place."""
+        return self.cut(_CONTEXT.from_dict({(v, h + v, k): count for h, v, k, count in terms}))
+
+    def monomial(self, h: int, v: int, weight: Weight = (1,)) -> "Series":
+        return self.from_terms((h, v, k, count) for k, count in enumerate(weight))
+
+    @cached_property
+    def zero(self) -> "Series":
+        return self.from_terms(())
+
+    @cached_property
+    def one(self) -> "Series":
+        return self.monomial(0, 0)
+
+    @cached_property
+    def bond(self) -> "Series":
+        """A vertical bond between two pieces."""
+        return self.monomial(0, 1, self.observable.bond)
+
+    def total(self, parts: Iterable["Series"]) -> "Series":
+        return sum(parts, self.zero)
+
+    def cut(self, polynomial: fmpz_mpoly) -> "Series":
+        for past in self._past:
+            polynomial %= past
+        return Series(self, polynomial % self.modulus if self.modulus else polynomial)
+
+    @cached_property
+    def _past(self) -> list[fmpz_mpoly]:
+        past = [_w ** (self.max_vertical + 1), _z ** (self.max_bonds + 1)]
+        orders = self.observable.orders or 1
+        return [*past, _t**orders] if orders > 1 else past
+
+
+@dataclass(frozen=True)
+class Series:
+    """It multiplies with @, as the 1 × 1 matrix that it is."""
+
+    ring: Ring
+    _polynomial: fmpz_mpoly
+
+    def __bool__(self) -> bool:
+        return bool(self._polynomial)
+
+    def __add__(self, other: Self) -> "Series":
+        return Series(self.ring, self._polynomial + other._polynomial)
+
+    def __sub__(self, other: Self) -> "Series":
+        return Series(self.ring, self._polynomial - other._polynomial)
+
+    def __rmul__(self, factor: int) -> "Series":
+        return Series(self.ring, factor * self._polynomial)
+
+    def __matmul__(self, other: Self) -> "Series":
+        return self.dot([self], [other])
+
+    @property
+    def T(self) -> Self:
+        return self
+
+    def dot(self, lefts: Sequence[Self], rights: Sequence[Self]) -> "Series":
+        """The sum of their products, as far as this series is kept."""
+        products = (a._polynomial * b._polynomial for a, b in zip(lefts, rights, strict=True))
+        return self.ring.cut(sum(products, _CONTEXT.constant(0)))
+
+    def undirected(self) -> "Series":
+        """The mean over both directions of the routes."""
+        if not self.ring.observable.directed:
+            return self
+        return self.ring.from_terms(term for term in self.terms() if term[2] % 2 == 0)
+
+    def split_at(self, vertical: int) -> tuple["Series", "Series"]:
+        """The terms with fewer vertical bonds than this, and the rest."""
+        fewer = self._polynomial % _w**vertical
+        return Series(self.ring, fewer), Series(self.ring, self._polynomial - fewer)
+
+    def terms(self) -> Iterator[Term]:
+        """Those that are not zero, with coefficients from 0 up to any modulus."""
+        modulus = self.ring.modulus
+        for (v, bonds, k), coefficient in self._polynomial.terms():
+            if count := int(coefficient) % modulus if modulus else int(coefficient):
+                yield int(bonds - v), int(v), int(k), count
+
+    def weights(self) -> dict[tuple[int, int], list[int]]:
+        """The summed weight of the paths, by h and v."""
+        table: dict[tuple[int, int], list[int]] = {}
+        orders = self.ring.observable.degree(self.ring.max_bonds) + 1
+        for h, v, k, count in self.terms():
+            weight = table.setdefault((h, v), [0] * orders)
+            weight += [0] * (k + 1 - len(weight))
+            weight[k] = count
+        return table

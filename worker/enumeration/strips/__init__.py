@@ -1,0 +1,1 @@
+"""Describing one strip to the C kernel, and running it."""
