@@ -3,11 +3,13 @@
  * Blocks are written once and read once, in order, so they need no index and no spare room. A
  * record is a header and the coefficients, at the byte width of the largest. Most need far fewer
  * bytes than the final count does.
+ *
+ * Checkpoints hold labels and records as they are, so a change here, or to the numbering of
+ * patterns, needs a new CHECKPOINT_VERSION.
  */
 #ifndef BLOCK_H
 #define BLOCK_H
 
-#include "budget.h"
 #include "digits.h"
 #include "family.h"
 
@@ -21,30 +23,18 @@ typedef struct {
 /* Coefficients are read and written a word at a time, past their ends. */
 enum { RECORD_SLACK = TM_COUNT_BYTES + 16 };
 
-typedef struct block {
-    struct block *next;
-    family_key key;
-    size_t states, powers, bytes;
-    int width;          /* of the widest coefficient */
-    bool also_mirrored; /* it stands for its mirror image too, so it has two readers */
-    atomic_int readers;
-    uint8_t records[];
-} block;
+/* A block may be read as it is, as its mirror image, or once as each. */
+enum { AS_IT_IS = 1, AS_MIRROR_IMAGE = 2 };
 
-/* Blocks that any thread may add to. */
 typedef struct {
-    _Atomic(block *) first;
-    atomic_size_t count;
-} block_list;
+    family_key key;
+    uint8_t bottom_cap; /* its length so far */
+    uint8_t width;      /* of the widest coefficient */
+    uint8_t views, unused;
+    uint32_t states;
+    uint64_t powers, bytes;
+} block_label;
 
-/* Copies the description and the records; NULL if there is no memory. */
-block *block_new(budget *memory, const block *description, const uint8_t *records);
-
-/* The last reader frees the block. */
-void block_release(budget *memory, block *b);
-
-void block_list_add(block_list *list, block *b);
-block *block_list_take(block_list *list);
-void block_list_free(block_list *list, budget *memory);
+static_assert(sizeof(block_label) == 32, "labels are saved and sent, so they have no padding");
 
 #endif

@@ -11,11 +11,16 @@
 enum { MALLOC_OVERHEAD = 16, CACHE_LINE = 64, HUGE_PAGE = 2 << 20 };
 
 static bool charge(budget *memory, size_t bytes) {
-    size_t used = atomic_fetch_add(&memory->used, bytes) + bytes;
-    if (used > memory->limit) {
-        atomic_fetch_sub(&memory->used, bytes);
-        return false;
-    }
+    size_t used = atomic_load(&memory->used);
+    do {
+        while (used + bytes > memory->limit) {
+            if (!memory->make_room || !memory->make_room(memory->context, bytes)) {
+                return false;
+            }
+            used = atomic_load(&memory->used);
+        }
+    } while (!atomic_compare_exchange_weak(&memory->used, &used, used + bytes));
+    used += bytes;
     size_t peak = atomic_load(&memory->peak);
     while (used > peak && !atomic_compare_exchange_weak(&memory->peak, &peak, used)) {
     }

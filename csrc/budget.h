@@ -6,10 +6,25 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+/* Tries to free memory for so many more bytes. False if trying again would be no use. */
+typedef bool room_maker(void *context, size_t bytes);
+
 typedef struct {
     size_t limit;
     atomic_size_t used, peak;
+    room_maker *make_room;
+    void *context;
 } budget;
+
+/* Any allocation, on any thread, may then call it. NULL ends that. */
+static inline void budget_on_shortage(budget *memory, room_maker *make_room, void *context) {
+    memory->make_room = make_room;
+    memory->context = context;
+}
+
+static inline bool budget_has_room(const budget *memory, size_t bytes) {
+    return atomic_load(&memory->used) + bytes <= memory->limit;
+}
 
 /* NULL if the limit or the system says no. */
 void *budget_allocate(budget *memory, size_t bytes);

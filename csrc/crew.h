@@ -1,4 +1,4 @@
-/* Takes every state of a layer through one window of steps, with groups shared among threads. */
+/* Takes a consignment of groups through one window of steps, shared among threads. */
 #ifndef CREW_H
 #define CREW_H
 
@@ -12,15 +12,17 @@ typedef struct {
     pool threads;
     int thread_count;
     group *groups; /* one for each thread */
-    buffer group_storage, inputs, shares, share_numbers;
-    uint64_t peak_states;
+    buffer group_storage;
 } crew;
 
 /* Each thread gets a copy of `blank`. Call crew_stop even if this fails. */
 bool crew_start(crew *team, const group *blank, int threads);
-void crew_stop(crew *team, tm_statistics *statistics);
+void crew_stop(crew *team);
 
-/* Consumes the blocks. A failure is recorded in the crew's status. */
-void sweep_window(crew *team, const window *w, block_list *blocks);
+/* Adds the work since crew_start, and the time of all threads but the caller's. */
+void crew_add_work(crew *team, tm_statistics *statistics);
+
+/* Releases every reading. A failure is recorded in the crew's status. */
+void sweep_window(crew *team, const window *w, const consignment *groups);
 
 #endif

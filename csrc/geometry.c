@@ -45,6 +45,8 @@ void geometry_init(geometry *shape, const tm_strip *strip) {
     shape->rows = rows;
     shape->top_cap_row = strip->top_cap;
     shape->bottom_cap_row = (uint32_t)strip->bottom_cap << (rows - 1);
+    shape->top_caps = strip->top_cap ? strip->max_horizontal + 1 : 1;
+    shape->bottom_caps = strip->bottom_cap ? strip->max_horizontal + 1 : 1;
     shape->charged_rows =
         strip->charge_shorter_cap ? ~(shape->top_cap_row | shape->bottom_cap_row) : ~0u;
 
@@ -56,9 +58,9 @@ void geometry_init(geometry *shape, const tm_strip *strip) {
     }
 }
 
+/* The bottom cap is never the longer. */
 int layer_charge(const geometry *shape, layer_index layer) {
-    int shorter = layer.top_cap < layer.bottom_cap ? layer.top_cap : layer.bottom_cap;
-    return layer.h + (shape->strip.charge_shorter_cap ? shorter : layer.top_cap + layer.bottom_cap);
+    return layer.other_bonds + (shape->strip.charge_shorter_cap ? 0 : layer.top_cap);
 }
 
 int vertical_limit(const geometry *shape, int charge) {

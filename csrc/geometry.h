@@ -4,15 +4,17 @@
 
 #include "trailmill.h"
 
-/* Column boundaries are sorted into layers by the horizontal bonds behind them. */
+/* Column boundaries are sorted into layers by the horizontal bonds behind them: those of the top
+ * cap, and the others. Bottom caps of all lengths are so swept together, in groups of their own. */
 typedef struct {
-    int top_cap, bottom_cap, h;
+    int top_cap, other_bonds;
 } layer_index;
 
 /* Sets of rows are bit masks. */
 typedef struct {
     tm_strip strip;
     int rows;
+    int top_caps, bottom_caps;            /* how many lengths each can have, 0 included */
     uint32_t top_cap_row, bottom_cap_row; /* empty without that cap */
     uint32_t charged_rows;
     uint32_t odd_rows;      /* by their level */
@@ -40,9 +42,19 @@ static inline bool is_cap_row(const geometry *shape, int row) {
     return (shape->top_cap_row | shape->bottom_cap_row) >> row & 1;
 }
 
-/* A layer with a longer bottom cap is the mirror image of one with a longer top cap. */
-static inline bool is_swept(layer_index layer) {
-    return layer.top_cap >= layer.bottom_cap;
+/* Layers are numbered in the order in which they are swept. A cap grows by one bond a column at
+ * most, so only two lengths of the top cap have states waiting at any time. */
+static inline int layer_number(const geometry *shape, layer_index layer) {
+    return layer.top_cap * (shape->strip.max_horizontal + 1) + layer.other_bonds;
+}
+
+static inline layer_index layer_numbered(const geometry *shape, int number) {
+    int span = shape->strip.max_horizontal + 1;
+    return (layer_index){number / span, number % span};
+}
+
+static inline int layer_count(const geometry *shape) {
+    return layer_number(shape, (layer_index){shape->top_caps, 0});
 }
 
 #endif

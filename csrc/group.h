@@ -6,32 +6,28 @@
 #ifndef GROUP_H
 #define GROUP_H
 
-#include "block.h"
-#include "column.h"
+#include "depot.h"
 #include "summation.h"
 
 /* Where a family goes after a window. */
 typedef struct {
-    block_list *list;   /* NULL drops it */
-    bool also_mirrored; /* its mirror image is dropped, so it stands for both */
+    place to;
+    int bottom_cap;
+    int views; /* none drops it */
 } destination;
-
-typedef destination router(void *context, family_key key);
 
 /* A window of the layer that is being swept. */
 typedef struct {
     window_plan plan;
-    const step *steps[MAX_WINDOW_STEPS];
+    step (*steps)[2]; /* as in `column` */
+    int top_cap;
     int limit[TM_MAX_ROWS + 1]; /* vertical_limit, by the bonds laid in this column */
-    router *route;
-    void *route_context;
-} window;
 
-typedef struct group_input {
-    struct group_input *next;
-    block *source;
-    family_key key; /* differs from the block's own if it is read as its mirror image */
-} group_input;
+    depot *store;
+    destination (*route)(void *context, family_key key, int bottom_cap);
+    void (*deliver)(void *context, place to, const block_label *label, const uint8_t *records);
+    void *context;
+} window;
 
 typedef struct {
     family_key key;
@@ -52,6 +48,7 @@ typedef struct {
     budget *memory;
     atomic_int *status;
 
+    int bottom_cap;
     radix base;
     generation now, next;
     buffer targets, summands, target_numbers, highest,
@@ -59,7 +56,7 @@ typedef struct {
     uint64_t state_visits, bytes_moved;
 } __attribute__((aligned(64))) group;
 
-tm_status group_load(group *g, const window *w, const group_input *inputs);
+tm_status group_load(group *g, const window *w, const reading *inputs);
 tm_status group_step(group *g, const window *w, const step *at);
 tm_status group_store(group *g, const window *w);
 void group_free(group *g);

@@ -17,13 +17,14 @@ ALWAYS_INLINE int stored_terms(int powers, int spacing) {
 }
 
 /* Returns the words now in use. */
-ALWAYS_INLINE size_t unpack_records(radix base, int spacing, const block *b, const uint32_t *mirror,
-                                    state *states, uint64_t *words, size_t used) {
+ALWAYS_INLINE size_t unpack_records(radix base, int spacing, const block_label *b,
+                                    const uint8_t *records, const uint32_t *mirror, state *states,
+                                    uint64_t *words, size_t used) {
     if (spacing > 1) {
         memset(words + used, 0, b->powers * (size_t)base.digits * sizeof *words);
     }
     uint32_t member = 0;
-    for (const uint8_t *cursor = b->records, *end = cursor + b->bytes; cursor < end;) {
+    for (const uint8_t *cursor = records, *end = cursor + b->bytes; cursor < end;) {
         record_header header;
         memcpy(&header, cursor, sizeof header);
         cursor += sizeof header;
@@ -40,51 +41,55 @@ ALWAYS_INLINE size_t unpack_records(radix base, int spacing, const block *b, con
     return used;
 }
 
-static bool unpack_block(group *g, group_input input, int row) {
-    const block *b = input.source;
-    family_key key = input.key;
-    const family *f = generation_draft(&g->now, g->memory, key, family_size(g->book, key, row));
-    if (!f) {
+static bool unpack_block(group *g, const window *w, const reading *input) {
+    const block_label *b = label_of(input);
+    family_key key = is_mirrored(input) ? mirror_image(g->shape, b->key) : b->key;
+    const uint8_t *records = depot_read(w->store, input, &g->records);
+    const family *f =
+        generation_draft(&g->now, g->memory, key, family_size(g->book, key, w->plan.first_row - 1));
+    if (!records || !f) {
         return false;
     }
     state *states = (state *)g->now.states.data + f->first_state;
     for (uint32_t i = 0; i <= f->size; i++) {
         states[i] = NO_STATE;
     }
-    const uint32_t *mirror = key.occupied == b->key.occupied
-                                 ? NULL
-                                 : patterns_of(g->book, key)->tables[MIRROR][0].entries;
-    g->now.word_count = WITH_RADIX(g, power_spacing(key), unpack_records, b, mirror, states,
-                                   g->now.words.data, g->now.word_count);
+    const uint32_t *mirror =
+        is_mirrored(input) ? patterns_of(g->book, key)->tables[MIRROR][0].entries : NULL;
+    g->now.word_count = WITH_RADIX(g, power_spacing(key), unpack_records, b, records, mirror,
+                                   states, g->now.words.data, g->now.word_count);
     generation_keep(&g->now);
     g->bytes_moved += b->bytes;
     return true;
 }
 
-tm_status group_load(group *g, const window *w, const group_input *inputs) {
+tm_status group_load(group *g, const window *w, const reading *inputs) {
     size_t powers = 0;
     int width = 1;
-    for (const group_input *input = inputs; input; input = input->next) {
-        powers += input->source->powers;
-        width = input->source->width > width ? input->source->width : width;
+    for (const reading *input = inputs; input; input = input->next) {
+        const block_label *label = label_of(input);
+        powers += label->powers;
+        width = label->width > width ? label->width : width;
+        g->bottom_cap = label->bottom_cap;
     }
     g->base = radix_for(width, w->plan.spare_bits);
     generation_clear(&g->now);
     bool loaded = generation_reserve(&g->now, g->memory, powers * (size_t)g->base.digits);
-    for (const group_input *input = inputs; input && loaded; input = input->next) {
-        loaded = unpack_block(g, *input, w->plan.first_row - 1);
+    for (const reading *input = inputs; input && loaded; input = input->next) {
+        loaded = unpack_block(g, w, input);
     }
     return loaded ? TM_OK : TM_OUT_OF_MEMORY;
 }
 
 /* Packs a family into the records buffer, and describes it. */
-ALWAYS_INLINE bool pack_records(radix base, int spacing, group *g, const family *f, block *packed) {
+ALWAYS_INLINE bool pack_records(radix base, int spacing, group *g, const family *f,
+                                block_label *packed) {
     enum { LONGEST_RECORD = (TM_MAX_BONDS + 1) * (TM_COUNT_BYTES + 8) + RECORD_SLACK };
     const state *states = (const state *)g->now.states.data + f->first_state;
     const uint8_t *powers = (const uint8_t *)g->now.powers.data + f->first_state;
     uint64_t *all_words = g->now.words.data, modulus = g->shape->strip.modulus;
     bool modular = g->shape->strip.modular;
-    block b = *packed;
+    block_label b = *packed;
     uint32_t skipped = 0;
     for (uint32_t member = 0, size = f->size; member < size; member++, skipped++) {
         if (powers[member] == 0) {
@@ -114,15 +119,16 @@ ALWAYS_INLINE bool pack_records(radix base, int spacing, group *g, const family 
         b.bytes += sizeof header + (size_t)(terms * width);
         b.states++;
         b.powers += header.powers;
-        b.width = width > b.width ? width : b.width;
+        b.width = width > b.width ? (uint8_t)width : b.width;
         skipped = UINT32_MAX;
     }
     *packed = b;
     return true;
 }
 
-static tm_status store_family(group *g, const family *f, destination to) {
-    block packed = {.key = f->key, .also_mirrored = to.also_mirrored};
+static tm_status store_family(group *g, const window *w, const family *f, destination to) {
+    block_label packed = {
+        .key = f->key, .bottom_cap = (uint8_t)to.bottom_cap, .views = (uint8_t)to.views};
     if (!WITH_RADIX(g, power_spacing(f->key), pack_records, g, f, &packed)) {
         return TM_OUT_OF_MEMORY;
     }
@@ -130,12 +136,8 @@ static tm_status store_family(group *g, const family *f, destination to) {
         return TM_OVERFLOW;
     }
     if (packed.states > 0) {
-        block *b = block_new(g->memory, &packed, g->records.data);
-        if (!b) {
-            return TM_OUT_OF_MEMORY;
-        }
-        g->bytes_moved += b->bytes;
-        block_list_add(to.list, b);
+        w->deliver(w->context, to.to, &packed, g->records.data);
+        g->bytes_moved += packed.bytes;
     }
     return TM_OK;
 }
@@ -144,9 +146,9 @@ tm_status group_store(group *g, const window *w) {
     const family *families = g->now.families.data;
     tm_status status = TM_OK;
     for (size_t i = 0; i < g->now.family_count && status == TM_OK; i++) {
-        destination to = w->route(w->route_context, families[i].key);
-        if (to.list) {
-            status = store_family(g, &families[i], to);
+        destination to = w->route(w->context, families[i].key, g->bottom_cap);
+        if (to.views) {
+            status = store_family(g, w, &families[i], to);
         }
     }
     return status;

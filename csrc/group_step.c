@@ -1,7 +1,6 @@
 /* One step of a group. All branching on rules happens here, once for a whole family: first find
  * which families feed which, then hand each target family to the inner loop. */
 #include "group.h"
-#include "status.h"
 
 /* Its summands are in the group's array of them, at the window's `most_summands` to a target. */
 typedef struct {

@@ -29,21 +29,21 @@ static void *help(void *argument) {
     int number = ++threads->numbered;
     pthread_mutex_unlock(&threads->lock);
 
+    double reported_seconds = 0;
     for (unsigned round = 1;; round++) {
         wait_for(threads, &threads->started, &threads->round, round);
         if (!threads->task) {
-            break;
+            return NULL;
         }
         threads->task(threads->context, number);
+        double seconds = thread_cpu_seconds();
         pthread_mutex_lock(&threads->lock);
+        threads->helper_cpu_seconds += seconds - reported_seconds;
+        reported_seconds = seconds;
         atomic_fetch_sub(&threads->busy, 1);
         pthread_cond_signal(&threads->finished);
         pthread_mutex_unlock(&threads->lock);
     }
-    pthread_mutex_lock(&threads->lock);
-    threads->helper_cpu_seconds += thread_cpu_seconds();
-    pthread_mutex_unlock(&threads->lock);
-    return NULL;
 }
 
 void pool_start(pool *threads, int count) {

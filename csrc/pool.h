@@ -18,7 +18,7 @@ typedef struct {
     atomic_uint round, busy;
     pool_task *task; /* NULL tells the helpers to exit */
     void *context;
-    double helper_cpu_seconds; /* complete after pool_stop */
+    double helper_cpu_seconds; /* up to the end of the last task */
 } pool;
 
 /* The caller is thread 0. If the system refuses threads, the pool makes do with fewer. */

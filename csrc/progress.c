@@ -6,30 +6,30 @@ static double smooth_rise(double x) {
 
 /* A rough shape, fitted to measured layers. Work rises until the layer has had room to reach every
  * signature, and falls as the limit on bonds leaves less room to close them. */
-static double layer_weight(const geometry *shape, layer_index layer) {
+static double layer_weight(const geometry *shape, int number) {
+    layer_index layer = layer_numbered(shape, number);
     int charge = layer_charge(shape, layer), limit = vertical_limit(shape, charge);
-    if (limit < 0 || !is_swept(layer)) {
-        return 0;
+    double rows = shape->rows, vertical = (limit + 1.0) / (shape->strip.max_vertical + 1), sum = 0;
+    for (int cap = 0; cap < shape->bottom_caps && cap <= layer.top_cap && limit >= 0; cap++) {
+        double grown = smooth_rise((layer.other_bonds - cap + 1) / (1.6 * rows));
+        sum += grown * grown;
     }
-    double rows = shape->rows, vertical = (limit + 1.0) / (shape->strip.max_vertical + 1);
-    double grown = smooth_rise((layer.h + 1) / (1.6 * rows));
     double room = smooth_rise((shape->strip.max_horizontal - charge + 2) / (0.8 * rows));
-    return grown * grown * room * vertical * vertical * vertical;
+    return sum * room * vertical * vertical * vertical;
 }
 
-progress progress_start(const geometry *shape, layer_index extent) {
+progress progress_start(const geometry *shape) {
     progress meter = {.shape = shape};
-    for (int top = 0; top < extent.top_cap; top++) {
-        for (int bottom = 0; bottom < extent.bottom_cap; bottom++) {
-            for (int h = 0; h < extent.h; h++) {
-                meter.total += layer_weight(shape, (layer_index){top, bottom, h});
-            }
-        }
+    for (int layer = 0; layer < layer_count(shape); layer++) {
+        meter.total += layer_weight(shape, layer);
     }
     return meter;
 }
 
-double progress_advance(progress *meter, layer_index layer, double part) {
-    meter->done += part * layer_weight(meter->shape, layer);
-    return meter->done < meter->total ? meter->done / meter->total : 1;
+double progress_at(progress *meter, int layer, double part) {
+    while (meter->layers_done < layer) {
+        meter->done += layer_weight(meter->shape, meter->layers_done++);
+    }
+    double done = meter->done + (part > 0 ? part * layer_weight(meter->shape, layer) : 0);
+    return done < meter->total ? done / meter->total : 1;
 }

@@ -6,12 +6,13 @@
 
 typedef struct {
     const geometry *shape;
-    double done, total;
+    double total, done;
+    int layers_done;
 } progress;
 
-progress progress_start(const geometry *shape, layer_index extent);
+progress progress_start(const geometry *shape);
 
-/* Counts a part of a layer's column as done, and returns the new fraction. */
-double progress_advance(progress *meter, layer_index layer, double part);
+/* The fraction once this part of a layer's column is done. Layers must come in order. */
+double progress_at(progress *meter, int layer, double part);
 
 #endif

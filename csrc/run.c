@@ -11,53 +11,78 @@ tm_run *tm_run_new(const tm_strip *strip, const tm_resources *resources) {
     if (run) {
         run->strip = *strip;
         run->resources = *resources;
+        run->resources.peers.count += resources->peers.count == 0;
         run->memory.limit = resources->memory_bytes;
+        atomic_init(&run->state.resumed_at, -1);
     }
     return run;
 }
 
+static bool resources_are_valid(const tm_resources *resources) {
+    const tm_peers *peers = &resources->peers;
+    return resources->threads >= 1 && resources->threads <= MAX_THREADS &&
+           tm_isa_available(resources->isa) && resources->checkpoint_seconds >= 0 &&
+           peers->rank >= 0 && peers->rank < peers->count &&
+           (peers->count == 1 || (peers->add_up && peers->swap));
+}
+
+static int by_place(const void *a, const void *b) {
+    return memcmp(a, b, offsetof(tm_term, count));
+}
+
 tm_status tm_run_execute(tm_run *run) {
-    if (!strip_is_valid(&run->strip) || run->resources.threads < 1 ||
-        run->resources.threads > MAX_THREADS || !tm_isa_available(run->resources.isa)) {
+    if (!strip_is_valid(&run->strip) || !resources_are_valid(&run->resources)) {
         return TM_INVALID;
     }
-    double started = thread_cpu_seconds();
     sweep_strip(run);
 
-    tm_status status = (tm_status)atomic_load(&run->status);
-    if (status == TM_OK) {
-        atomic_store(&run->progress, 1.0);
+    bookmark *mark = &run->mark;
+    tm_status status = (tm_status)atomic_load(&run->state.status);
+    if (status != TM_OK) {
+        mark->term_count = 0;
     } else {
-        run->term_count = 0;
+        atomic_store(&run->state.progress, 1.0);
     }
-    run->statistics.peak_bytes = atomic_load(&run->memory.peak);
-    if (run->statistics.peak_bytes > 16 << 20) {
+    if (mark->term_count > 0) {
+        qsort(mark->terms.data, mark->term_count, sizeof(tm_term), by_place);
+    }
+    mark->statistics.peak_memory_bytes = atomic_load(&run->memory.peak);
+    if (mark->statistics.peak_memory_bytes > 16 << 20) {
         return_freed_memory();
     }
-    run->statistics.cpu_seconds += thread_cpu_seconds() - started;
     return status;
 }
 
 double tm_run_progress(const tm_run *run) {
-    return atomic_load(&run->progress);
+    return atomic_load(&run->state.progress);
+}
+
+tm_resumption tm_run_resumption(const tm_run *run, double *progress_then) {
+    *progress_then = atomic_load(&run->state.resumed_at);
+    return *progress_then < 0 ? TM_NOT_YET_KNOWN
+                              : (tm_resumption)atomic_load(&run->state.resumption);
 }
 
 void tm_run_stop(tm_run *run) {
-    record_failure(&run->status, TM_STOPPED);
+    record_failure(&run->state.status, TM_STOPPED);
 }
 
 const tm_term *tm_run_terms(const tm_run *run, size_t *count) {
-    *count = run->term_count;
-    return run->terms.data;
+    *count = run->mark.term_count;
+    return run->mark.terms.data;
+}
+
+int tm_run_disk_error(const tm_run *run) {
+    return atomic_load(&run->state.disk_error);
 }
 
 tm_statistics tm_run_statistics(const tm_run *run) {
-    return run->statistics;
+    return run->mark.statistics;
 }
 
 void tm_run_free(tm_run *run) {
     if (run) {
-        buffer_release(&run->terms, &run->memory);
+        buffer_release(&run->mark.terms, &run->memory);
         free(run);
     }
 }

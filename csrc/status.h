@@ -6,6 +6,12 @@
 
 #include "trailmill.h"
 
+/* What other threads may ask of a run. */
+typedef struct {
+    atomic_int status, disk_error, resumption;
+    _Atomic double progress, resumed_at;
+} run_state;
+
 /* The first failure is the one reported. TM_OK changes nothing. */
 static inline void record_failure(atomic_int *status, tm_status failure) {
     int expected = TM_OK;

@@ -2,21 +2,17 @@
 #ifndef SWEEP_H
 #define SWEEP_H
 
-#include "budget.h"
-#include "trailmill.h"
+#include "depot.h"
 
 struct tm_run {
     tm_strip strip;
     tm_resources resources;
     budget memory;
-    atomic_int status;
-    _Atomic double progress;
-    buffer terms;
-    size_t term_count;
-    tm_statistics statistics;
+    run_state state;
+    bookmark mark;
 };
 
-/* Fills in the run's terms and statistics, or records a failure in its status. */
+/* Fills in the terms and statistics of the run's mark, or records a failure in its status. */
 void sweep_strip(tm_run *run);
 
 #endif

@@ -15,7 +15,27 @@ enum { TM_MAX_TALLIES = 255, TM_NO_MIRROR = 255 };
 
 typedef enum { TM_WALKS, TM_TRAILS } tm_model;
 typedef enum { TM_ISA_BEST, TM_ISA_PORTABLE, TM_ISA_AVX2, TM_ISA_AVX512 } tm_isa;
-typedef enum { TM_OK, TM_INVALID, TM_OUT_OF_MEMORY, TM_STOPPED, TM_OVERFLOW } tm_status;
+typedef enum {
+    TM_OK,
+    TM_INVALID,
+    TM_OUT_OF_MEMORY,
+    TM_STOPPED,
+    TM_OVERFLOW,
+    TM_DISK_FAILED,  /* see tm_run_disk_error; the last checkpoint is kept */
+    TM_DISK_DAMAGED, /* a block did not read back as it was written */
+    TM_PEER_FAILED
+} tm_status;
+
+/* What a run found in its scratch directory. It removes a checkpoint that it cannot use. */
+typedef enum {
+    TM_NOT_YET_KNOWN,
+    TM_NO_CHECKPOINT,
+    TM_RESUMED,
+    TM_CHECKPOINT_DAMAGED,
+    TM_CHECKPOINT_FOREIGN,   /* of another strip, or another number of peers */
+    TM_CHECKPOINT_STALE,     /* of another version of the format */
+    TM_CHECKPOINT_INCOMPLETE /* a peer lacks its part */
+} tm_resumption;
 
 /* What the sweep meets along a route. It takes columns from the left, each from the top. */
 typedef enum {
@@ -66,10 +86,32 @@ typedef struct {
     uint64_t modulus; /* 0 stands for 2^64 */
 } tm_strip;
 
+/* Processes that count one strip together. Each runs it, and gets some of its terms. The calls come
+ * from the thread that runs tm_run_execute, and cannot fail: if the link does, end all the peers.
+ */
+enum { TM_NOBODY = -1 };
+typedef struct {
+    int rank, count; /* with a count of 0 or 1 there are no calls */
+    void *context;
+
+    /* Replaces each number by its sum over all peers, modulo 2^64. */
+    void (*add_up)(void *context, uint64_t *numbers, size_t count);
+
+    /* Sends one message and receives one of at most `room` bytes. Either peer may be TM_NOBODY. */
+    void (*swap)(void *context, int to, const void *sent, size_t bytes, int from, void *received,
+                 size_t room);
+} tm_peers;
+
 typedef struct {
     int threads;
     size_t memory_bytes;
     tm_isa isa;
+
+    /* NULL, or a directory for this run alone: for checkpoints, and for the states that do not fit
+     * in memory. The caller removes it once the terms are safe. */
+    const char *scratch;
+    double checkpoint_seconds; /* 0 saves as often as a tenth of the time pays for */
+    tm_peers peers;
 } tm_resources;
 
 /* A nonzero sum. With both caps, of two terms that are mirror images only the one with
@@ -80,8 +122,12 @@ typedef struct {
 } tm_term;
 
 typedef struct {
-    uint64_t state_visits, peak_states, bytes_moved, peak_bytes;
-    double cpu_seconds;
+    uint64_t state_visits, bytes_moved; /* these two and the CPU time include resumed runs */
+    uint64_t peak_states, peak_memory_bytes, peak_disk_bytes;
+    uint64_t peak_working_bytes; /* that could not have gone to disk */
+    uint64_t bytes_written, bytes_sent;
+    uint64_t slowest_visits; /* those of the busiest peer, summed over the windows */
+    double cpu_seconds, saving_seconds;
 } tm_statistics;
 
 typedef struct tm_run tm_run;
@@ -94,12 +140,14 @@ tm_run *tm_run_new(const tm_strip *strip, const tm_resources *resources);
 /* Blocks until the count ends. Call it once. All memory but the terms is released on return. */
 tm_status tm_run_execute(tm_run *run);
 
-/* These two may be called from any thread while the count runs. */
+/* These three may be called from any thread while the count runs. */
 double tm_run_progress(const tm_run *run);
+tm_resumption tm_run_resumption(const tm_run *run, double *progress_then);
 void tm_run_stop(tm_run *run);
 
-/* The terms belong to the run. There are none unless it returned TM_OK. */
+/* The terms belong to the run, and are sorted. There are none unless it returned TM_OK. */
 const tm_term *tm_run_terms(const tm_run *run, size_t *count);
+int tm_run_disk_error(const tm_run *run); /* an errno */
 tm_statistics tm_run_statistics(const tm_run *run);
 void tm_run_free(tm_run *run);
 /* END INTERFACE */

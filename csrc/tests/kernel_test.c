@@ -92,7 +92,7 @@ static tm_status status_of(tm_strip strip, tm_resources resources) {
     size_t count;
     tm_run_terms(run, &count);
     EXPECT((count > 0) == (status == TM_OK));
-    EXPECT(tm_run_statistics(run).peak_bytes <= resources.memory_bytes);
+    EXPECT(tm_run_statistics(run).peak_memory_bytes <= resources.memory_bytes);
     tm_run_free(run);
     return status;
 }

@@ -1,16 +1,26 @@
 """Runs the C kernel on one strip."""
 
+import logging
+import os
 import threading
 from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import dataclass, fields
+from functools import partial
+from pathlib import Path
 from typing import Any, Literal
 
 from worker.enumeration._kernel import ffi, lib
-from worker.enumeration.errors import CheckFailed, OutOfMemory, Stopped
+from worker.enumeration.errors import CheckFailed, DiskFailed, OutOfMemory, PeerFailed, Stopped
 from worker.enumeration.models import OPEN_MODEL_OF
 from worker.enumeration.sizes import format_bytes
 from worker.enumeration.strips import tallies
+from worker.enumeration.strips.peers import Peers, together
+from worker.enumeration.strips.scratch import Scratch
 from worker.enumeration.strips.strip import Kind, Strip, StripResult
 from worker.errors import InvalidInput
+
+log = logging.getLogger(__name__)
 
 InstructionSet = Literal["best", "portable", "avx2", "avx512"]
 
@@ -22,6 +32,12 @@ _INSTRUCTION_SETS: dict[InstructionSet, int] = {
     "portable": lib.TM_ISA_PORTABLE,
     "avx2": lib.TM_ISA_AVX2,
     "avx512": lib.TM_ISA_AVX512,
+}
+_WHY_IGNORED = {
+    lib.TM_CHECKPOINT_DAMAGED: "it is damaged",
+    lib.TM_CHECKPOINT_FOREIGN: "it is of another strip",
+    lib.TM_CHECKPOINT_STALE: "another version of trailmill wrote it",
+    lib.TM_CHECKPOINT_INCOMPLETE: "another rank lacks its part",
 }
 
 
@@ -38,47 +54,140 @@ def count_strip(
     on_progress: Callable[[float], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
     instruction_set: InstructionSet = "best",
+    scratch: Scratch | None = None,
+    on_resume: Callable[[float], None] | None = None,
+    peers: Peers | None = None,
 ) -> StripResult:
     """Blocks until the strip is counted.
 
     The kernel runs on threads of its own, so that the calling thread can take signals and call the
-    two callbacks. If one raises, the kernel is stopped and its memory freed first.
+    callbacks. If one raises, the kernel is stopped and its memory freed first.
+
+    With `scratch`, the strip carries on from what is there, and `on_resume` is told the fraction
+    that was done. Its result stays there until `scratch.discard`. With `peers`, each makes this
+    call, and only rank 0 gets the terms.
     """
     if not 1 <= threads <= MAX_THREADS:
         raise InvalidInput(f"threads must be an integer from 1 to {MAX_THREADS}", "threads")
-    resources = ffi.new(
-        "tm_resources *",
-        [threads, min(max(memory_bytes, 0), 2**63), _INSTRUCTION_SETS[instruction_set]],
-    )
-    rules = ffi.new("tm_rule[]", tallies.rules(strip))
-    handle = lib.tm_run_new(_describe(strip, rules), resources)
-    if handle == ffi.NULL:
-        raise OutOfMemory("the system has no memory left")
-    run = ffi.gc(handle, lib.tm_run_free)
+    leads = peers is None or peers.rank == 0
+    kept = scratch.kept(strip) if scratch and leads else None
+    if peers.share(kept is not None)[0] if peers else kept:
+        for callback in filter(None, (on_resume, on_progress)):
+            callback(1.0)
+        return kept or StripResult.joined([])
 
-    status: list[int] = []
-    finished = threading.Event()
+    with ExitStack() as held:
 
-    def execute() -> None:
-        status.append(lib.tm_run_execute(run))
-        finished.set()
+        def claim() -> Path | None:
+            place = (peers.rank, peers.size) if peers else ()
+            return scratch and held.enter_context(scratch.claim(strip, *place))
 
-    thread = threading.Thread(target=execute, name="kernel")
-    try:
-        thread.start()
-        while not finished.wait(_POLL_SECONDS):
-            if should_stop and should_stop():
-                break
-            if on_progress:
-                on_progress(lib.tm_run_progress(run))
-    finally:
-        lib.tm_run_stop(run)
-        if thread.ident is not None:
-            thread.join()
-    _raise_for(status[0], strip, memory_bytes)
-    if on_progress:
-        on_progress(1.0)
-    return _read_result(run)
+        run = _Run(strip, memory_bytes, scratch, together(peers, claim))
+        result = together(
+            peers,
+            partial(
+                run.count, threads, instruction_set, peers, on_progress, should_stop, on_resume
+            ),
+        )
+        if peers:
+            result = StripResult.joined(peers.collect(result))
+        together(peers, lambda: scratch.keep(strip, result) if scratch and leads else None)
+    if scratch:
+        scratch.drop_checkpoints(strip)
+    return result
+
+
+@dataclass
+class _Run:
+    strip: Strip
+    memory_bytes: int
+    scratch: Scratch | None
+    folder: Path | None
+    has_looked_for_checkpoint: bool = False
+
+    def count(
+        self,
+        threads: int,
+        instruction_set: InstructionSet,
+        peers: Peers | None,
+        on_progress: Callable[[float], None] | None,
+        should_stop: Callable[[], bool] | None,
+        on_resume: Callable[[float], None] | None,
+    ) -> StripResult:
+        # The kernel points into these three.
+        rules = ffi.new("tm_rule[]", tallies.rules(self.strip))
+        path = ffi.new("char[]", os.fsencode(self.folder)) if self.folder else ffi.NULL
+        link = _link(peers) if peers else {}
+        resources = {
+            "threads": threads,
+            "memory_bytes": min(max(self.memory_bytes, 0), 2**63),
+            "isa": _INSTRUCTION_SETS[instruction_set],
+            "scratch": path,
+            "checkpoint_seconds": (self.scratch and self.scratch.checkpoint_seconds) or 0,
+            "peers": link,
+        }
+        handle = lib.tm_run_new(_describe(self.strip, rules), ffi.new("tm_resources *", resources))
+        if handle == ffi.NULL:
+            raise MemoryError
+        run = ffi.gc(handle, lib.tm_run_free)
+
+        status: list[int] = []
+        finished = threading.Event()
+
+        def execute() -> None:
+            status.append(lib.tm_run_execute(run))
+            finished.set()
+
+        thread = threading.Thread(target=execute, name="kernel")
+        try:
+            thread.start()
+            while not finished.wait(_POLL_SECONDS):
+                if should_stop and should_stop():
+                    break
+                self._note_resumption(run, on_resume)
+                if on_progress and self.has_looked_for_checkpoint:
+                    on_progress(lib.tm_run_progress(run))
+        finally:
+            lib.tm_run_stop(run)
+            if thread.ident is not None:
+                thread.join()
+        self._note_resumption(run, on_resume)
+        self._raise_for(status[0], run)
+        if on_progress:
+            on_progress(1.0)
+        return _read_result(run)
+
+    def _note_resumption(self, run: Any, on_resume: Callable[[float], None] | None) -> None:
+        fraction = ffi.new("double *")
+        found = lib.tm_run_resumption(run, fraction)
+        if self.has_looked_for_checkpoint or found == lib.TM_NOT_YET_KNOWN:
+            return
+        self.has_looked_for_checkpoint = True
+        if found in _WHY_IGNORED:
+            log.warning("the checkpoint in %s is ignored: %s", self.folder, _WHY_IGNORED[found])
+        elif found == lib.TM_RESUMED:
+            log.info("%s: resumed from a checkpoint at %.0f%%", self.strip.label, 100 * fraction[0])
+            if on_resume:
+                on_resume(fraction[0])
+
+    def _raise_for(self, status: int, run: Any) -> None:
+        label = self.strip.label
+        if status == lib.TM_STOPPED:
+            raise Stopped(f"stopped while counting {label}")
+        if status == lib.TM_PEER_FAILED:
+            raise PeerFailed(f"another rank failed while counting {label}")
+        if status == lib.TM_OUT_OF_MEMORY:
+            budget = format_bytes(self.memory_bytes)
+            raise OutOfMemory(f"out of memory counting {label}, with a budget of {budget}")
+        if status == lib.TM_OVERFLOW:
+            raise CheckFailed(f"a coefficient passed its proven bound in {label}")
+        if status == lib.TM_DISK_DAMAGED:
+            raise DiskFailed(f"a file in {self.folder} changed after it was written; run again")
+        if status == lib.TM_DISK_FAILED and self.scratch:
+            cause = self.scratch.failure(lib.tm_run_disk_error(run))
+            raise DiskFailed(f"{cause}; any checkpoint is kept, so put that right and run again")
+        if status != lib.TM_OK:
+            raise InvalidInput(f"the kernel cannot count {self.strip.key} on this processor")
 
 
 def _describe(strip: Strip, rules: Any) -> Any:
@@ -98,17 +207,24 @@ def _describe(strip: Strip, rules: Any) -> Any:
     return described
 
 
-def _raise_for(status: int, strip: Strip, memory_bytes: int) -> None:
-    if status == lib.TM_STOPPED:
-        raise Stopped(f"stopped while counting {strip.label}")
-    if status == lib.TM_OUT_OF_MEMORY:
-        raise OutOfMemory(
-            f"out of memory counting {strip.label}, with a budget of {format_bytes(memory_bytes)}"
-        )
-    if status == lib.TM_OVERFLOW:
-        raise CheckFailed(f"a coefficient passed its proven bound in {strip.label}")
-    if status != lib.TM_OK:
-        raise InvalidInput(f"the kernel cannot count {strip.key} on this processor")
+def _link(peers: Peers) -> dict[str, Any]:
+    """The fields of `tm_peers`."""
+
+    def view(pointer: Any, size: int) -> memoryview:
+        return memoryview(ffi.buffer(pointer, size))
+
+    def add_up(_: Any, numbers: Any, count: int) -> None:
+        peers.add_up(view(numbers, 8 * count).cast("Q"))
+
+    def swap(_: Any, to: int, sent: Any, size: int, source: int, received: Any, room: int) -> None:
+        ranks = [None if rank == lib.TM_NOBODY else rank for rank in (to, source)]
+        peers.swap(ranks[0], view(sent, size), ranks[1], view(received, room))
+
+    types = dict(ffi.typeof("tm_peers").fields)
+    calls = {
+        call.__name__: ffi.callback(types[call.__name__].type, call) for call in (add_up, swap)
+    }
+    return {"rank": peers.rank, "count": peers.size, **calls}
 
 
 def _read_result(run: Any) -> StripResult:
@@ -116,10 +232,6 @@ def _read_result(run: Any) -> StripResult:
     terms = lib.tm_run_terms(run, length)
     statistics = lib.tm_run_statistics(run)
     return StripResult(
-        packed_terms=bytes(ffi.buffer(terms, length[0] * ffi.sizeof("tm_term"))),
-        cpu_seconds=statistics.cpu_seconds,
-        peak_memory_bytes=statistics.peak_bytes,
-        state_visits=statistics.state_visits,
-        peak_states=statistics.peak_states,
-        bytes_moved=statistics.bytes_moved,
+        bytes(ffi.buffer(terms, length[0] * ffi.sizeof("tm_term"))),
+        **{field.name: getattr(statistics, field.name) for field in fields(StripResult)[1:]},
     )

@@ -3,8 +3,8 @@
 import base64
 import struct
 import zlib
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import MISSING, dataclass, field, fields
 from enum import StrEnum
 from typing import Any, Self
 
@@ -54,6 +54,8 @@ class Strip:
     max_bonds: int
     modulus: int | None = None
     observable: ObservableName | None = None
+    recount: bool = False
+    """Keeps it apart from a first count's strip of the same limits."""
 
     @property
     def closed(self) -> bool:
@@ -71,13 +73,17 @@ class Strip:
     def key(self) -> str:
         """Names the computation wholly: equal keys mean equal results."""
         return (
-            f"{self.model}-{self.kind}-k{self.width}-v{self.max_vertical}"
-            f"-h{self.max_horizontal}-n{self.max_bonds}-{self.modulus or 'exact'}"
-        ) + (f"-{self.observable}" if self.observable else "")
+            (
+                f"{self.model}-{self.kind}-k{self.width}-v{self.max_vertical}"
+                f"-h{self.max_horizontal}-n{self.max_bonds}-{self.modulus or 'exact'}"
+            )
+            + (f"-{self.observable}" if self.observable else "")
+            + "-recount" * self.recount
+        )
 
     @property
     def label(self) -> str:
-        return f"{_DESCRIPTIONS[self.kind]}, width {self.width}"
+        return "recount: " * self.recount + f"{_DESCRIPTIONS[self.kind]}, width {self.width}"
 
 
 COUNT_BYTES = 32
@@ -100,6 +106,23 @@ class StripResult:
     state_visits: int
     peak_states: int
     bytes_moved: int
+    # The rest are as in `tm_statistics` too, but are not stored.
+    peak_working_bytes: int = 0
+    peak_disk_bytes: int = 0
+    bytes_written: int = 0
+    bytes_sent: int = 0
+    slowest_visits: int = 0
+    saving_seconds: float = 0
+
+    @classmethod
+    def joined(cls, parts: Sequence[Self]) -> Self:
+        """From each peer's. The work adds up, and the rest are those of the most burdened."""
+        summed = "cpu_seconds", "state_visits", "bytes_moved", "bytes_written", "bytes_sent"
+        measures: dict[str, Any] = {
+            name: (sum if name in summed else max)([0, *(getattr(part, name) for part in parts)])
+            for name in (measure.name for measure in fields(cls)[1:])
+        }
+        return cls(b"".join(part.packed_terms for part in parts), **measures)
 
     def terms(self) -> Iterator[tuple[int, int, int, int, int, int, int]]:
         """Mark, tally, top cap, bottom cap, h, v and the sum."""
@@ -110,7 +133,8 @@ class StripResult:
     def to_json(self) -> dict[str, Any]:
         """The terms are compressed, which also gives them a checksum."""
         packed = base64.b64encode(zlib.compress(self.packed_terms, 1)).decode()
-        return vars(self) | {"packed_terms": packed}
+        stored = (measure.name for measure in fields(self) if measure.default is MISSING)
+        return {name: getattr(self, name) for name in stored} | {"packed_terms": packed}
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> Self:
