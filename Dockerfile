@@ -9,8 +9,10 @@ COPY --from=build /opt/trailmill /opt/trailmill
 ENV PATH=/opt/trailmill/bin:$PATH TRAILMILL_DATA_DIR=/data
 USER 10001
 WORKDIR /home/trailmill
+VOLUME /data
 EXPOSE 8000
+# The empty ProxyHandler ignores http_proxy, which Docker may set in every container.
 HEALTHCHECK --interval=10s --timeout=5s --start-period=30s \
-    CMD ["python", "-c", "import urllib.request as r; r.urlopen('http://127.0.0.1:8000/healthz', timeout=4)"]
+    CMD ["python", "-c", "import urllib.request as r; r.build_opener(r.ProxyHandler({})).open('http://127.0.0.1:8000/healthz', timeout=4)"]
 ENTRYPOINT ["trailmill"]
 CMD ["serve", "--host", "0.0.0.0", "--require-token"]

@@ -40,11 +40,12 @@ services:
     ports:
       - ${TRAILMILL_PUBLISH:-127.0.0.1:8000}:8000
     healthcheck:
+      # The empty ProxyHandler ignores http_proxy, which Docker may set in every container.
       test:
         - CMD
         - python
         - -c
-        - import urllib.request as r; r.urlopen('http://127.0.0.1:8000/readyz', timeout=4)
+        - import urllib.request as r; r.build_opener(r.ProxyHandler({})).open('http://127.0.0.1:8000/readyz', timeout=4)
       interval: 10s
       timeout: 5s
       start_period: 30s

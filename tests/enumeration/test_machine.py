@@ -28,13 +28,19 @@ def machine_with(root, files):
             "sys/fs/cgroup/lab/job/cpu.max": "100000 100000\n",
         },
         {
+            "proc/self/cgroup": "0::/user.slice\n",
+            "sys/fs/cgroup/user.slice/memory.high": f"{100 * MIB}\n",
+            "sys/fs/cgroup/user.slice/memory.max": f"{900 * MIB}\n",
+            "sys/fs/cgroup/user.slice/cpu.max": "100000 100000\n",
+        },
+        {
             "proc/self/cgroup": "5:memory:/docker/abc\n4:cpu,cpuacct:/docker/abc\n",
             "sys/fs/cgroup/memory/memory.limit_in_bytes": f"{100 * MIB}\n",
             "sys/fs/cgroup/cpu,cpuacct/cpu.cfs_quota_us": "100000\n",
             "sys/fs/cgroup/cpu,cpuacct/cpu.cfs_period_us": "100000\n",
         },
     ],
-    ids=["container", "nested", "version 1"],
+    ids=["container", "nested", "throttled", "version 1"],
 )
 def test_container_limits_bind(tmp_path, files):
     assert machine_with(tmp_path, files) == Machine(cores=1, memory_bytes=85 * MIB)
@@ -44,6 +50,7 @@ def test_unlimited_groups_change_nothing(tmp_path):
     unlimited = {
         "proc/self/cgroup": "0::/\n4:cpu:/\n",
         "sys/fs/cgroup/memory.max": "max\n",
+        "sys/fs/cgroup/memory.high": "max\n",
         "sys/fs/cgroup/cpu.max": "max 100000\n",
         "sys/fs/cgroup/cpu/cpu.cfs_quota_us": "-1\n",
         "sys/fs/cgroup/cpu/cpu.cfs_period_us": "100000\n",

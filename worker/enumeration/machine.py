@@ -24,7 +24,10 @@ class Machine:
         cores = len(affinity(0)) if affinity else os.cpu_count() or 1
         memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
         for group in _control_groups(root):
-            limits = _numbers(group / "memory.max", group / "memory.limit_in_bytes")
+            # Past memory.high a process is not killed, but slowed almost to a halt.
+            limits = _numbers(
+                group / "memory.max", group / "memory.high", group / "memory.limit_in_bytes"
+            )
             memory = min([memory, *limits])
             match _numbers(
                 group / "cpu.max", group / "cpu.cfs_quota_us", group / "cpu.cfs_period_us"
