@@ -63,7 +63,11 @@ class Part:
             self._restart_at = now + self._delay
             log.warning("the %s ended with status %s; restarting it", self.name, self.exit_status)
         elif now >= self._restart_at:
-            self._start()
+            self.restart()
+
+    def restart(self) -> None:
+        """Only once it has ended."""
+        self._start()
 
     def stop(self) -> None:
         self._process.terminate()
