@@ -13,7 +13,7 @@ def require_program():
     """The path of a program from the system's packages. CI must have it; others may skip."""
 
     def require(name):
-        if path := shutil.which(name):
+        if path := shutil.which(name) or shutil.which(name, path="/usr/sbin"):
             return path
         if os.environ.get("CI") == "true":
             pytest.fail(f"{name} is not installed")

@@ -4,23 +4,28 @@ Celery carries "run this attempt" from a worker's scheduler to its pool. The sto
 the truth, so a message is acknowledged early and may be lost or repeated without harm.
 """
 
-import ssl
 from collections.abc import Callable
 from functools import cache
-from urllib.parse import parse_qs, urlsplit
+from typing import Any
 
 from celery import Celery
 from kombu import Exchange, Queue
+from kombu.transport import redis as kombu_redis
 
 from worker.execution import execute
 from worker.jobs.queue import TaskQueue
+from worker.jobs.script import pool_options
 
 TASK_NAME = "trailmill.execute"
 
+_TIMEOUT_SECONDS = 2
+
 
 def create_celery_app(redis_url: str, mailbox: str, on_task_end: Callable[[], object]) -> Celery:
-    app = Celery("trailmill", broker=_broker_url(redis_url))
+    app = Celery("trailmill", fixups=[])
     app.conf.update(
+        broker_transport=_transport(redis_url),
+        broker_host="localhost",  # The transport ignores it, but kombu warns if there is none.
         accept_content=["json"],
         task_serializer="json",
         task_ignore_result=True,
@@ -29,12 +34,7 @@ def create_celery_app(redis_url: str, mailbox: str, on_task_end: Callable[[], ob
         task_publish_retry=False,
         # No visibility timeout: nothing is redelivered, however long it runs.
         task_acks_late=False,
-        broker_transport_options={
-            "ack_emulation": False,
-            "priority_steps": [0],
-            "socket_timeout": 2,
-            "socket_connect_timeout": 2,
-        },
+        broker_transport_options={"ack_emulation": False, "priority_steps": [0]},
         broker_connection_retry_on_startup=True,
         # A full store refuses BRPOP, which must not end the worker and its strips.
         broker_channel_error_retry=True,
@@ -43,8 +43,6 @@ def create_celery_app(redis_url: str, mailbox: str, on_task_end: Callable[[], ob
         worker_enable_remote_control=False,
         worker_pool_start_method="fork",
     )
-    if redis_url.startswith("rediss:") and "ssl_cert_reqs" not in redis_url:
-        app.conf.broker_use_ssl = {"ssl_cert_reqs": ssl.CERT_REQUIRED}
 
     @cache
     def queue_of_pool_process() -> TaskQueue:
@@ -60,10 +58,17 @@ def create_celery_app(redis_url: str, mailbox: str, on_task_end: Callable[[], ob
     return app
 
 
-def _broker_url(redis_url: str) -> str:
-    """Celery spells a Unix socket's URL differently from redis-py."""
-    parts = urlsplit(redis_url)
-    if parts.scheme != "unix":
-        return redis_url
-    database = parse_qs(parts.query).get("db", ["0"])[0]
-    return f"redis+socket://{parts.netloc}{parts.path}?virtual_host={database}"
+def _transport(redis_url: str) -> type:
+    """kombu reads URLs otherwise than redis-py, so it is given connections and never the URL."""
+    options = pool_options(redis_url, _TIMEOUT_SECONDS)
+    options.pop("max_connections", None)  # kombu knows how many it needs.
+
+    class Channel(kombu_redis.Channel):
+        connection_class = options.pop("connection_class")
+
+        def _connparams(self, asynchronous: bool = False) -> dict[str, Any]:
+            # kombu extends the class, to hear when a connection closes.
+            theirs = super()._connparams(asynchronous)  # type: ignore[misc]
+            return {"db": 0, **options, "connection_class": theirs["connection_class"]}
+
+    return type("Transport", (kombu_redis.Transport,), {"Channel": Channel})

@@ -31,12 +31,17 @@ log = logging.getLogger(__name__)
 # A strip that cost less than this is deleted once no unfinished job uses it.
 _KEEP_STRIPS_FROM_CPU_SECONDS = 0.5
 
+# Followed by a worker's id, the token of a task that only shows that the worker can run one.
+TRIAL = "trial:"
+
 T = TypeVar("T")
 # The call that records an outcome. It is repeated until the store takes it.
 Outcome = Callable[[], bool]
 
 
 def execute(queue: TaskQueue, token: str) -> None:
+    if token.startswith(TRIAL):
+        return _insist(partial(queue.prove, token.removeprefix(TRIAL)))
     assignment = _insist(partial(queue.start, token, os.getpid()))
     if assignment is None:
         return

@@ -46,14 +46,14 @@ class Heartbeat:
                 future = executor.submit(compute)
                 while not wait([future], BEAT_SECONDS).done:
                     taken, predicted = time.monotonic() - began, predicted_seconds * self._fraction
-                    self._beat(pace=(taken + prior) / (predicted + prior))
+                    self._beat((taken + prior) / (predicted + prior), taken)
                 return future.result()
             finally:
                 self._stop.set()
 
-    def _beat(self, pace: float) -> None:
+    def _beat(self, pace: float, taken: float) -> None:
         with suppress(StoreUnavailable):
-            if not self._queue.beat(self._attempt.token, self._fraction, self._stage, pace):
+            if not self._queue.beat(self._attempt.token, self._fraction, self._stage, pace, taken):
                 self._stop.set()
 
     def _lower_priority(self) -> None:

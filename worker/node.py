@@ -61,6 +61,8 @@ class Node:
 
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, lambda *_: self._exit(0))
+        # Only a fork inherits the task. Celery's setting leaves macOS at its default, spawn.
+        billiard.set_start_method("fork", force=True)
         signals.setup_logging.connect(_keep_our_logging)
         trace.setup_worker_optimizations(self._app, worker.name)
         log.info("worker %s: cores=%d memory=%d", worker.name, worker.cores, worker.memory)
@@ -129,7 +131,7 @@ class _PatientConsumer(Consumer):
 
         def report(error: Exception, _interval: float) -> None:
             if not reported:
-                log.warning("waiting for the store at %s: %s", conn.as_uri(), error)
+                log.warning("waiting for the store: %s", error)
                 reported.append(error)
 
         reported: list[Exception] = []

@@ -11,9 +11,10 @@ from typing import Any
 import billiard
 
 from worker import work
+from worker.execution import TRIAL
 from worker.jobs.errors import StoreUnavailable
-from worker.jobs.model import Attempt, Lane, Worker
-from worker.jobs.queue import TaskQueue
+from worker.jobs.model import Attempt, Cluster, Lane, Worker
+from worker.jobs.queue import Candidate, TaskQueue
 from worker.lanes import openings
 from worker.placement import machine_memory, place
 
@@ -23,6 +24,7 @@ log = logging.getLogger(__name__)
 _START_SECONDS = 4.0
 # An unwanted attempt that has not stopped by itself by now is killed.
 _STOP_SECONDS = 1.2
+_TRIAL_INTERVAL_SECONDS = 1.0
 
 
 class Scheduler:
@@ -45,6 +47,9 @@ class Scheduler:
         self._lease_seconds = lease_seconds
         self._analysis_seconds = analysis_seconds
         self._last_tick = -math.inf
+        self._unproven = True  # The store is yet to be told so.
+        self._trials: list[float] = []  # When the unanswered ones were sent.
+        self._has_complained = False
         self._store_is_down = False
         self._processes: dict[int | None, Any] = {}
         self._unwanted_since: dict[str, float] = {}
@@ -54,10 +59,11 @@ class Scheduler:
             self._tick()
             cluster, candidates = self._queue.survey(self._worker, openings(self._worker))
             self._watch(cluster.attempts_of(self._worker))
-            budget = machine_memory(self._worker, cluster)
-            for attempt in place(self._worker, cluster, candidates, work.memory_needed):
-                if self._queue.claim(attempt, budget, self._lease_seconds):
-                    self._send(attempt.token)
+            if not self._unproven and any(w.id == self._worker.id for w in cluster.workers):
+                self._trials, self._has_complained = [], False
+                self._claim(cluster, candidates)
+            else:
+                self._send_trial()
         except StoreUnavailable as error:
             if not self._store_is_down:
                 log.warning("%s; running tasks carry on", error)
@@ -71,9 +77,29 @@ class Scheduler:
         if time.monotonic() - self._last_tick < min(1.0, self._lease_seconds / 8):
             return
         first = self._last_tick == -math.inf
-        for job, label in self._queue.tick(self._worker, self._lease_seconds, first=first):
+        for job, label in self._queue.tick(
+            self._worker, self._lease_seconds, first=first, unproven=self._unproven
+        ):
             log.warning("job=%s lease lapsed on %s", job, label)
-        self._last_tick = time.monotonic()
+        self._last_tick, self._unproven = time.monotonic(), False
+
+    def _claim(self, cluster: Cluster, candidates: list[Candidate]) -> None:
+        budget = machine_memory(self._worker, cluster)
+        for attempt in place(self._worker, cluster, candidates, work.memory_needed):
+            if self._queue.claim(attempt, budget, self._lease_seconds):
+                self._send(attempt.token)
+
+    def _send_trial(self) -> None:
+        """A worker is ready only once a task has gone all the way to its pool and the store."""
+        now = time.monotonic()
+        if self._trials and now - self._trials[0] > _START_SECONDS:
+            if not self._has_complained:
+                log.error("this worker cannot run tasks, and is not ready; it keeps trying")
+            self._trials, self._has_complained = [], True
+            self._on_lost_message()
+        elif not self._trials or now - self._trials[-1] > _TRIAL_INTERVAL_SECONDS:
+            self._send(TRIAL + self._worker.id)
+            self._trials.append(now)
 
     def _watch(self, attempts: list[Attempt]) -> None:
         self._track_processes(attempt.pid for attempt in attempts)
@@ -85,6 +111,7 @@ class Scheduler:
             if attempt.pid is None:
                 if attempt.age_seconds > _START_SECONDS:
                     log.warning("job=%s task=%s undelivered", attempt.job, attempt.task)
+                    self._unproven = True
                     self._on_lost_message()
                     self._queue.withdraw(attempt.token)
                 elif not attempt.wanted:
@@ -95,7 +122,9 @@ class Scheduler:
             elif now - self._unwanted_since.get(attempt.token, now) > _STOP_SECONDS:
                 # A later step sees the death, and only then lets the memory go.
                 os.kill(attempt.pid, signal.SIGKILL)
-            elif attempt.lane is Lane.ANALYSIS and attempt.age_seconds > self._analysis_seconds:
+            elif (
+                attempt.lane is Lane.ANALYSIS and attempt.computing_seconds > self._analysis_seconds
+            ):
                 reason = f"stopped at the time limit of {self._analysis_seconds:g} s"
                 log.warning("job=%s task=%s %s", attempt.job, attempt.task, reason)
                 os.kill(attempt.pid, signal.SIGKILL)

@@ -7,10 +7,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlsplit
 
 from worker.enumeration import MAX_THREADS, Machine
 from worker.errors import InvalidInput
+from worker.jobs.address import connection_options
 
 _SIZE = re.compile(r"(\d{1,15}(?:\.\d{1,6})?) ?(?:([kmgt])(?:i?b)?|b)?", re.IGNORECASE | re.ASCII)
 
@@ -45,17 +45,18 @@ def _boolean(text: str) -> bool:
 
 
 def _redis_url(text: str) -> str:
-    try:
-        parts = urlsplit(text)
-        over_tcp = parts.scheme in ("redis", "rediss") and parts.hostname and parts.port != 0
-        valid = (over_tcp and re.fullmatch(r"/?\d*", parts.path)) or (
-            parts.scheme == "unix" and parts.path
-        )
-    except ValueError:
-        valid = False
-    if not valid:
-        raise ValueError("like redis://:PASSWORD@HOST:6379/0, rediss://... or unix:///PATH")
+    connection_options(text)
     return text
+
+
+def _root_path(text: str) -> str:
+    """It goes into links and headers as it is."""
+    path = text.rstrip("/")
+    if not re.fullmatch(r"(/(?!\.+(/|$))[A-Za-z0-9._~@:+=-]+)*", path):
+        raise ValueError("a path like /trailmill, of letters, digits and . _ ~ @ : + = -")
+    if path in ("/v1", "/static", "/lib", "/docs"):
+        raise ValueError(f"other than {path}, which is one of the server's own paths")
+    return path
 
 
 def _setting(default: object, parse: Callable[[str], object] = str) -> Any:
@@ -83,6 +84,8 @@ class Settings:
     machine: str | None = _setting(None)
     lease_seconds: float = _setting(20.0, _number(float, 2, 3600))
     analysis_seconds: float | None = _setting(None, _number(float, 0.1, 86400))
+
+    root_path: str = _setting("", _root_path)
 
     def __post_init__(self) -> None:
         if self.require_token and self.allow_anonymous:

@@ -11,6 +11,7 @@ from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
 from app.api.context import context_of
 from app.api.problems import Problem
+from worker.jobs.model import Job
 from worker.jobs.tokens import ANONYMOUS_OWNER, LOCAL_OWNER
 from worker.settings import Settings
 
@@ -38,6 +39,11 @@ async def authenticate(request: Request, credentials: Credentials) -> Caller:
 
 
 CallerParam = Annotated[Caller, Depends(authenticate)]
+
+
+def require_owner_or_admin(caller: Caller, job: Job, verb: str) -> None:
+    if caller.name != job.owner and not caller.admin:
+        raise Problem(403, f"only its owner, {job.owner}, or an admin may {verb} job {job.id}")
 
 
 def caller_without_token(request: Request, settings: Settings) -> Caller:

@@ -10,6 +10,7 @@ from starlette.requests import ClientDisconnect
 from starlette.types import Message
 
 from app.api.problems import Problem
+from app.api.rounding import refuse_rounded_numbers
 from worker.errors import InvalidInput
 
 MAX_BODY_BYTES = 16 * 2**10
@@ -32,6 +33,7 @@ async def read_json(request: Request, limit: int = MAX_BODY_BYTES) -> dict[str, 
         raise InvalidInput("a number in the body has too many digits") from None
     if not isinstance(value, dict):
         raise InvalidInput("the body must be a JSON object")
+    refuse_rounded_numbers(value)
     return value
 
 

@@ -6,6 +6,7 @@ from app.api.context import Context
 from app.api.problems import Problem
 from app.api.requests import request_from
 from worker.enumeration import Enumeration, Machine, Request
+from worker.jobs.errors import NoSuchJob
 from worker.jobs.model import Job, Status
 from worker.jobs.store import JOB_ID_PATTERN, JobStore
 from worker.lanes import strip_memory
@@ -14,7 +15,7 @@ from worker.lanes import strip_memory
 async def find_job(store: JobStore, job_id: str) -> Job:
     job = await store.job(job_id) if re.fullmatch(JOB_ID_PATTERN, job_id) else None
     if job is None:
-        raise Problem(404, f"there is no job with the id {job_id[:40]!r}")
+        raise NoSuchJob(job_id)
     return job
 
 

@@ -4,11 +4,12 @@ import time
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
-from fastapi import APIRouter, Response
+from fastapi import APIRouter, Request, Response
 from prometheus_client import CollectorRegistry, Histogram, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from app.api.access import Credentials, authenticate
 from app.api.context import ContextParam
 from worker.jobs.errors import StoreUnavailable
 from worker.jobs.model import Cluster
@@ -59,14 +60,18 @@ class _Snapshot:
 
 
 @router.get("/metrics", response_class=Response, responses={200: {"content": {"text/plain": {}}}})
-async def metrics(context: ContextParam) -> Response:
+async def metrics(http: Request, context: ContextParam, credentials: Credentials) -> Response:
     """For Prometheus."""
+    own: list[Metric] = []
     try:
+        # Without the store a token cannot be checked. Its bearer learns only what /readyz tells.
+        await authenticate(http, credentials)
+        own += _http_registry.collect()
         stored = list(_from_store(await context.store.statistics(), await context.store.cluster()))
     except StoreUnavailable:
         stored = []
     up = GaugeMetricFamily("trailmill_store_up", "Whether the store answered.", bool(stored))
-    text = generate_latest(_Snapshot([up, *stored, *_http_registry.collect()]))
+    text = generate_latest(_Snapshot([up, *stored, *own]))
     return Response(text, media_type="text/plain; version=0.0.4")
 
 

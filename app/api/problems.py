@@ -9,10 +9,11 @@ from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel, ConfigDict, Field
 from starlette.exceptions import HTTPException
+from starlette.routing import Match
 
 from worker.enumeration import TooLarge
 from worker.errors import InvalidInput, TrailmillError
-from worker.jobs.errors import QueueFull, StoreUnavailable
+from worker.jobs.errors import NoSuchJob, QueueFull, StoreUnavailable
 
 MEDIA_TYPE = "application/problem+json"
 
@@ -53,8 +54,8 @@ def install_handlers(app: FastAPI) -> None:
         app.add_exception_handler(kind, _respond)
 
 
-async def _respond(_: Request, error: Exception) -> Response:
-    problem = _as_problem(error)
+async def _respond(http: Request, error: Exception) -> Response:
+    problem = _as_problem(error, http)
     body = {
         "type": "about:blank",
         "title": HTTPStatus(problem.status).phrase,
@@ -66,7 +67,7 @@ async def _respond(_: Request, error: Exception) -> Response:
     return Response(json.dumps(body), problem.status, problem.headers, MEDIA_TYPE)
 
 
-def _as_problem(error: Exception) -> Problem:
+def _as_problem(error: Exception, http: Request) -> Problem:
     match error:
         case Problem():
             return error
@@ -75,6 +76,8 @@ def _as_problem(error: Exception) -> Problem:
             return Problem(422, str(error), None, field=error.field, **sizes)
         case InvalidInput():
             return Problem(422, str(error), field=error.field)
+        case NoSuchJob():
+            return Problem(404, str(error))
         case QueueFull():
             return Problem(429, str(error), {"Retry-After": "5"})
         case StoreUnavailable():
@@ -84,7 +87,22 @@ def _as_problem(error: Exception) -> Problem:
             field = str(first["loc"][-1])
             return Problem(422, f"{field}: {first['msg']}", field=field)
         case HTTPException(status_code=404):
-            return Problem(404, "there is no such route; /docs lists them")
+            return Problem(
+                404, f"there is no such route; {http.scope['root_path']}/docs lists them"
+            )
+        case HTTPException(status_code=405):
+            allowed = ", ".join(_allowed_methods(http))
+            return Problem(405, f"this route takes only {allowed}", {"Allow": allowed})
         case HTTPException():
             return Problem(error.status_code, str(error.detail), error.headers)
     return Problem(500, "the server hit a fault of its own; its log has the details")
+
+
+def _allowed_methods(http: Request) -> list[str]:
+    """The router names only those of the first route with this path."""
+    allowed = []
+    for method in ("GET", "POST", "PUT", "PATCH", "DELETE"):
+        scope = {**http.scope, "method": method}
+        if any(route.matches(scope)[0] is Match.FULL for route in http.app.routes):
+            allowed += ["GET", "HEAD"] if method == "GET" else [method]
+    return allowed

@@ -14,7 +14,8 @@ class Progress(BaseModel):
     fraction: float = Field(description="Weighted by work, from 0 to 1. It never goes back.")
     stage: str
     eta_seconds: float | None = Field(
-        description="Computing time left, without any wait for a free worker."
+        description="Computing time left, without any wait for a free worker. "
+        "Null while no worker that could run the job is alive."
     )
 
 
@@ -40,8 +41,8 @@ class Job(BaseModel):
     links: Links
 
     @classmethod
-    def of(cls, job: stored.Job) -> "Job":
-        path = f"/v1/jobs/{job.id}"
+    def of(cls, job: stored.Job, root_path: str = "") -> "Job":
+        path = f"{root_path}/v1/jobs/{job.id}"
         return cls(
             id=job.id,
             kind=job.kind,
@@ -64,6 +65,12 @@ class JobPage(BaseModel):
     jobs: list[Job]
     total: int = Field(description="Jobs that match the filters, on all pages.")
     next: str | None = Field(description="The path of the next page, if there is one.")
+
+
+class Purged(BaseModel):
+    jobs: int
+    strips: int
+    bytes: int = Field(description="Of their stored text.")
 
 
 class Counts(BaseModel):

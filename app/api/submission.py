@@ -16,11 +16,11 @@ RESPONSES = {
 }
 
 
-def acknowledge(job: Job, response: Response) -> replies.Job:
+def acknowledge(job: Job, response: Response, root_path: str = "") -> replies.Job:
     log.info(
         "job=%s submitted owner=%s result=%s %s", job.id, job.owner, job.result_key, job.status
     )
-    reply = replies.Job.of(job)
+    reply = replies.Job.of(job, root_path)
     response.status_code = 200 if job.status is Status.SUCCEEDED else 202
     response.headers["Location"] = reply.links.self
     return reply

@@ -9,6 +9,7 @@ from app.cli import options
 @options.redis_url
 @options.host
 @options.port
+@options.root_path
 @options.require_token
 @options.allow_anonymous
 @click.option("--fd", type=int, hidden=True, help="A socket that `serve` has opened and checked.")

@@ -4,6 +4,9 @@ import click
 
 host = click.option("--host", metavar="HOST", help="Address to listen on.  [default: 127.0.0.1]")
 port = click.option("--port", metavar="PORT", help="Port to listen on.  [default: 8000]")
+root_path = click.option(
+    "--root-path", metavar="/PREFIX", help="The path at which a proxy shows the server."
+)
 data_dir = click.option(
     "--data-dir", metavar="DIR", help="The embedded store's directory.  [default: trailmill-data]"
 )

@@ -8,6 +8,7 @@ from app.cli import options
 @click.command()
 @options.host
 @options.port
+@options.root_path
 @options.data_dir
 @options.redis_url
 @options.threads

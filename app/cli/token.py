@@ -26,7 +26,7 @@ def token() -> None:
 
 @token.command()
 @click.argument("name")
-@click.option("--admin", is_flag=True, help="May cancel anybody's job.")
+@click.option("--admin", is_flag=True, help="May cancel or delete anybody's job, and purge.")
 @options.data_dir
 @options.redis_url
 def create(name: str, admin: bool, **flags: str | None) -> None:

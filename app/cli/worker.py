@@ -10,7 +10,7 @@ from app.cli import options
 @options.threads
 @options.memory
 @click.option("--worker-name", metavar="NAME", help="Unique among workers.  [default: HOST-PID]")
-@click.option("--check", is_flag=True, help="Only test that a worker of this host is alive.")
+@click.option("--check", is_flag=True, help="Only test that a worker of this host is ready.")
 def worker(check: bool, **flags: str | None) -> None:
     """Run a worker alone, against an external store.
 
@@ -26,13 +26,22 @@ def worker(check: bool, **flags: str | None) -> None:
     if check:
         return _require_live_worker(settings.store_url, settings.worker_name)
 
+    _prepare_environment()
+    from worker.node import Node
+
+    Node(settings).run()
+
+
+def _prepare_environment() -> None:
+    """Before the libraries that read it are imported."""
     import os
 
     # Pool processes are forked, which is unsafe once a library has started threads.
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
-    from worker.node import Node
-
-    Node(settings).run()
+    # Celery puts these above its app's settings, and they are meant for some other project.
+    for name in list(os.environ):
+        if name.startswith(("CELERY_", "KOMBU_", "FORKED_BY_MULTIPROCESSING", "C_STRICT_APP")):
+            del os.environ[name]
 
 
 def _require_live_worker(url: str, name: str | None) -> None:
@@ -43,4 +52,4 @@ def _require_live_worker(url: str, name: str | None) -> None:
 
     wanted = re.escape(name) if name else rf"{re.escape(socket.gethostname())}[-:]\d+"
     if not any(re.fullmatch(wanted, live.name) for live in TaskQueue(url).cluster().workers):
-        raise click.ClickException("no such worker is alive")
+        raise click.ClickException("no such worker is alive and able to run tasks")

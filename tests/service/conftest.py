@@ -1,6 +1,7 @@
 import pytest
 
 from app.serving.embedded_store import embedded_store
+from tests.service.bench import Bench
 
 
 @pytest.fixture
@@ -14,3 +15,8 @@ def store_url(tmp_path):
     """An embedded store and nothing else."""
     with embedded_store(tmp_path / "store") as (_, url):
         yield url
+
+
+@pytest.fixture
+def bench(store_url):
+    return Bench(store_url)

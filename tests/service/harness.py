@@ -18,6 +18,7 @@ from worker.jobs.errors import StoreUnavailable
 from worker.jobs.script import Script
 
 TRAILMILL = str(Path(sys.executable).with_name("trailmill"))
+STORED = Path(__file__).with_name("stored")
 
 _TASK_EVENT = re.compile(r"worker\[(\d+)\] job=(\S+) task=(\S+) (\w+)")
 
@@ -43,6 +44,13 @@ def trailmill(*arguments, **settings):
     return subprocess.run(
         command, env=environment(**settings), capture_output=True, text=True, timeout=60
     )
+
+
+def documented(page, heading):
+    """The blocks of code in a section of the docs."""
+    text = (Path(__file__).parents[2] / "docs" / page).read_text()
+    section = text.partition(f"# {heading}\n")[2].partition("\n##")[0]
+    return re.findall(r"^```\w+\n(.*?)^```", section, re.M | re.S)
 
 
 def is_alive(process):
@@ -174,7 +182,7 @@ class Server(Process):
 
 class Redis(Process):
     def __init__(self, program, directory, options):
-        port = free_port()
+        self.port = port = free_port()
         self.url = f"redis://:sesame@127.0.0.1:{port}/3"
         command = [program, "--port", port, "--bind", "127.0.0.1", "--requirepass", "sesame"]
         command += ["--save", "", "--appendonly", "yes", "--appendfsync", "always", *options]
@@ -188,6 +196,33 @@ class Redis(Process):
                 return not Script(self.url).info()["loading"]
 
         eventually(answers)
+
+
+class Nginx(Process):
+    def __init__(self, program, directory, location):
+        self._port = free_port()
+        self.url = f"http://127.0.0.1:{self._port}"
+        home = directory / f"nginx-{self._port}"
+        home.mkdir()
+        kinds = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
+        paths = "".join(f"{kind}_temp_path {kind};" for kind in kinds)
+        (home / "nginx.conf").write_text(
+            "daemon off; master_process off; pid pid; error_log stderr; events {}\n"
+            f"http {{ access_log off; {paths}\n"
+            f"server {{ listen 127.0.0.1:{self._port}; {location} }} }}"
+        )
+        command = [program, "-p", home, "-c", "nginx.conf", "-e", "stderr"]
+        super().__init__(command, home / "log", None)
+
+    def start(self):
+        super().start()
+
+        def listens():
+            assert self.popen.poll() is None, self.log
+            with socket.socket() as probe:
+                return probe.connect_ex(("127.0.0.1", self._port)) == 0
+
+        eventually(listens)
 
 
 class Lab:
@@ -228,6 +263,9 @@ class Lab:
 
     def redis(self, program, *options):
         return self._start(Redis(program, self.directory, options))
+
+    def nginx(self, program, location):
+        return self._start(Nginx(program, self.directory, location))
 
     def _trailmill(self, kind, command, settings):
         log_path = self.directory / f"process-{len(self._processes)}.log"

@@ -31,8 +31,13 @@ def ada(data_dir):
     return bearer("ada", data_dir=data_dir)
 
 
-def test_only_the_owner_or_an_admin_cancels(server, data_dir, ada):
-    bob, admin = bearer("bob", data_dir=data_dir), bearer("root", "--admin", data_dir=data_dir)
+@pytest.fixture(scope="module")
+def admin(data_dir):
+    return bearer("root", "--admin", data_dir=data_dir)
+
+
+def test_only_the_owner_or_an_admin_cancels_and_deletes(server, data_dir, ada, admin):
+    bob = bearer("bob", data_dir=data_dir)
     first, second = (server.submit(lasting(20), headers=ada) for _ in range(2))
     assert first["owner"] == "ada"
     assert server.get("/v1/jobs", owner="ada")["total"] == 2
@@ -40,9 +45,36 @@ def test_only_the_owner_or_an_admin_cancels(server, data_dir, ada):
         refusal = server.cancel(first, headers=other)
         assert refusal.status_code == 403
         assert "ada" in refusal.json()["detail"]
+    assert server.http.delete(first["links"]["self"], headers=ada).status_code == 409
     assert server.job(first)["finished_at"] is None
     assert server.cancel(first, headers=ada).json()["status"] == "cancelled"
     assert server.cancel(second, headers=admin).json()["status"] == "cancelled"
+    for job, caller, status in (
+        (first, bob, 403),
+        (first, {}, 403),
+        (first, ada, 204),
+        (first, ada, 404),
+        (second, admin, 204),
+    ):
+        assert server.http.delete(job["links"]["self"], headers=caller).status_code == status
+    assert server.get("/v1/jobs", owner="ada")["total"] == 0
+
+
+def test_only_an_admin_purges(server, ada, admin):
+    def purge(caller, **body):
+        return server.http.post("/v1/purge", json=body, headers=caller)
+
+    counts = server.result(server.submit(SMALL, headers=ada))["counts"]
+    for other in ada, {}:
+        assert purge(other, older_than_days=0).status_code == 403
+    for body in {}, {"older_than_days": -1}, {"older_than_days": True}:
+        assert purge(admin, **body).json()["field"] == "older_than_days"
+    assert purge(admin, older_than_days=0.5).json() == {"jobs": 0, "strips": 0, "bytes": 0}
+    foretold = purge(admin, older_than_days=0, strips=True, dry_run=True).json()
+    assert foretold["jobs"] == server.get("/v1/jobs")["total"] > 0
+    assert purge(admin, older_than_days=0, strips=True).json() == foretold
+    assert server.get("/v1/jobs")["total"] == 0
+    assert server.get("/v1/series/walks")["counts"] == counts
 
 
 def test_tokens_are_stored_hashed_and_revoked_at_once(server, data_dir):

@@ -47,6 +47,10 @@ def problem_of(response, status):
                 "9" * 5000,
             )
         ),
+        *(
+            ({**WALKS, "steps": 3, "modulus": q}, "modulus", "as a string")
+            for q in (2305843009213694000, 18446744073709552000, 1e18)
+        ),
         ({**WALKS, "steps": 3, "components": "yes"}, "components", "true or false"),
         ({**WALKS, "steps": 3, "label": "x" * 201}, "label", "200 characters"),
         ({**WALKS, "steps": 3, "label": 5}, "label", "text"),
@@ -97,6 +101,7 @@ def test_an_unknown_job_is_404(server, job_id):
     for suffix in ("", "?wait=5", "/result", "/events"):
         assert "no job" in problem_of(server.http.get(f"/v1/jobs/{job_id}{suffix}"), 404)["detail"]
     problem_of(server.http.post(f"/v1/jobs/{job_id}/cancel"), 404)
+    problem_of(server.http.delete(f"/v1/jobs/{job_id}"), 404)
 
 
 @pytest.mark.parametrize(
@@ -117,7 +122,26 @@ def test_a_bad_parameter_is_named(server, path, field):
 def test_other_errors_are_problems_too(server):
     assert "not yet" in problem_of(server.http.get("/v1/series/walks"), 404)["detail"]
     problem_of(server.http.get("/v2/jobs"), 404)
-    problem_of(server.http.delete("/v1/jobs"), 405)
+    for path, allowed in (
+        ("/v1/jobs", "GET, HEAD, POST"),
+        ("/v1/jobs/0123456789abcdef", "GET, HEAD, DELETE"),
+        ("/v1/estimates", "POST"),
+        ("/", "GET, HEAD"),
+    ):
+        response = server.http.put(path)
+        assert allowed in problem_of(response, 405)["detail"]
+        assert response.headers["allow"] == allowed
+
+
+@pytest.mark.parametrize("path", ["/", "/docs", "/static/style.css", "/healthz", "/readyz", "/no"])
+def test_head_gets_the_headers_of_get(server, path):
+    head, get = server.http.head(path), server.http.get(path)
+    assert (head.status_code, head.content) == (get.status_code, b"")
+    assert head.headers["content-length"] == str(len(get.content))
+
+
+def test_a_trailing_slash_redirects_to_a_path_so_that_https_stays_https(server):
+    assert server.http.get("/v1/jobs/?limit=1").headers["location"] == "/v1/jobs?limit=1"
 
 
 @pytest.mark.parametrize(
@@ -127,6 +151,7 @@ def test_other_errors_are_problems_too(server):
         (["serve", "--memory", "lots"], {}, "--memory must be a size"),
         (["serve"], {"lease_seconds": "nan"}, "TRAILMILL_LEASE_SECONDS must be"),
         (["serve", "--redis-url", "localhost:6379"], {}, "--redis-url must be like"),
+        (["serve", "--root-path", "trailmill"], {}, "--root-path must be a path like /trailmill"),
         (["serve", "--require-token", "--allow-anonymous"], {}, "not both"),
         (["worker"], {}, "give --redis-url"),
     ],

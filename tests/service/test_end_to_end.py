@@ -118,6 +118,7 @@ def test_wait_gives_up_when_the_time_is_up(server):
     began = time.monotonic()
     assert server.job(job, wait=0.3)["status"] in ("queued", "running")
     assert time.monotonic() - began >= 0.3
+    assert server.http.head(job["links"]["events"]).status_code == 200  # And frees the connection.
     assert server.cancel(job).json()["status"] == "cancelled"
     assert server.cancel(job).status_code == 200
     assert "cancelled" in server.http.get(job["links"]["result"]).json()["detail"]

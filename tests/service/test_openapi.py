@@ -19,5 +19,5 @@ def test_schemathesis_finds_no_server_error_and_no_undocumented_reply(lab):
     command += ["--generation-database", "none", "--phases", "examples,coverage,fuzzing"]
     run = subprocess.run(command, cwd=lab.directory, capture_output=True, text=True)
     assert run.returncode == 0, run.stdout + run.stderr
-    assert server.get("/v1/jobs")["total"] > 5
+    assert server.log.count(" submitted owner=") > 5
     assert "Traceback" not in server.log

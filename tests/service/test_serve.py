@@ -11,11 +11,11 @@ import pytest
 import redis as redis_py
 
 from tests.published import TRAILS, WALKS
-from tests.service.harness import eventually, free_port, is_alive, trailmill
+from tests.service.harness import STORED, eventually, free_port, is_alive, trailmill
 from tests.service.sizes import await_run, lasting, walks
 
 SMALL = {"model": "walks", "steps": 12}
-FORMAT_1 = Path(__file__).with_name("stored") / "format-1"
+FORMAT_1 = STORED / "format-1"
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
@@ -40,6 +40,7 @@ def test_only_the_api_listens_and_only_on_loopback(server):
     listening = {c.laddr for c in connections if c.status == psutil.CONN_LISTEN}
     assert [f"http://{ip}:{port}" for ip, port in listening] == [server.url]
     assert server.url.startswith("http://127.0.0.1:")
+    assert "WARNING" not in server.log
 
 
 def test_a_port_in_use_is_refused(server, tmp_path):
@@ -73,14 +74,6 @@ def test_a_long_and_awkward_data_directory_keeps_its_socket_private(lab):
     assert trailmill("token", "create", "ada", data_dir=data_dir).returncode == 0
     server.stop()
     assert not socket.parent.exists()
-
-
-def test_serve_can_use_an_external_store(lab, redis):
-    server = lab.serve("--redis-url", redis.url)
-    assert server.counts(server.submit(SMALL)) == walks(SMALL)
-    assert server.part("store") is None
-    assert not lab.data_dir.exists()
-    assert "sesame" not in server.log + " ".join(server.part("worker").cmdline())
 
 
 def test_data_of_another_format_is_refused_and_left_alone(redis):

@@ -1,96 +1,23 @@
 """The store's rules, one step at a time against a real server, in orders that are hard to stage."""
 
-import asyncio
 import json
 import os
+import signal
 import time
 from dataclasses import replace
 
+import billiard
 import pytest
-import redis as redis_py
 
 from tests.published import WALKS
+from tests.service.bench import GIB, WORKER, task
 from worker import work
 from worker.enumeration import Machine, Request
 from worker.execution import execute
-from worker.jobs.model import Attempt, Lane, Status, Submission, Task, Work, Worker
-from worker.jobs.queue import TaskQueue
-from worker.jobs.store import JobStore
-from worker.lanes import openings
-from worker.placement import place
+from worker.jobs.model import Lane, Status, Work
+from worker.scheduler import Scheduler
 
-GIB = 2**30
-WORKER = Worker("w1", "one", "machine", 1, 2 * GIB, GIB, "test")
 REQUEST = Request("walks", 19)
-
-
-def task(key, weight=1.0, memory=0):
-    return Task(key, "strip", Lane.INSTANT, f"label of {key}", "{}", weight, memory)
-
-
-class Bench:
-    """Plays the API and a worker's scheduler."""
-
-    def __init__(self, url):
-        self.url, self.queue, self.claims = url, TaskQueue(url), 0
-        self.redis = redis_py.Redis.from_url(url, decode_responses=True)
-        self.queue.tick(WORKER, 60, first=True)
-
-    def api(self, method, *arguments):
-        async def call():
-            store = JobStore(self.url)
-            try:
-                return await getattr(store, method)(*arguments)
-            finally:
-                await store.close()
-
-        return asyncio.run(call())
-
-    def submit(self, *parts, last="last"):
-        return self.submit_work(Work(parts, task(last, 0.001), 10))
-
-    def submit_work(self, job_work):
-        return self.api("submit", Submission("enumeration", {}, "ada", "walks"), job_work, 100)
-
-    def job(self, job):
-        return self.api("job", job.id)
-
-    def claim(self, key, lease=60, worker=WORKER, memory=0):
-        self.claims += 1
-        token = f"token{self.claims}"
-        attempt = Attempt(token, key, "", key, Lane.INSTANT, worker.id, worker.machine, 1, memory)
-        if not self.queue.claim(attempt, worker.memory, lease):
-            return None
-        assert self.queue.start(token, os.getpid())
-        return token
-
-    def lapse(self, key):
-        """An attempt whose lease has ended and been reaped."""
-        token = self.claim(key, lease=0.001)
-        time.sleep(0.01)
-        assert len(self.queue.tick(WORKER, 60, first=False)) == 1
-        return token
-
-    def drain(self, until=lambda attempt: False, worker=WORKER):
-        """Run real tasks in this process. Returns their attempts."""
-        ran = []
-        while attempts := place(
-            worker, *self.queue.survey(worker, openings(worker)), work.memory_needed
-        ):
-            if until(attempts[0]):
-                break
-            assert self.queue.claim(attempts[0], worker.memory, 60)
-            execute(self.queue, attempts[0].token)
-            ran.append(attempts[0])
-        return ran
-
-    def counts(self, job):
-        return [int(count) for count in self.api("result", self.job(job))["counts"]]
-
-
-@pytest.fixture
-def bench(store_url):
-    return Bench(store_url)
 
 
 def test_a_task_is_claimed_and_started_once(bench):
@@ -157,6 +84,51 @@ def test_progress_is_weighted_and_never_goes_back_but_the_eta_does(bench):
     bench.queue.retry(token, death="test")
     lost = bench.job(job)
     assert (lost.fraction, lost.eta_seconds) == (halfway.fraction, 18)
+
+
+def test_a_job_has_no_stage_or_eta_once_its_workers_are_gone(bench):
+    job = bench.submit(task("a"))
+    token = bench.claim("a", lease=0.001)
+    bench.queue.beat(token, 0.5, "halfway", 1)
+    bench.queue.tick(WORKER, 0.001, first=False)
+    time.sleep(0.01)
+    for seen in bench.job(job), *bench.api("jobs", limit=1).jobs:
+        assert (seen.stage, seen.eta_seconds) == ("waiting for a worker", None)
+    bench.queue.tick(WORKER, 60, first=False)
+    assert bench.job(job).eta_seconds == pytest.approx(10, abs=0.1)
+
+
+def test_a_job_has_no_eta_while_what_is_left_fits_no_worker(bench):
+    job = bench.submit(task("small"), task("large", memory=3 * GIB))
+    assert job.eta_seconds == 10
+    bench.queue.succeed(bench.claim("small"), {})
+    assert bench.job(job).eta_seconds is None
+    bench.queue.tick(replace(WORKER, id="w2", strip_memory=3 * GIB), 60, first=False)
+    assert bench.job(job).eta_seconds == 5
+
+
+def test_only_computing_counts_against_the_time_limit_of_an_analysis(bench):
+    analysis = replace(task("a"), kind="analysis", lane=Lane.ANALYSIS)
+    job = bench.submit_work(Work((), analysis, 1))
+    sent = []
+    limits = {"lease_seconds": 60, "analysis_seconds": 0.05}
+    scheduler = Scheduler(WORKER, bench.queue, send=sent.append, on_lost_message=print, **limits)
+    scheduler.step()
+    execute(bench.queue, sent.pop())  # The trial.
+    scheduler.step()
+    process = billiard.Process(target=time.sleep, args=[60], daemon=True)
+    process.start()
+    (token,) = sent
+    bench.queue.start(token, process.pid)
+    bench.queue.beat(token, 0.9, "analysis", 1, 0.04)
+    time.sleep(0.1)  # It has finished, and waits for the store to take its result.
+    scheduler.step()
+    assert bench.job(job).status is Status.RUNNING
+    bench.queue.beat(token, 0.9, "analysis", 1, 0.06)
+    scheduler.step()
+    assert "time limit of 0.05 s" in bench.job(job).error
+    process.join(10)
+    assert process.exitcode == -signal.SIGKILL
 
 
 def test_a_machines_memory_is_not_promised_twice(bench):

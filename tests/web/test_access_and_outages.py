@@ -1,10 +1,13 @@
 """Tokens, and a server that is empty, fails a job or goes away."""
 
+from types import SimpleNamespace
+
 from playwright.sync_api import expect
 
+from app.serving.embedded_store import store_of
 from tests.published import TRAILS
 from tests.service.harness import trailmill
-from tests.service.sizes import lasting
+from tests.service.sizes import await_run, lasting
 from tests.web.browsing import button, download, reproduce
 from worker.enumeration import to_bfile
 
@@ -45,6 +48,19 @@ def test_a_token_is_asked_for_kept_used_and_revoked(lab, visit, tmp_path, requir
     button(page, "Forget token").click()
     expect(page.get_by_text("This server needs a token")).to_be_visible()
     assert page.evaluate("localStorage.length") == 0
+
+
+def test_a_job_whose_only_worker_was_killed_says_that_it_waits(lab, visit):
+    with store_of(lab.data_dir) as url:
+        store, body = SimpleNamespace(url=url), lasting(20)
+        worker, api = lab.worker(store, lease_seconds=2), lab.api(store)
+        page = visit(api, f"/#/jobs/{api.submit(body)['id']}")
+        await_run(worker, body)
+        expect(page.locator("main")).to_contain_text("ETA")
+        worker.kill()
+        expect(page.locator("main .status")).to_have_text("waiting")
+        expect(page.get_by_text("waiting for a worker")).to_be_visible()
+        expect(page.locator("main")).not_to_contain_text("ETA")
 
 
 def test_empty_then_disconnected_then_back_with_a_job_that_fails(lab, visit):

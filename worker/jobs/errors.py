@@ -9,3 +9,10 @@ class StoreUnavailable(TrailmillError):
 
 class QueueFull(TrailmillError):
     """The owner has as many unfinished jobs as are allowed."""
+
+
+class NoSuchJob(TrailmillError):
+    """The job never was, or has been deleted."""
+
+    def __init__(self, job_id: str) -> None:
+        super().__init__(f"there is no job with the id {job_id[:40]!r}")

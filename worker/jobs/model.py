@@ -95,6 +95,8 @@ class Job:
             fraction, stage = float(record["fraction"]), record.get("stage", "waiting for a worker")
             left = max(0.0, 1 - float(record["done"]) / float(record["total"]))
             eta = round(left * float(record["seconds"]) * float(record.get("pace", 1)), 1)
+            if record.get("stalled"):
+                eta = None
         return cls(
             id=record["id"],
             sequence=int(record["sequence"]),
@@ -141,6 +143,7 @@ class Attempt:
     wanted: bool = True  # False once the task is cancelled or its lease is lost.
     fraction: float = 0
     pid: int | None = None  # Set when a pool process starts it.
+    computing_seconds: float = 0  # At its last heartbeat. Waiting for the store is left out.
 
     @classmethod
     def from_record(cls, record: Json) -> "Attempt":
@@ -150,7 +153,7 @@ class Attempt:
 
 @dataclass(frozen=True)
 class Cluster:
-    """The live workers and what they are running."""
+    """The workers that are alive and can run tasks, and what is running."""
 
     workers: tuple[Worker, ...]
     attempts: tuple[Attempt, ...]

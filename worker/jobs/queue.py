@@ -53,11 +53,22 @@ class TaskQueue:
         # A strip's result can be many megabytes.
         self._call_with_result = Script(url, timeout_seconds=10)
 
-    def tick(self, worker: Worker, lease_seconds: float, *, first: bool) -> list[tuple[str, str]]:
-        """Renew the worker's heartbeat and reap. Returns job and label of each lapsed task."""
+    def tick(
+        self, worker: Worker, lease_seconds: float, *, first: bool, unproven: bool = False
+    ) -> list[tuple[str, str]]:
+        """Renew the worker's heartbeat and reap. Returns job and label of each lapsed task.
+
+        `unproven` leaves the worker out of the cluster until `prove` is called for it.
+        """
         lease = round(lease_seconds * 1000)
-        lapsed = self._call("tick", worker=asdict(worker), lease=lease, first=first)
+        lapsed = self._call(
+            "tick", worker=asdict(worker), lease=lease, first=first, unproven=unproven
+        )
         return [(task["job"], task["label"]) for task in lapsed if task["job"]]
+
+    def prove(self, worker_id: str) -> None:
+        """For a pool process to call, since that shows that the worker's tasks get through."""
+        self._call("prove", worker=worker_id)
 
     def leave(self, worker: Worker) -> None:
         """Hand back the tasks of a worker that is stopping in good order."""
@@ -91,9 +102,14 @@ class TaskQueue:
         """Give up a claim, unless a process has started it after all."""
         self._call("withdraw", token=token)
 
-    def beat(self, token: str, fraction: float, stage: str, pace: float) -> bool:
+    def beat(
+        self, token: str, fraction: float, stage: str, pace: float, computing_seconds: float = 0
+    ) -> bool:
         """Renew the lease. `pace` is time taken over time predicted. False means: stop."""
-        return bool(self._call("beat", token=token, fraction=fraction, stage=stage, pace=pace))
+        progress = {"fraction": fraction, "stage": stage, "pace": pace}
+        return bool(
+            self._call("beat", token=token, computing_seconds=computing_seconds, **progress)
+        )
 
     def result(self, key: str) -> str | None:
         """A task's result as JSON text, if it is stored."""

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib.resources import files
 from typing import Any
 
@@ -12,6 +12,7 @@ import redis.asyncio.retry
 import redis.retry
 from redis.backoff import NoBackoff
 
+from worker.jobs.address import connection_options
 from worker.jobs.errors import StoreUnavailable
 from worker.jobs.model import FORMAT_VERSION
 
@@ -21,13 +22,18 @@ _SOURCE = "\n".join(
     [
         *(
             files("worker.jobs").joinpath(f"lua/{name}.lua").read_text()
-            for name in ("records", "jobs", "attempts", "workers", "tokens")
+            for name in ("records", "jobs", "attempts", "removal", "workers", "tokens")
         ),
         "return cjson.encode(operations[ARGV[2]](cjson.decode(ARGV[3])) or false)",
     ]
 )
 # One immediate retry replaces a connection that went stale when the store restarted.
 _RETRY_ON = (redis.ConnectionError,)
+_ASYNC_CONNECTIONS = {
+    redis.Connection: redis.asyncio.Connection,
+    redis.SSLConnection: redis.asyncio.SSLConnection,
+    redis.UnixDomainSocketConnection: redis.asyncio.UnixDomainSocketConnection,
+}
 
 
 class Script:
@@ -35,7 +41,8 @@ class Script:
 
     def __init__(self, url: str, timeout_seconds: float = TIMEOUT_SECONDS) -> None:
         retry = redis.retry.Retry(NoBackoff(), 1, _RETRY_ON)
-        self._client = redis.Redis.from_url(url, retry=retry, **_timeouts(timeout_seconds))
+        pool = redis.ConnectionPool(retry=retry, **pool_options(url, timeout_seconds))
+        self._client = redis.Redis.from_pool(pool)
         self._script = self._client.register_script(_SOURCE)
 
     def __call__(self, operation: str, /, **arguments: object) -> Any:
@@ -46,6 +53,10 @@ class Script:
         with _store_errors():
             return dict(self._client.info())
 
+    def setting(self, name: str) -> str | None:
+        with _store_errors():
+            return dict(self._client.config_get(name)).get(name)
+
     def close(self) -> None:
         self._client.close()
 
@@ -53,13 +64,10 @@ class Script:
 class AsyncScript:
     def __init__(self, url: str) -> None:
         retry = redis.asyncio.retry.Retry(NoBackoff(), 1, _RETRY_ON)
-        pool = redis.asyncio.BlockingConnectionPool.from_url(
-            url,
-            max_connections=64,
-            timeout=TIMEOUT_SECONDS,
-            retry=retry,
-            **_timeouts(TIMEOUT_SECONDS),
-        )
+        options = pool_options(url, TIMEOUT_SECONDS)
+        options.setdefault("max_connections", 64)
+        options["connection_class"] = _ASYNC_CONNECTIONS[options["connection_class"]]
+        pool = redis.asyncio.BlockingConnectionPool(timeout=TIMEOUT_SECONDS, retry=retry, **options)
         self._client = redis.asyncio.Redis.from_pool(pool)
         self._script = self._client.register_script(_SOURCE)
 
@@ -67,12 +75,23 @@ class AsyncScript:
         with _store_errors():
             return json.loads(await self._script(args=_encode(operation, arguments)))
 
+    async def compact_log(self) -> None:
+        """Give back the disk space of what was deleted. A store that refuses does so later."""
+        with suppress(redis.RedisError, OSError):
+            if (await self._client.info("persistence"))["aof_enabled"]:
+                await self._client.bgrewriteaof()
+
     async def close(self) -> None:
         await self._client.aclose()
 
 
-def _timeouts(seconds: float) -> dict[str, Any]:
-    return {"socket_timeout": seconds, "socket_connect_timeout": TIMEOUT_SECONDS}
+def pool_options(url: str, timeout_seconds: float) -> dict[str, Any]:
+    """Our defaults, under whatever the URL says."""
+    return {
+        "connection_class": redis.Connection,
+        "socket_timeout": timeout_seconds,
+        "socket_connect_timeout": TIMEOUT_SECONDS,
+    } | connection_options(url)
 
 
 def _encode(operation: str, arguments: dict[str, object]) -> list[str]:

@@ -1,15 +1,17 @@
-"""The API's side of the store: submit, follow and cancel jobs, and read results."""
+"""The API's side of the store: submit, follow, cancel and delete jobs, and read results."""
 
 import json
 import secrets
 from dataclasses import asdict, dataclass
 
-from worker.jobs.errors import QueueFull
+from worker.jobs.errors import NoSuchJob, QueueFull
 from worker.jobs.model import Cluster, Job, Json, Lane, Status, Submission, Work, Worker
 from worker.jobs.script import AsyncScript
 from worker.jobs.tokens import Token, digest
 
 JOB_ID_PATTERN = "[0-9a-f]{16}"
+
+_DAY_MILLISECONDS = 86_400_000
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,13 @@ class Statistics:
     jobs: dict[str, int]  # By status.
     ready_tasks: dict[str, int]  # By lane.
     counters: dict[str, float]
+
+
+@dataclass(frozen=True)
+class Purged:
+    jobs: int
+    strips: int
+    bytes: int  # Of the records and results, without the store's own overhead.
 
 
 class JobStore:
@@ -77,11 +86,37 @@ class JobStore:
 
     async def cancel(self, job: Job) -> Job:
         """A job that has already ended is returned as it is."""
-        return Job.from_record(await self._call("cancel", id=job.id))
+        if not (record := await self._call("cancel", id=job.id)):
+            raise NoSuchJob(job.id)
+        return Job.from_record(record)
+
+    async def delete(self, job: Job) -> None:
+        """Remove an ended job, and its result unless that is exact or another job's too."""
+        while "again" in await self._call("delete", id=job.id):
+            pass
+
+    async def purge(self, older_than_days: float, *, strips: bool, dry_run: bool) -> Purged:
+        """Delete the jobs that ended so long ago and, with `strips`, the strips unused since."""
+        cutoff = await self._call("now") - older_than_days * _DAY_MILLISECONDS
+        removed, size = {"jobs": 0, "strips": 0}, 0
+        for kind in ("jobs", "strips") if strips else ("jobs",):
+            cursor = "0"
+            while cursor:
+                batch = await self._call(
+                    f"purge_{kind}", cursor=cursor, cutoff=cutoff, dry_run=dry_run
+                )
+                removed[kind] += batch["removed"]
+                size += batch["bytes"]
+                cursor = batch.get("cursor")
+        if size and not dry_run:
+            await self._call.compact_log()
+        return Purged(removed["jobs"], removed["strips"], size)
 
     async def result(self, job: Job) -> Json:
         """The result that answers a succeeded job. It may be of a longer series."""
-        return dict(json.loads(await self._call("result", key=job.result_key)))
+        if not (text := await self._call("result", key=job.result_key)):
+            raise NoSuchJob(job.id)
+        return dict(json.loads(text))
 
     async def has_result(self, key: str) -> bool:
         return bool(await self._call("has_result", key=key))

@@ -35,7 +35,7 @@ async def submit_enumeration(
         require_fit(request, machine)
         work = enumeration_work(request, machine)
         job = await context.store.submit(new, work, context.settings.max_jobs_per_owner)
-    return submission.acknowledge(job, response)
+    return submission.acknowledge(job, response, context.settings.root_path)
 
 
 @router.post("/estimates", responses=documented(400, 413, 422), openapi_extra=_BODY)

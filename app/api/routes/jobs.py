@@ -11,7 +11,7 @@ from fastapi import APIRouter, Query, Request
 from fastapi.responses import StreamingResponse
 
 from app.api import replies
-from app.api.access import CallerParam
+from app.api.access import CallerParam, require_owner_or_admin
 from app.api.context import Context, ContextParam
 from app.api.lookup import find_job
 from app.api.problems import Problem, documented
@@ -49,7 +49,7 @@ async def get_job(
         await asyncio.sleep(min(pause, left))
         pause = min(1.3 * pause, _POLL_SECONDS)
         job = await find_job(context.store, job_id)
-    return replies.Job.of(job)
+    return replies.Job.of(job, context.settings.root_path)
 
 
 @router.get("/jobs", responses=documented(422))
@@ -70,8 +70,9 @@ async def list_jobs(
     )
     following = None
     if page.more:
-        following = f"/v1/jobs?{http.url.include_query_params(before=page.jobs[-1].sequence).query}"
-    jobs = [replies.Job.of(job) for job in page.jobs]
+        query = http.url.include_query_params(before=page.jobs[-1].sequence).query
+        following = f"{context.settings.root_path}/v1/jobs?{query}"
+    jobs = [replies.Job.of(job, context.settings.root_path) for job in page.jobs]
     return replies.JobPage(jobs=jobs, total=page.total, next=following)
 
 
@@ -91,20 +92,19 @@ async def follow_job(job_id: str, context: ContextParam) -> StreamingResponse:
 async def cancel_job(job_id: str, context: ContextParam, caller: CallerParam) -> replies.Job:
     """Stop a job. Work that it shares with other jobs goes on for them."""
     job = await find_job(context.store, job_id)
-    if caller.name != job.owner and not caller.admin:
-        raise Problem(403, f"only its owner, {job.owner}, or an admin may cancel job {job.id}")
+    require_owner_or_admin(caller, job, "cancel")
     job = await context.store.cancel(job)
     if job.status is not Status.CANCELLED:
         raise Problem(409, f"job {job.id} has already {job.status}", job_status=job.status)
     log.info("job=%s cancelled by=%s", job.id, caller.name)
-    return replies.Job.of(job)
+    return replies.Job.of(job, context.settings.root_path)
 
 
 async def _events(context: Context, job: Job) -> AsyncIterator[str]:
     sent, sent_at = None, 0.0
     while not context.stopping:
         if job != sent:
-            yield f"data: {replies.Job.of(job).model_dump_json()}\n\n"
+            yield f"data: {replies.Job.of(job, context.settings.root_path).model_dump_json()}\n\n"
             sent, sent_at = job, time.monotonic()
         elif time.monotonic() - sent_at > _KEEP_ALIVE_SECONDS:
             yield ": keep-alive\n\n"
@@ -113,4 +113,6 @@ async def _events(context: Context, job: Job) -> AsyncIterator[str]:
             return
         await asyncio.sleep(_POLL_SECONDS)
         with suppress(StoreUnavailable):
-            job = await context.store.job(job.id) or job
+            if not (latest := await context.store.job(job.id)):
+                return  # It ended and was deleted since the last look.
+            job = latest

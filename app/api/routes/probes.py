@@ -19,11 +19,13 @@ async def liveness() -> replies.Health:
 
 @router.get("/readyz", responses=documented(503))
 async def readiness(context: ContextParam) -> replies.Readiness:
-    """The store takes writes, and at least one worker is alive."""
+    """The store takes writes, and at least one worker is alive and can run tasks."""
     await context.store.require_writable()
     workers = (await context.store.cluster()).workers
     if not workers:
-        raise Problem(503, "no worker is running; jobs are accepted and will wait for one")
+        raise Problem(
+            503, "no worker is running, or none can run tasks; jobs are accepted and will wait"
+        )
     return replies.Readiness(status="ready", workers=len(workers))
 
 

@@ -57,10 +57,6 @@ local function retire_task(task_key, fraction)
   return jobs
 end
 
-local function delete_results(task_keys)
-  for _, task_key in ipairs(task_keys) do call('DEL', key('result', task_key)) end
-end
-
 local function fail_task(task_key, reason)
   local label = call('HGET', key('task', task_key), 'label')
   for _, id in ipairs(waiting_jobs(task_key)) do end_job(id, 'failed', label .. ': ' .. reason) end
@@ -127,6 +123,8 @@ function operations.beat(args)
   local attempt = read_attempt(args.token)
   if not attempt or not holds_or_regains_task(attempt) then return false end
   call('ZADD', key('leases'), now + attempt.lease, attempt.task)
+  attempt.computing_seconds = args.computing_seconds
+  save_attempt(attempt)
   set_task_progress(attempt.task, args.fraction, args.stage, args.pace)
   return true
 end

@@ -35,8 +35,16 @@ local function drop_task(task_key)
   call('DEL', key('task', task_key), key('task', task_key, 'jobs'))
 end
 
+local function delete_results(task_keys)
+  for _, task_key in ipairs(task_keys) do
+    call('DEL', key('result', task_key))
+    call('ZREM', key('last-used'), task_key)
+  end
+end
+
 local function end_job(id, status, error)
-  set_status(read_hash(key('job', id)), status, 'finished')
+  local job = read_hash(key('job', id))
+  set_status(job, status, 'finished')
   if error then call('HSET', key('job', id), 'error', error) end
   for _, task_key in ipairs(call('SMEMBERS', key('job', id, 'tasks'))) do
     local waiters, users = key('task', task_key, 'jobs'), key('result', task_key, 'jobs')
@@ -50,7 +58,9 @@ local function end_job(id, status, error)
     end
     call('SREM', users, id)
     if call('EXISTS', users) == 0 and call('SREM', key('disposable'), task_key) == 1 then
-      call('DEL', key('result', task_key))
+      delete_results({task_key})
+    elseif task_key ~= job.result and call('EXISTS', key('result', task_key)) == 1 then
+      call('ZADD', key('last-used'), now, task_key)
     end
   end
   call('DEL', key('job', id, 'tasks'), key('job', id, 'last'))
@@ -105,11 +115,35 @@ local function need_all(id, parts)
   advance(id)
 end
 
+local function is_leased(task_key)
+  return (tonumber(call('ZSCORE', key('leases'), task_key)) or 0) > now
+end
+
+-- Whether one of the job's tasks is running, or fits a worker that is ready.
+local function can_advance(id, workers)
+  local most = -1
+  for _, worker in ipairs(workers) do most = math.max(most, worker.strip_memory) end
+  for _, task_key in ipairs(call('SMEMBERS', key('job', id, 'tasks'))) do
+    local memory = call('HGET', key('task', task_key), 'memory')
+    if memory and (tonumber(memory) <= most or is_leased(task_key)) then return true end
+  end
+  return false
+end
+
+-- The job as it stands. Only workers reap, so the record alone would outlive the last of them.
+local function show_job(id, workers)
+  local job = read_hash(key('job', id))
+  if job and not job.finished and not (job.stage_task and is_leased(job.stage_task)) then
+    job.stage, job.stalled = nil, not can_advance(id, workers or ready_workers())
+  end
+  return job
+end
+
 -- Storing and queueing are this one step, so no crash can fall between them.
 function operations.submit(args)
   local job = args.job
   local name = key('job', job.id)
-  if call('EXISTS', name) == 1 then return {job = read_hash(name)} end
+  if call('EXISTS', name) == 1 then return {job = show_job(job.id)} end
 
   local known = call('EXISTS', key('result', job.result)) == 1
   local unfinished = call('ZCARD', key('jobs', 'queued', '*', job.owner))
@@ -131,7 +165,7 @@ function operations.submit(args)
     call('SET', key('job', job.id, 'last'), cjson.encode(args.last))
     need_all(job.id, args.parts)
   end
-  return {job = read_hash(name)}
+  return {job = show_job(job.id)}
 end
 
 function operations.cancel(args)
@@ -141,14 +175,15 @@ function operations.cancel(args)
 end
 
 function operations.job(args)
-  return read_hash(key('job', args.id))
+  return show_job(args.id)
 end
 
 function operations.jobs(args)
   local index = key('jobs', args.status or '*', args.model or '*', args.owner or '*')
   local from = args.before and '(' .. args.before or '+inf'
   local jobs = call('ZREVRANGEBYSCORE', index, from, '-inf', 'LIMIT', 0, args.limit)
-  for i, id in ipairs(jobs) do jobs[i] = read_hash(key('job', id)) end
+  local workers = ready_workers()
+  for i, id in ipairs(jobs) do jobs[i] = show_job(id, workers) end
   return {jobs = jobs, total = call('ZCARD', index)}
 end
 

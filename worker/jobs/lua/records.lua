@@ -13,9 +13,14 @@
 --   attempts                        hash: token -> JSON of a run and the memory that it holds
 --   result:KEY                      JSON: what a task computed
 --   result:KEY:jobs                 set: unfinished jobs that use it
+--   result:KEY:holders              sorted set: jobs whose result it is, by sequence
+--   holders-listed                  number of the newest job in those sets
+--   last-used                       sorted set: kept strips by the time their last job ended
+--   last-used-since                 time from which that is recorded; other strips are older
 --   disposable                      set: results too cheap to keep once no job uses them
 --   exact:MODEL[:components]        sorted set: keys of exact series by steps
 --   workers, heartbeats             hash: id -> JSON; sorted set: ids by the time they expire
+--   unproven                        set: workers that have yet to show that they can run a task
 --   last-worker                     JSON: the largest worker at the latest heartbeat
 --   last-tick, amnesty              times, see operations.tick
 --   mailbox:WORKER                  list: Celery's messages to one worker
@@ -58,12 +63,24 @@ local function decoded_values(name)
   return values
 end
 
+-- The workers that are alive and can run tasks.
+local function ready_workers()
+  local workers = {}
+  for _, id in ipairs(call('ZRANGEBYSCORE', key('heartbeats'), now, '+inf')) do
+    if call('SISMEMBER', key('unproven'), id) == 0 then
+      workers[#workers + 1] = cjson.decode(call('HGET', key('workers'), id))
+    end
+  end
+  return workers
+end
+
 local function count(counter, amount)
   call('HINCRBYFLOAT', key('counters'), counter, amount or 1)
 end
 
 local function stamp_format()
   call('SET', key('format'), FORMAT, 'NX')
+  call('SET', key('last-used-since'), now, 'NX')
 end
 
 local stored_format = call('GET', key('format'))

@@ -4,10 +4,6 @@ local DAY = 24 * 3600 * 1000
 local CANDIDATES_PER_LANE = 4
 
 local function cluster()
-  local workers = {}
-  for _, id in ipairs(call('ZRANGEBYSCORE', key('heartbeats'), now, '+inf')) do
-    workers[#workers + 1] = cjson.decode(call('HGET', key('workers'), id))
-  end
   local attempts = decoded_values(key('attempts'))
   for _, attempt in ipairs(attempts) do
     attempt.age_seconds = (now - attempt.claimed) / 1000
@@ -15,12 +11,13 @@ local function cluster()
     local fraction, job = unpack(call('HMGET', key('task', attempt.task), 'fraction', 'job'))
     attempt.fraction, attempt.job = tonumber(fraction) or 0, job or attempt.job
   end
-  return {workers = workers, attempts = attempts}
+  return {workers = ready_workers(), attempts = attempts}
 end
 
 local function forget_worker(id)
   call('HDEL', key('workers'), id)
   call('ZREM', key('heartbeats'), id)
+  call('SREM', key('unproven'), id)
   call('DEL', key('mailbox', id))
 end
 
@@ -59,6 +56,7 @@ function operations.tick(args)
   local worker = args.worker
   call('HSET', key('workers'), worker.id, cjson.encode(worker))
   call('ZADD', key('heartbeats'), now + args.lease, worker.id)
+  if args.unproven then call('SADD', key('unproven'), worker.id) end
   stamp_format()
 
   local largest = worker
@@ -78,6 +76,10 @@ function operations.tick(args)
   end
   if now < (tonumber(call('GET', key('amnesty'))) or 0) then return {} end
   return reap()
+end
+
+function operations.prove(args)
+  call('SREM', key('unproven'), args.worker)
 end
 
 function operations.leave(args)

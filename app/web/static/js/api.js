@@ -1,6 +1,10 @@
 // Calls to the server. Counts stay strings from here to the screen: numbers round above 2^53.
 
-const TOKEN_KEY = "trailmill.token";
+/** The prefix under which a proxy shows the server, or "". */
+export const ROOT = location.pathname.replace(/\/+$/, "");
+
+// Servers under one host name share the browser's storage.
+const TOKEN_KEY = `trailmill.token${ROOT}`;
 const READ_TIMEOUT_MS = 10_000;
 const WRITE_TIMEOUT_MS = 60_000;
 
@@ -43,12 +47,18 @@ export async function post(path, content = {}) {
   return JSON.parse(await send(path, { method: "POST", body }, token));
 }
 
+export function remove(path) {
+  return send(path, { method: "DELETE" }, token);
+}
+
+/** `path` is one of ours, like /v1/me, or a link from the server, which has the prefix already. */
 async function send(path, options, bearer) {
+  const url = path.startsWith(`${ROOT}/v1/`) ? path : ROOT + path;
   const headers = bearer ? { Authorization: `Bearer ${bearer}` } : {};
   const signal = AbortSignal.timeout(options.method === "GET" ? READ_TIMEOUT_MS : WRITE_TIMEOUT_MS);
   let response, text;
   try {
-    response = await fetch(path, { ...options, headers, signal, cache: "no-store" });
+    response = await fetch(url, { ...options, headers, signal, cache: "no-store" });
     text = await response.text();
   } catch {
     throw new ApiError(0, "The server cannot be reached.");

@@ -1,2 +1,2 @@
 // Swagger UI would otherwise ask a public validator about the document.
-window.SwaggerUIBundle({ url: "/openapi.json", dom_id: "#swagger-ui", validatorUrl: null });
+window.SwaggerUIBundle({ url: "openapi.json", dom_id: "#swagger-ui", validatorUrl: null });

@@ -6,7 +6,7 @@ import { countsResult } from "./counts.js";
 import { card, errorBox, fill, h } from "./dom.js";
 import { percent, subject } from "./format.js";
 import { poll } from "./polling.js";
-import { cancelButton, isUnfinished, progressDisplay } from "./progress.js";
+import { isUnfinished, jobButton, progressDisplay } from "./progress.js";
 
 export function jobView({ me, signal }, id) {
   const view = h("div", { class: "stack" }, h("p", { class: "empty" }, "Loading…"));
@@ -21,7 +21,7 @@ export function jobView({ me, signal }, id) {
     progress.update(job);
     if (result) {
       const present = job.kind === "analysis" ? analysisResult : countsResult;
-      fill(view, heading(job), present(job, result, { me, signal }));
+      fill(view, heading(job), present(job, result, { me, signal }), deletion(job));
     } else if (!isUnfinished(job) || !view.contains(progress.element)) {
       fill(view, heading(job), withoutResult(job));
     }
@@ -37,8 +37,14 @@ export function jobView({ me, signal }, id) {
       progress.element,
       errors,
       h("p", { class: "muted" }, advice, queueLink()),
-      h("div", {}, cancelButton(job, me, errors, hurry)),
+      h("div", {}, jobButton(job, me, errors, isUnfinished(job) ? hurry : leave)),
     );
+  }
+
+  function deletion(job) {
+    const errors = errorBox();
+    const button = jobButton(job, me, errors, leave);
+    return button && h("div", {}, errors, button);
   }
 
   const hurry = poll(signal, () =>
@@ -59,6 +65,10 @@ function heading(job) {
     h("p", {}, job.label),
     h("small", {}, `Job ${job.id}, submitted by ${job.owner}`),
   );
+}
+
+function leave() {
+  location.hash = "#/";
 }
 
 function queueLink() {

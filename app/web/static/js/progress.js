@@ -1,6 +1,6 @@
-// A job's status, progress and Cancel button, as the queue and the job's own view show them.
+// A job's status, progress and Cancel or Delete button, as the queue and the job's own view show them.
 
-import { post } from "./api.js";
+import { post, remove } from "./api.js";
 import { actionButton } from "./controls.js";
 import { h, setText } from "./dom.js";
 import { duration, localTime, percent, subject } from "./format.js";
@@ -19,8 +19,9 @@ export function progressDisplay() {
     const { fraction, stage, eta_seconds: left } = job.progress;
     const running = job.status === "running";
     const eta = left === null ? "" : `, ETA ${duration(Math.max(1, Math.round(left)))}`;
-    status.className = `status ${job.status}`;
-    setText(status, job.status);
+    const waiting = running && left === null; // It has begun, but its workers are gone.
+    status.className = `status ${waiting ? "queued" : job.status}`;
+    setText(status, waiting ? "waiting" : job.status);
     setText(amount, running ? ` ${percent(fraction)}${eta}` : "");
     bar.hidden = !isUnfinished(job);
     bar.value = fraction;
@@ -29,14 +30,17 @@ export function progressDisplay() {
   return { element: h("div", {}, status, amount, bar, detail), update };
 }
 
-/** Null unless this user may cancel the job. */
-export function cancelButton(job, me, errors, onCancelled) {
-  if (!isUnfinished(job) || !(me.admin || me.name === job.owner)) return null;
+/** Cancel until the job has ended, and Delete from then on. Null for somebody else's job. */
+export function jobButton(job, me, errors, onDone) {
+  if (!(me.admin || me.name === job.owner)) return null;
   const name = subject(job) + (job.label ? ` (${job.label})` : "");
-  async function cancel() {
-    if (!window.confirm(`Stop this job of ${job.owner}'s?\n\n${name}`)) return;
-    await post(job.links.cancel);
-    onCancelled();
+  const [label, verb, send] = isUnfinished(job)
+    ? ["Cancel", "Stop", () => post(job.links.cancel)]
+    : ["Delete", "Delete", () => remove(job.links.self)];
+  async function act() {
+    if (!window.confirm(`${verb} this job of ${job.owner}'s?\n\n${name}`)) return;
+    await send();
+    onDone();
   }
-  return actionButton("Cancel", errors, cancel, { class: "quiet", "aria-label": `Cancel ${name}` });
+  return actionButton(label, errors, act, { class: "quiet", "aria-label": `${label} ${name}` });
 }

@@ -2,10 +2,10 @@
 
 import { get } from "./api.js";
 import { choice } from "./controls.js";
-import { cardWithActions, errorBox, h, setText } from "./dom.js";
+import { cardWithActions, errorBox, fill, h, setText } from "./dom.js";
 import { plural, subject } from "./format.js";
 import { poll } from "./polling.js";
-import { cancelButton, isUnfinished, progressDisplay } from "./progress.js";
+import { isUnfinished, jobButton, progressDisplay } from "./progress.js";
 
 const PAGE_SIZE = 15;
 const MOST_UNFINISHED = 50;
@@ -76,7 +76,7 @@ export function queue({ me, signal }) {
       update(job);
     });
     if (document.activeElement === document.body && body.contains(focused)) {
-      (focused.hidden ? focused.closest("tr").querySelector("a") : focused).focus();
+      focused.focus();
     }
   }
 
@@ -93,22 +93,26 @@ function pageButton(label, onclick) {
   return h("button", { class: "quiet", hidden: true, onclick }, label);
 }
 
-function row(job, me, errors, onCancelled) {
+function row(job, me, errors, onChange) {
   const progress = progressDisplay();
-  const cancel = cancelButton(job, me, errors, onCancelled);
   const link = h("a", { href: `#/jobs/${job.id}` }, subject(job));
-  const cells = [[link, h("small", {}, job.label)], job.owner, progress.element, cancel];
+  const cells = [[link, h("small", {}, job.label)], job.owner, progress.element];
+  const action = h("td", {}, jobButton(job, me, errors, onChange));
+  let unfinished = isUnfinished(job);
   return {
     element: h(
       "tr",
       {},
       cells.map((cell) => h("td", {}, cell)),
+      action,
     ),
     update(now) {
       progress.update(now);
-      if (!cancel || isUnfinished(now)) return;
-      if (document.activeElement === cancel) link.focus();
-      cancel.hidden = true;
+      if (isUnfinished(now) === unfinished) return;
+      unfinished = isUnfinished(now);
+      // A key that was meant for Cancel must not reach Delete.
+      if (action.contains(document.activeElement)) link.focus();
+      fill(action, jobButton(now, me, errors, onChange));
     },
   };
 }

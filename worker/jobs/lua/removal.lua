@@ -1,0 +1,114 @@
+-- Deleting ended jobs, and the results and strips that nothing needs any more.
+--
+-- Each operation does one batch, so that a large purge never holds up the workers' heartbeats.
+
+local BATCH = 200
+local ALL_JOBS = key('jobs', '*', '*', '*')
+
+-- A store at its memory limit lets a script write only if its first write cannot add data.
+local function write_even_if_full()
+  call('DEL', key('probe'))
+end
+
+local function ended_by(id, cutoff)
+  local finished = call('HGET', key('job', id), 'finished')
+  return finished and tonumber(finished) <= cutoff
+end
+
+-- Only what is known to be an analysis or residues may go. So an exact series of any model or
+-- observable stays, whichever index lists it.
+local function is_expendable(result_key)
+  local text = call('GET', key('result', result_key))
+  if not text then return false end
+  if result_key:find('^analysis/') then return true end
+  local readable, result = pcall(cjson.decode, text)
+  return readable and type(result.modulus) == 'string'
+end
+
+-- Whether the job is the last to hold its result, once all that ended by `cutoff` have gone.
+local function is_last_holder(job, cutoff)
+  local holders = key('result', job.result, 'holders')
+  if not cutoff then return call('ZCARD', holders) == 1 end
+  if call('ZREVRANGE', holders, 0, 0)[1] ~= job.id then return false end
+  for _, id in ipairs(call('ZRANGE', holders, 0, -1)) do
+    if not ended_by(id, cutoff) then return false end
+  end
+  return true
+end
+
+-- Returns the bytes of text that go with the job.
+local function remove_job(job, cutoff, dry_run)
+  local bytes = 0
+  for field, value in pairs(job) do bytes = bytes + #field + #value end
+  if is_last_holder(job, cutoff) and is_expendable(job.result) then
+    bytes = bytes + call('STRLEN', key('result', job.result))
+    if not dry_run then delete_results({job.result}) end
+  end
+  if not dry_run then
+    for _, status in ipairs({'*', job.status}) do
+      for _, index in ipairs(indexes(job, status)) do call('ZREM', index, job.id) end
+    end
+    call('ZREM', key('result', job.result, 'holders'), job.id)
+    call('DEL', key('job', job.id))
+  end
+  return bytes
+end
+
+-- Jobs are listed under their results only when something is to be removed, which also covers
+-- those of a release that kept no such lists. Returns whether every job is listed now.
+local function list_holders()
+  write_even_if_full()
+  local listed = call('GET', key('holders-listed')) or 0
+  local ids = call('ZRANGEBYSCORE', ALL_JOBS, '(' .. listed, '+inf', 'LIMIT', 0, BATCH)
+  for _, id in ipairs(ids) do
+    local result, sequence = unpack(call('HMGET', key('job', id), 'result', 'sequence'))
+    call('ZADD', key('result', result, 'holders'), sequence, id)
+    listed = sequence
+  end
+  if #ids > 0 then call('SET', key('holders-listed'), listed) end
+  return #ids < BATCH
+end
+
+function operations.delete(args)
+  if not list_holders() then return {again = true} end
+  local job = read_hash(key('job', args.id))
+  if job and job.finished then remove_job(job) end
+  return {}
+end
+
+function operations.now()
+  return now
+end
+
+-- The purges go on from `cursor`, and return the next one unless they are done.
+function operations.purge_jobs(args)
+  local reply = {removed = 0, bytes = 0, cursor = args.cursor}
+  if not list_holders() then return reply end
+  local ids = call('ZRANGEBYSCORE', ALL_JOBS, '(' .. args.cursor, '+inf', 'LIMIT', 0, BATCH)
+  reply.cursor = ids[BATCH] and call('ZSCORE', ALL_JOBS, ids[BATCH])
+  for _, id in ipairs(ids) do
+    if ended_by(id, args.cutoff) then
+      reply.removed = reply.removed + 1
+      reply.bytes = reply.bytes + remove_job(read_hash(key('job', id)), args.cutoff, args.dry_run)
+    end
+  end
+  return reply
+end
+
+function operations.purge_strips(args)
+  write_even_if_full()
+  local pattern = key('result', 'strip/*')
+  local cursor, names =
+    unpack(call('SCAN', args.cursor, 'MATCH', pattern, 'COUNT', 5 * BATCH, 'TYPE', 'string'))
+  local reply = {removed = 0, bytes = 0, cursor = cursor ~= '0' and cursor or nil}
+  local undated = call('GET', key('last-used-since')) or now
+  for _, name in ipairs(names) do
+    local task_key = name:sub(#key('result', '') + 1)
+    local used = tonumber(call('ZSCORE', key('last-used'), task_key) or undated)
+    if used <= args.cutoff and call('EXISTS', key('result', task_key, 'jobs')) == 0 then
+      reply.removed, reply.bytes = reply.removed + 1, reply.bytes + call('STRLEN', name)
+      if not args.dry_run then delete_results({task_key}) end
+    end
+  end
+  return reply
+end
