@@ -36,7 +36,6 @@ _OPTIONS_OF = {"unix": _OPTIONS, "redis": _TCP_OPTIONS, "rediss": _TLS_OPTIONS}
 
 _RANGES = {
     "db": (0, 2**31 - 1),
-    "protocol": (2, 3),
     "socket_timeout": (0.1, 86400),
     "socket_connect_timeout": (0.1, 86400),
     "health_check_interval": (0, 86400),
@@ -66,6 +65,8 @@ def connection_options(url: str) -> dict[str, Any]:
     for name, (low, high) in _RANGES.items():
         if not low <= options.get(name, low) <= high:
             raise ValueError(f"a URL whose {name} is from {low} to {high}")
+    if str(options.get("protocol", 2)) not in ("2", "3"):  # Text, in redis-py 6.
+        raise ValueError("a URL whose protocol is 2 or 3")
     if rule := options.get("ssl_cert_reqs"):
         if rule not in _CERTIFICATE_RULES:
             raise ValueError("a URL whose ssl_cert_reqs is required, optional or none")
