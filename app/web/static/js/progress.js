@@ -1,4 +1,4 @@
-// A job's status, progress and Cancel or Delete button, as the queue and the job's own view show them.
+// A job's status, progress and button, as the queue and the job's own view show them.
 
 import { post, remove } from "./api.js";
 import { actionButton } from "./controls.js";
