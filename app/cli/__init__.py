@@ -20,6 +20,7 @@ COMMANDS = (
     "jobs",
     "token",
     "backup",
+    "repair",
     "api",
     "worker",
 )

@@ -64,7 +64,7 @@ async def submit_analysis(
     new = Submission("analysis", shown, caller.name, source.get("model"))
     work = analysis_work(series, options)
     job = await context.store.submit(new, work, context.settings.max_jobs_per_owner)
-    return submission.acknowledge(job, response)
+    return submission.acknowledge(job, response, context.settings.root_path)
 
 
 async def _read_form(http: Request) -> tuple[dict[str, Any], _Upload | None]:

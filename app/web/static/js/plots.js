@@ -60,7 +60,7 @@ function loadPlotly() {
       loading = null;
       reject(new Error("The plotting library did not load. Reload the page to try again."));
     };
-    document.head.append(h("script", { src: "/lib/plotly.min.js", onload: resolve, onerror }));
+    document.head.append(h("script", { src: "lib/plotly.min.js", onload: resolve, onerror }));
   });
   return loading;
 }

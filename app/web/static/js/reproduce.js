@@ -1,6 +1,6 @@
 // The curl commands that submit a job again, wait for it and print its result.
 
-import { hasToken } from "./api.js";
+import { ROOT, hasToken } from "./api.js";
 import { cardWithActions, errorBox, h } from "./dom.js";
 import { copyButton } from "./export.js";
 
@@ -28,7 +28,7 @@ function commands(job) {
   const isCount = job.kind === "enumeration";
   const format = isCount && !job.request.components ? "?format=bfile" : "";
   return [
-    `api='${location.origin}/v1'`,
+    `api='${location.origin}${ROOT}/v1'`,
     `job=$(${curl} -f "$api/${isCount ? "jobs" : "analyses"}" \\`,
     `  ${body(job)} | cut -d'"' -f4)`,
     `while ${curl} "$api/jobs/$job?wait=3600" |`,
