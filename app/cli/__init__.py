@@ -5,8 +5,10 @@ from typing import Any
 
 import click
 
-from worker import __version__
-from worker.errors import InvalidInput, TrailmillError
+try:
+    from trailmill import InvalidInput, TrailmillError, __version__
+except ImportError as error:  # A worker.py on PYTHONPATH hides ours.
+    raise SystemExit(f"Error: {error}") from None
 
 # The command `name` is the click command of that name in app/cli/name.py.
 COMMANDS = (
@@ -18,6 +20,8 @@ COMMANDS = (
     "result",
     "cancel",
     "jobs",
+    "delete",
+    "purge",
     "token",
     "backup",
     "repair",

@@ -1,13 +1,10 @@
 """`trailmill cancel`."""
 
-import sys
-
 import click
 
-from app.cli.client import Client, Refused
-from app.cli.remote import with_client
-from app.cli.wording import subject
-from worker.errors import InvalidInput
+from app.cli.client import Client
+from app.cli.remote import for_each_job, with_client
+from trailmill.wording import subject
 
 
 @click.command()
@@ -22,11 +19,4 @@ def cancel(client: Client, job_ids: tuple[str, ...]) -> None:
     Example:
       trailmill cancel 5d0c9e6f1b7a42c3
     """
-    refused = False
-    for job_id in job_ids:
-        try:
-            click.echo(f"Cancelled {job_id}: {subject(client.cancel(job_id))}")
-        except (Refused, InvalidInput) as error:
-            click.echo(f"Error: {error}", err=True)
-            refused = True
-    sys.exit(int(refused))
+    for_each_job(job_ids, lambda job_id: f"Cancelled {job_id}: {subject(client.cancel(job_id))}")

@@ -1,21 +1,17 @@
 """`trailmill count`."""
 
 import json
-import time
 from typing import Any
 
 import click
 
 from app.cli import options
 from app.cli.counting_options import counting_options, requested
-from app.cli.progress import progress_bar
-from app.cli.wording import duration
+from trailmill.counting import count_here
+from trailmill.wording import duration
 from worker import enumeration
-from worker.enumeration import Cost, Enumeration, Machine, Request
+from worker.enumeration import Cost, Machine, Request
 from worker.settings import Settings
-
-# How much the prediction counts for in the ETA, beside the pace seen, as a share of the work.
-_TRUST_IN_PREDICTION = 0.05
 
 
 @click.command()
@@ -45,39 +41,20 @@ def count(
       trailmill count walks --steps 59 --dry-run
     """
     request = requested(form, **what)
-    machine = Settings.load(threads=threads, memory=memory).this_machine()
-    cost = enumeration.estimate(request, machine, widest)
+    settings = Settings.load(threads=threads, memory=memory)
     if dry_run:
+        machine = settings.this_machine()
+        cost = enumeration.estimate(request, machine, widest)
         _print_estimate(request, machine, cost, as_json=form == "json")
-    enumeration.require_fit(request, machine, widest)
-    if dry_run:
+        enumeration.require_fit(request, machine, widest)
         return
 
-    result = _count_with_progress(request, machine, widest, cost.seconds)
+    result = count_here(request, settings, widest)
     if request.components or form == "json":
         click.echo(json.dumps(result.to_json(), indent=2))
     else:
         write = enumeration.to_csv if form == "csv" else enumeration.to_bfile
         click.echo(write(result.counts), nl=False)
-
-
-def _count_with_progress(
-    request: Request, machine: Machine, widest: int | None, predicted: float
-) -> Enumeration:
-    began = time.monotonic()
-    with progress_bar() as show:
-
-        def report(fraction: float, stage: str) -> None:
-            spent = time.monotonic() - began + _TRUST_IN_PREDICTION * predicted
-            show(fraction, stage, (1 - fraction) * spent / (fraction + _TRUST_IN_PREDICTION))
-
-        return enumeration.count(
-            request,
-            threads=machine.cores,
-            memory_bytes=machine.memory_bytes,
-            on_progress=report,
-            widest=widest,
-        )
 
 
 def _print_estimate(request: Request, machine: Machine, cost: Cost, as_json: bool) -> None:

@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 import click
 
-from worker.enumeration import MODELS, Model, Request, steps_for_width
+from trailmill.counting import make_request
+from worker.enumeration import MODELS, Model, Request
 from worker.errors import InvalidInput
 
 FORMATS = click.Choice(["bfile", "csv", "json"])
@@ -32,11 +33,13 @@ def requested(
     width: int | None,
     modulus: int | None,
     components: bool,
+    **fields: object,
 ) -> Request:
-    if steps is None and width is not None:
-        steps = steps_for_width(width)
-    elif steps is None or width is not None:
+    """Every flag but --format and --width is the field of a Request that has its name."""
+    if (steps is None) == (width is None):
         raise InvalidInput("give exactly one of --steps and --width", "steps")
     if components and form not in (None, "json"):
         raise InvalidInput("--components needs --format json", "format")
-    return Request(model, steps, modulus, components)
+    return make_request(
+        model, steps, width, {"modulus": modulus, "components": components} | fields
+    )

@@ -8,7 +8,7 @@ import click
 
 from app.cli.client import Client, Json
 from app.cli.remote import UNFINISHED, with_client
-from app.cli.wording import percent, printable, subject, time_left
+from trailmill.wording import percent, printable, subject, time_left
 from worker.enumeration import MODELS
 
 
@@ -75,4 +75,4 @@ def _state(job: Json) -> str:
     if job["status"] != "running":
         return str(job["status"])
     progress = job["progress"]
-    return f"{percent(progress['fraction'])} {time_left(progress['eta_seconds'])}"
+    return f"{percent(progress['fraction'])} {time_left(progress['eta_seconds']) or 'waiting'}"

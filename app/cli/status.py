@@ -7,7 +7,7 @@ import click
 
 from app.cli.client import Client, Json
 from app.cli.remote import UNFINISHED, with_client
-from app.cli.wording import duration, local_time, percent, printable, subject, time_left
+from trailmill.wording import advance, duration, local_time, printable, subject
 
 
 @click.command()
@@ -48,8 +48,7 @@ def _progress(job: Json) -> str | None:
     if job["status"] not in UNFINISHED:
         return None
     progress = job["progress"]
-    parts = percent(progress["fraction"]), time_left(progress["eta_seconds"]), progress["stage"]
-    return ", ".join(filter(None, parts))
+    return advance(progress["fraction"], progress["stage"], progress["eta_seconds"])
 
 
 def _time_taken(job: Json) -> str | None:

@@ -1,7 +1,6 @@
 """`trailmill submit`."""
 
 import sys
-from dataclasses import asdict
 from typing import Any
 
 import click
@@ -9,7 +8,8 @@ import click
 from app.cli.client import Client
 from app.cli.counting_options import counting_options, requested
 from app.cli.remote import await_end, command_line, print_result, with_client
-from app.cli.wording import subject
+from trailmill.counting import request_body
+from trailmill.wording import sendable, subject
 from worker.errors import InvalidInput
 
 
@@ -31,7 +31,7 @@ def submit(client: Client, form: str | None, label: str | None, wait: bool, **wh
     request = requested(form, **what)
     if form and not wait:
         raise InvalidInput("--format needs --wait; without it only the id is printed", "format")
-    job = client.submit(asdict(request) | {"label": label and _as_unicode(label)})
+    job = client.submit(request_body(request) | {"label": label and sendable(label)})
     if wait:
         # Also in a pipe: if this process is killed, the id is the way back to the job.
         click.echo(f"Job {job['id']}: {subject(job)}", err=True)
@@ -41,8 +41,3 @@ def submit(client: Client, form: str | None, label: str | None, wait: bool, **wh
     if sys.stdout.isatty():
         fetch = command_line(client, "result", job["id"], "--wait")
         click.echo(f"Get the counts with: {fetch}", err=True)
-
-
-def _as_unicode(argument: str) -> str:
-    """Bytes that are not UTF-8 arrive as lone surrogates, which cannot be sent."""
-    return argument.encode(errors="replace").decode()

@@ -15,6 +15,7 @@ from tests.cli.terminal import Terminal
 from tests.published import TRAILS
 from tests.service.harness import free_port, trailmill
 from tests.service.sizes import lasting
+from trailmill import api, waiting
 from worker.enumeration import to_bfile, to_csv
 
 LONG = lasting(120)
@@ -97,7 +98,7 @@ def test_ctrl_c_during_wait_leaves_the_job_and_says_how_to_return(server, run):
 
 
 def test_jobs_filters_and_follows_pages(server, run, monkeypatch):
-    monkeypatch.setattr(client, "_PAGE_SIZE", 2)
+    monkeypatch.setattr(api, "_PAGE_SIZE", 2)
     ids = [server.submit({"model": "walks", "steps": n})["id"] for n in range(5)]
     server.submit({"model": "trails", "steps": 1})
     listed = json.loads(run("jobs", "--model", "walks", "--limit", 5, "--format", "json").stdout)
@@ -139,7 +140,16 @@ def test_a_refusal_is_one_line_with_its_cause(run, arguments, exit_code, cause):
 
 
 @pytest.mark.parametrize(
-    "arguments", ["submit walks --steps 3", "status 1", "result 1 --wait", "cancel 1 2", "jobs"]
+    "arguments",
+    [
+        "submit walks --steps 3",
+        "status 1",
+        "result 1 --wait",
+        "cancel 1 2",
+        "jobs",
+        "delete 1 2",
+        "purge --older-than-days 1",
+    ],
 )
 def test_an_unreachable_server_is_one_line(arguments):
     address = f"127.0.0.1:{free_port()}"
@@ -163,7 +173,7 @@ def test_some_other_web_server_is_one_line(tmp_path):
 
 
 def test_a_wait_that_gives_up_says_how_to_return(monkeypatch):
-    monkeypatch.setattr(remote, "_PATIENCE_SECONDS", 0)
+    monkeypatch.setattr(waiting, "_PATIENCE_SECONDS", 0)
     gone = client.Client(f"127.0.0.1:{free_port()}", None)
     advice = "return to it with: trailmill result 1 --wait --format csv"
     with click.Context(main), pytest.raises(client.Unavailable, match=advice):

@@ -51,9 +51,10 @@ def test_the_tutorial_with_curl(execute, require_program):
     assert re.fullmatch(re.escape(shown).replace("…", r"\d*"), execute(BASH, program))
 
 
-def test_the_tutorial_with_python(execute):
-    program, shown = examples("tutorial.md", "python")
-    assert "λ = 2.7206" in shown
+@pytest.mark.parametrize("page", ["tutorial.md", "python.md"])
+def test_a_page_with_python(execute, page):
+    program, shown = examples(page, "python")
+    assert "2.72" in shown
     assert execute([sys.executable], program) == shown
 
 

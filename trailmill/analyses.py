@@ -1,0 +1,90 @@
+"""Analysing in this process, and the result of an analysis wherever it was made."""
+
+import copy
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from trailmill.progress import Progress, progress_bar
+from trailmill.sources import Source, series_file
+from trailmill.values import plain
+from worker import analysis
+from worker.enumeration import Enumeration
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Estimate(NamedTuple):
+    value: float
+    error: float
+    """A spread among related estimates, and not a bound."""
+    method: str
+
+
+class Analysis(Mapping[str, Any]):
+    """The result of an analysis. Its items are the sections of the JSON form."""
+
+    def __init__(self, result: dict[str, Any]) -> None:
+        self._result = result
+
+    def __getitem__(self, section: str) -> Any:
+        return self._result[section]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._result)
+
+    def __len__(self) -> int:
+        return len(self._result)
+
+    @property
+    def estimates(self) -> dict[str, Estimate]:
+        """Those that were found, of "lambda", "x_c", "gamma", "amplitude", "delta" and the like."""
+        return {
+            name: Estimate(*(found[part] for part in Estimate._fields))
+            for name, found in self._result["estimates"].items()
+            if found
+        }
+
+    def to_json(self) -> dict[str, Any]:
+        return copy.deepcopy(self._result)
+
+    def figures(self) -> "dict[str, Figure]":
+        """New matplotlib figures, to restyle or save."""
+        from trailmill.display import figures  # matplotlib takes a good while to import
+
+        return figures(self._result)
+
+    def __repr__(self) -> str:
+        from trailmill.display import as_text
+
+        return as_text(self._result)
+
+    def _repr_html_(self) -> str:
+        from trailmill.display import as_html
+
+        return as_html(self._result)
+
+
+def analyse(
+    series: Source, *, force: bool = False, progress: Progress = True, **options: object
+) -> Analysis:
+    """Estimate λ, γ, A and Δ, here and now, from a count's result, a list of terms or a path.
+
+    `options` are those of `trailmill analyse`, such as gamma="43/32", with `lambda_` for `lambda`.
+    `force` accepts terms that look rounded, modular or mistyped.
+    """
+    chosen = make_options(options)
+    trusted = force or isinstance(series, Enumeration)
+    terms = analysis.read_series(series_file(series), trusted=trusted)
+    with progress_bar(progress) as show:
+        return Analysis(
+            analysis.analyse(terms, chosen, lambda done, stage: show(done, stage, None))
+        )
+
+
+def make_options(given: Mapping[str, object]) -> analysis.Options:
+    return analysis.Options.from_json({k.removesuffix("_"): plain(v) for k, v in given.items()})
+
+
+def analysis_body(source: Any, options: Mapping[str, object]) -> dict[str, Any]:
+    return {"series": series_file(source).decode()} | make_options(options).to_json()

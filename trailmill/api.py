@@ -1,0 +1,88 @@
+"""A server's routes, with JSON in and out. Both `Client` and the command line stand on this."""
+
+import math
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import httpx
+
+from trailmill.connection import Advice, Connection, Json
+from worker.errors import InvalidInput
+
+_PAGE_SIZE = 500
+_PURGE_SECONDS = 600
+
+
+class Api:
+    _advice = Advice(
+        server="give Client another URL", token="set TRAILMILL_TOKEN or give Client a token"
+    )
+
+    def __init__(self, server: str, token: str | None) -> None:
+        self._connection = Connection(server, token, self._advice)
+        self.url = self._connection.url
+
+    def close(self) -> None:
+        self._connection.close()
+
+    def submit(self, request: Json) -> Json:
+        # As a number, a large modulus could be rounded on its way, or be taken for one that was.
+        if type(request.get("modulus")) is int:
+            request = request | {"modulus": str(request["modulus"])}
+        return self._connection.json("POST", "/v1/jobs", "id", json=request)
+
+    def submit_analysis(self, request: Json) -> Json:
+        return self._connection.json("POST", "/v1/analyses", "id", json=request)
+
+    def job(self, job_id: str, wait: float = 0) -> Json:
+        return self._connection.json("GET", _path(job_id), "id", wait, params={"wait": wait})
+
+    def cancel(self, job_id: str) -> Json:
+        return self._connection.json("POST", f"{_path(job_id)}/cancel", "id")
+
+    def delete(self, job_id: str) -> None:
+        response = self._connection.send("DELETE", _path(job_id))
+        if response.status_code != httpx.codes.NO_CONTENT:
+            raise self._connection.stranger(response)
+
+    def purge(self, older_than_days: float, strips: bool = False, dry_run: bool = False) -> Json:
+        if not 0 <= older_than_days < math.inf:
+            raise InvalidInput("the age must be a number of days, 0 or more", "older_than_days")
+        request = {"older_than_days": older_than_days, "strips": strips, "dry_run": dry_run}
+        return self._connection.json("POST", "/v1/purge", "bytes", _PURGE_SECONDS, json=request)
+
+    def result(self, job_id: str, form: str) -> httpx.Response:
+        return self._connection.send("GET", f"{_path(job_id)}/result", params={"format": form})
+
+    def result_json(self, job: Json) -> Json:
+        member = "estimates" if job["kind"] == "analysis" else "counts"
+        return self._connection.json("GET", f"{_path(job['id'])}/result", member)
+
+    def series(self, model: str, **query: str) -> Json:
+        if not re.fullmatch(r"\w+", model, re.ASCII):
+            raise InvalidInput(f"{model[:40]!r} is not a model", "model")
+        return self._connection.json("GET", f"/v1/series/{model}", "counts", params=query)
+
+    def jobs(self, limit: int, **filters: str | None) -> tuple[list[Json], int]:
+        """The newest jobs that match, and how many match in all."""
+        query = {name: value for name, value in filters.items() if value}
+        found: list[Json] = []
+        for page in self._pages(query | {"limit": str(min(limit, _PAGE_SIZE))}):
+            found += page["jobs"]
+            if len(found) >= limit:
+                break
+        return found[:limit], page["total"]
+
+    def _pages(self, query: Any) -> Iterator[Json]:
+        while query:
+            page = self._connection.json("GET", "/v1/jobs", "jobs", params=query)
+            yield page
+            # Only its query: its path may or may not begin with a proxy's prefix, which we add.
+            query = page["next"] and httpx.URL(page["next"]).params
+
+
+def _path(job_id: str) -> str:
+    if not re.fullmatch(r"[0-9A-Za-z]+", job_id):
+        raise InvalidInput(f"{job_id[:40]!r} is not a job id; `trailmill jobs` lists them", "job")
+    return f"/v1/jobs/{job_id}"

@@ -1,0 +1,193 @@
+"""Counting and analysing on a server."""
+
+import math
+import os
+import sys
+from dataclasses import dataclass, fields
+from datetime import datetime
+from typing import Literal, NamedTuple, Self, SupportsFloat, SupportsIndex
+
+from trailmill.analyses import Analysis, analysis_body
+from trailmill.api import Api
+from trailmill.connection import DEFAULT_SERVER, Json
+from trailmill.counting import Counts, make_request, request_body
+from trailmill.progress import Progress
+from trailmill.sources import Source
+from trailmill.values import plain
+from trailmill.waiting import UNFINISHED, follow, refuse_failure
+from trailmill.wording import advance, printable, sendable, subject
+from worker.enumeration import Model
+from worker.errors import InvalidInput
+
+
+@dataclass(frozen=True, repr=False)
+class Job:
+    """A job as it was when the server was asked. `Client.job` asks again."""
+
+    id: str
+    kind: Literal["enumeration", "analysis"]
+    status: Literal["queued", "running", "succeeded", "failed", "cancelled"]
+    request: Json
+    label: str | None
+    owner: str
+    fraction: float
+    stage: str
+    eta_seconds: float | None
+    error: str | None
+    created_at: datetime
+
+    @classmethod
+    def from_json(cls, job: Json) -> Self:
+        flat = job | job["progress"] | {"created_at": datetime.fromisoformat(job["created_at"])}
+        return cls(**{field.name: flat[field.name] for field in fields(cls)})
+
+    def __repr__(self) -> str:
+        state: str = self.status
+        if self.status in UNFINISHED:
+            state = advance(self.fraction, self.stage, self.eta_seconds)
+        label = f" “{self.label}”" if self.label else ""
+        return printable(f"<Job {self.id}: {subject(vars(self))}{label}, {state}>")
+
+
+class Purged(NamedTuple):
+    jobs: int
+    strips: int
+    bytes: int
+
+
+class Client:
+    """A server. The defaults are TRAILMILL_SERVER, or else this machine, and TRAILMILL_TOKEN."""
+
+    def __init__(self, server: str | None = None, token: str | None = None) -> None:
+        self._api = Api(
+            server or os.environ.get("TRAILMILL_SERVER") or DEFAULT_SERVER,
+            os.environ.get("TRAILMILL_TOKEN") if token is None else token,
+        )
+        self.url = self._api.url
+
+    def __repr__(self) -> str:
+        return f"trailmill.Client({self.url!r})"
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._api.close()
+
+    def count(
+        self,
+        model: Model,
+        steps: SupportsIndex | None = None,
+        *,
+        width: SupportsIndex | None = None,
+        label: str | None = None,
+        progress: Progress = True,
+        **fields: object,
+    ) -> Counts:
+        """As `trailmill.count`. An interruption leaves the job running."""
+        job = self._submit(model, steps, width, label, fields)
+        return Counts.from_json(self._await(job, progress))
+
+    def analyse(
+        self,
+        series: Source | Job,
+        *,
+        label: str | None = None,
+        progress: Progress = True,
+        **options: object,
+    ) -> Analysis:
+        """As `trailmill.analyse`. The series may also be that of a job which has succeeded."""
+        source = {"job": series.id} if isinstance(series, Job) else series
+        job = self._api.submit_analysis(analysis_body(source, options) | {"label": _checked(label)})
+        return Analysis(self._await(job, progress))
+
+    def submit(
+        self,
+        model: Model,
+        steps: SupportsIndex | None = None,
+        *,
+        width: SupportsIndex | None = None,
+        label: str | None = None,
+        **fields: object,
+    ) -> Job:
+        """Start a count, and return at once."""
+        return Job.from_json(self._submit(model, steps, width, label, fields))
+
+    def result(self, job: Job | str, *, progress: Progress = True) -> Counts | Analysis:
+        """Wait for a job to end. An interruption leaves it running."""
+        found = self._api.job(_id(job))
+        result = self._await(found, progress)
+        return Analysis(result) if found["kind"] == "analysis" else Counts.from_json(result)
+
+    def series(self, model: Model, observable: str | None = None) -> Counts:
+        """The longest exact series that the server has."""
+        query = {"observable": observable} if observable else {}
+        return Counts.from_json(self._api.series(str(model), **query))
+
+    def job(self, job: Job | str) -> Job:
+        return Job.from_json(self._api.job(_id(job)))
+
+    def jobs(
+        self,
+        *,
+        status: str | None = None,
+        model: Model | None = None,
+        owner: str | None = None,
+        limit: SupportsIndex = 20,
+    ) -> list[Job]:
+        """Newest first."""
+        if type(most := plain(limit)) is not int or most < 1:
+            raise InvalidInput("limit must be an integer, 1 or more", "limit")
+        found, _ = self._api.jobs(most, status=status, model=model, owner=owner)
+        return [Job.from_json(job) for job in found]
+
+    def cancel(self, job: Job | str) -> Job:
+        return Job.from_json(self._api.cancel(_id(job)))
+
+    def delete(self, job: Job | str) -> None:
+        """Remove a job that has ended. Only its owner or an admin may."""
+        self._api.delete(_id(job))
+
+    def purge(
+        self, older_than_days: SupportsFloat, *, strips: bool = False, dry_run: bool = False
+    ) -> Purged:
+        """Remove everyone's old ended jobs, and perhaps stored strips. Only an admin may."""
+        is_number = hasattr(older_than_days, "__float__") and not isinstance(older_than_days, bool)
+        days = float(older_than_days) if is_number else math.nan
+        purged = self._api.purge(days, strips, dry_run)
+        return Purged(*(purged[name] for name in Purged._fields))
+
+    def _submit(
+        self,
+        model: Model,
+        steps: object,
+        width: object,
+        label: str | None,
+        given: dict[str, object],
+    ) -> Json:
+        body = request_body(make_request(model, steps, width, given))
+        return self._api.submit(body | {"label": _checked(label)})
+
+    def _await(self, job: Json, progress: Progress) -> Json:
+        resume, stop = (f"{method}({job['id']!r})" for method in ("result", "cancel"))
+        try:
+            job = follow(self._api, job, f"the client's {resume}", progress)
+        except KeyboardInterrupt:
+            advice = f"The client's {resume} returns to it, and {stop} stops it."
+            print(f"Job {job['id']} goes on. {advice}", file=sys.stderr)
+            raise
+        refuse_failure(job)
+        return self._api.result_json(job)
+
+
+def _id(job: Job | str) -> str:
+    return job.id if isinstance(job, Job) else str(job)
+
+
+def _checked(label: object) -> str | None:
+    if label is None or isinstance(label, str):
+        return label and sendable(label)
+    raise InvalidInput("label must be text", "label")

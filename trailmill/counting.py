@@ -1,0 +1,134 @@
+"""Counting in this process, and the result of a count wherever it was made."""
+
+import dataclasses
+import time
+from collections.abc import Mapping
+from typing import Any, SupportsIndex
+
+from trailmill.progress import Progress, progress_bar
+from trailmill.values import plain
+from trailmill.wording import counted
+from worker import enumeration
+from worker.enumeration import Enumeration, Model, Request
+from worker.errors import InvalidInput
+from worker.settings import Settings
+
+# How much the prediction counts for in the ETA, beside the pace seen, as a share of the work.
+_TRUST_IN_PREDICTION = 0.05
+
+_DEFAULTS = {
+    field.name: field.default
+    for field in dataclasses.fields(Request)
+    if field.name not in ("model", "steps")
+}
+
+
+class Counts(Enumeration):
+    """The result of a count. `counts[n]` is the number of paths of n steps, as a Python integer."""
+
+    def __repr__(self) -> str:
+        from trailmill.tables import text_table
+
+        return f"{self._title()}\n{text_table(self._rows())}"
+
+    def _repr_html_(self) -> str:
+        from trailmill.tables import html_table
+
+        return html_table(self._rows(), self._title())
+
+    def _title(self) -> str:
+        return counted(dataclasses.asdict(self.request))
+
+    def _rows(self) -> list[list[str]]:
+        """A column for each table of the result that has an entry for every n."""
+        columns = {
+            name: [" ".join(cell) if isinstance(cell, list) else cell for cell in table]
+            for name, table in self.to_json().items()
+            if isinstance(table, list) and len(table) == len(self.counts) and name != "checks"
+        }
+        rows = zip(*columns.values(), strict=True)
+        return [["n", *columns], *([str(n), *row] for n, row in enumerate(rows))]
+
+
+def count(
+    model: Model,
+    steps: SupportsIndex | None = None,
+    *,
+    width: SupportsIndex | None = None,
+    threads: SupportsIndex | None = None,
+    memory: SupportsIndex | str | None = None,
+    widest: SupportsIndex | None = None,
+    progress: Progress = True,
+    **fields: object,
+) -> Counts:
+    """Count paths of up to `steps` steps, or 4 `width` + 3, here and now.
+
+    `fields` are those of a request to a server, such as `modulus` and `components`. `memory` is in
+    bytes, or like "16G". Another `widest` reaches the same counts by another computation.
+    """
+    request = make_request(model, steps, width, fields)
+    settings = _settings(threads=threads, memory=memory)
+    if widest is not None and type(plain(widest)) is not int:
+        raise InvalidInput("widest must be an integer", "widest")
+    return Counts(**vars(count_here(request, settings, plain(widest), progress)))
+
+
+def make_request(
+    model: Model, steps: object, width: object, fields: Mapping[str, object]
+) -> Request:
+    """Request itself says which fields there are, and checks their values."""
+    if (steps is None) == (width is None):
+        raise InvalidInput("give exactly one of steps and width", "steps")
+    for name, value in fields.items():
+        if name not in _DEFAULTS:
+            known = ", ".join(["steps", "width", *_DEFAULTS])
+            raise InvalidInput(f"unknown field {name!r}; the fields are: {known}", name)
+        if isinstance(_DEFAULTS[name], bool) and value not in (True, False, None):
+            raise InvalidInput(f"{name} must be True or False", name)
+    given: dict[str, Any] = {
+        name: bool(value) if isinstance(_DEFAULTS[name], bool) else plain(value)
+        for name, value in fields.items()
+        if value is not None
+    }
+    length = plain(steps) if width is None else enumeration.steps_for_width(plain(width))
+    return Request(model, length, **given)
+
+
+def request_body(request: Request) -> dict[str, Any]:
+    """Defaults are left out, so that an older server refuses only the fields that are used."""
+    return {
+        name: value
+        for name, value in dataclasses.asdict(request).items()
+        if name not in _DEFAULTS or value != _DEFAULTS[name]
+    }
+
+
+def count_here(
+    request: Request, settings: Settings, widest: int | None, progress: Progress = True
+) -> Enumeration:
+    machine = settings.this_machine()
+    enumeration.require_fit(request, machine, widest)
+    predicted = enumeration.estimate(request, machine, widest).seconds
+    began = time.monotonic()
+    with progress_bar(progress) as show:
+
+        def report(fraction: float, stage: str) -> None:
+            spent = time.monotonic() - began + _TRUST_IN_PREDICTION * predicted
+            show(fraction, stage, (1 - fraction) * spent / (fraction + _TRUST_IN_PREDICTION))
+
+        return enumeration.count(
+            request,
+            threads=machine.cores,
+            memory_bytes=machine.memory_bytes,
+            on_progress=report,
+            widest=widest,
+        )
+
+
+def _settings(**arguments: object) -> Settings:
+    """The environment's, overridden by the arguments that were given."""
+    given = {name: str(plain(value)) for name, value in arguments.items() if value is not None}
+    try:
+        return Settings.load(**given)
+    except InvalidInput as error:
+        raise InvalidInput(str(error).removeprefix("--"), error.field) from None

@@ -1,0 +1,65 @@
+"""Jobs and times in words."""
+
+import unicodedata
+from datetime import datetime
+from typing import Any
+
+
+def printable(text: str) -> str:
+    """Other people's labels must not move the cursor, recolour the screen or break a line."""
+    hidden = ("Cc", "Cf", "Cs", "Zl", "Zp")
+    return "".join(repr(c)[1:-1] if unicodedata.category(c) in hidden else c for c in text)
+
+
+def sendable(text: str) -> str:
+    """Bytes that are not UTF-8 arrive as lone surrogates, which cannot be sent."""
+    return text.encode(errors="replace").decode()
+
+
+def duration(seconds: float) -> str:
+    if seconds < 10:
+        return f"{max(seconds, 0.001):.2g} s"
+    if seconds < 90:
+        return f"{seconds:.0f} s"
+    if seconds < 90 * 60:
+        return f"{seconds / 60:.0f} min"
+    if seconds < 48 * 3600:
+        return f"{seconds / 3600:.1f} h"
+    return f"{seconds / 86400:,.1f} days"
+
+
+def time_left(seconds: float | None) -> str:
+    return "" if seconds is None else f"ETA {duration(max(1, round(seconds)))}"
+
+
+def advance(fraction: float, stage: str, seconds_left: float | None) -> str:
+    return ", ".join(filter(None, [percent(fraction), time_left(seconds_left), stage]))
+
+
+def subject(job: dict[str, Any]) -> str:
+    """What the job computes."""
+    request = job["request"]
+    if job["kind"] == "analysis":
+        source = request.get("model") or request.get("file") or "a series"
+        return f"analysis of {printable(source)}, {request['terms']} terms"
+    return counted(request)
+
+
+def counted(request: dict[str, Any]) -> str:
+    """Such as "trails to 31 mod 7 with components". Any further field is named if it is set."""
+    modulus = f" mod {request['modulus']}" if request["modulus"] else ""
+    extras = " and ".join(
+        name if value is True else str(value)
+        for name, value in request.items()
+        if value and name not in ("model", "steps", "width", "modulus", "label")
+    )
+    return f"{request['model']} to {request['steps']}{modulus}" + f" with {extras}" * bool(extras)
+
+
+def percent(fraction: float) -> str:
+    """Rounded down, so that 100% means done."""
+    return f"{int(100 * fraction)}%"
+
+
+def local_time(timestamp: str) -> str:
+    return f"{datetime.fromisoformat(timestamp).astimezone():%Y-%m-%d %H:%M %Z}"
