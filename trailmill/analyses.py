@@ -4,6 +4,7 @@ import copy
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from trailmill import display
 from trailmill.progress import Progress, progress_bar
 from trailmill.sources import Source, series_file
 from trailmill.values import plain
@@ -50,19 +51,13 @@ class Analysis(Mapping[str, Any]):
 
     def figures(self) -> "dict[str, Figure]":
         """New matplotlib figures, to restyle or save."""
-        from trailmill.display import figures  # matplotlib takes a good while to import
-
-        return figures(self._result)
+        return display.figures(self._result)
 
     def __repr__(self) -> str:
-        from trailmill.display import as_text
-
-        return as_text(self._result)
+        return display.as_text(self._result)
 
     def _repr_html_(self) -> str:
-        from trailmill.display import as_html
-
-        return as_html(self._result)
+        return display.as_html(self._result)
 
 
 def analyse(
@@ -73,7 +68,7 @@ def analyse(
     `options` are those of `trailmill analyse`, such as gamma="43/32", with `lambda_` for `lambda`.
     `force` accepts terms that look rounded, modular or mistyped.
     """
-    chosen = make_options(options)
+    chosen = analysis.Options.from_json(named_options(options))
     trusted = force or isinstance(series, Enumeration)
     terms = analysis.read_series(series_file(series), trusted=trusted)
     with progress_bar(progress) as show:
@@ -82,9 +77,10 @@ def analyse(
         )
 
 
-def make_options(given: Mapping[str, object]) -> analysis.Options:
-    return analysis.Options.from_json({k.removesuffix("_"): plain(v) for k, v in given.items()})
-
-
-def analysis_body(source: Any, options: Mapping[str, object]) -> dict[str, Any]:
-    return {"series": series_file(source).decode()} | make_options(options).to_json()
+def named_options(given: Mapping[str, object]) -> dict[str, Any]:
+    """The options that are set, under the API's names. A second series becomes a file's bytes."""
+    options: dict[str, Any] = {k.removesuffix("_"): v for k, v in given.items() if v is not None}
+    return {
+        name: series_file(value, name) if name == "divide_by" else plain(value)
+        for name, value in options.items()
+    }

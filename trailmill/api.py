@@ -8,6 +8,7 @@ from typing import Any
 import httpx
 
 from trailmill.connection import Advice, Connection, Json
+from trailmill.wording import sendable
 from worker.errors import InvalidInput
 
 _PAGE_SIZE = 500
@@ -32,8 +33,14 @@ class Api:
             request = request | {"modulus": str(request["modulus"])}
         return self._connection.json("POST", "/v1/jobs", "id", json=request)
 
-    def submit_analysis(self, request: Json) -> Json:
-        return self._connection.json("POST", "/v1/analyses", "id", json=request)
+    def submit_analysis(self, fields: Json, file_name: str = "a series") -> Json:
+        """Sent as a form, where bytes are a file and every number is text that nothing rounds."""
+        form = {
+            name: (file_name, value) if isinstance(value, bytes) else (None, sendable(str(value)))
+            for name, value in fields.items()
+            if value is not None
+        }
+        return self._connection.json("POST", "/v1/analyses", "id", files=form)
 
     def job(self, job_id: str, wait: float = 0) -> Json:
         return self._connection.json("GET", _path(job_id), "id", wait, params={"wait": wait})

@@ -7,12 +7,12 @@ from dataclasses import dataclass, fields
 from datetime import datetime
 from typing import Literal, NamedTuple, Self, SupportsFloat, SupportsIndex
 
-from trailmill.analyses import Analysis, analysis_body
+from trailmill.analyses import Analysis, named_options
 from trailmill.api import Api
 from trailmill.connection import DEFAULT_SERVER, Json
 from trailmill.counting import Counts, make_request, request_body
 from trailmill.progress import Progress
-from trailmill.sources import Source
+from trailmill.sources import Source, name_of, series_file
 from trailmill.values import plain
 from trailmill.waiting import UNFINISHED, follow, refuse_failure
 from trailmill.wording import advance, printable, sendable, subject
@@ -100,8 +100,11 @@ class Client:
         **options: object,
     ) -> Analysis:
         """As `trailmill.analyse`. The series may also be that of a job which has succeeded."""
-        source = {"job": series.id} if isinstance(series, Job) else series
-        job = self._api.submit_analysis(analysis_body(source, options) | {"label": _checked(label)})
+        form = named_options(options) | {"label": _checked(label)}
+        if isinstance(series, Job):
+            job = self._api.submit_analysis(form | {"job": series.id})
+        else:
+            job = self._api.submit_analysis(form | {"file": series_file(series)}, name_of(series))
         return Analysis(self._await(job, progress))
 
     def submit(

@@ -2,11 +2,15 @@
 
 import json
 import os
+import re
+import sys
 from collections.abc import Iterable, Mapping, Set
+from fractions import Fraction
 from pathlib import Path
 from typing import Any, SupportsIndex
 
 from trailmill.values import plain
+from trailmill.wording import sendable
 from worker.analysis import MAX_FILE_BYTES
 from worker.enumeration import Enumeration
 from worker.errors import InvalidInput
@@ -20,6 +24,8 @@ Source = (
 )
 """The result of a count, a file's path, the terms in order, or the terms by n."""
 
+_TERM = re.compile(r"[+-]?[0-9]+(/[0-9]+)?")
+
 
 def series_file(source: Source, field: str = "series") -> bytes:
     """Never much more than the reader's limit, so that an endless source is refused too."""
@@ -30,16 +36,26 @@ def series_file(source: Source, field: str = "series") -> bytes:
     if isinstance(source, str | os.PathLike):
         return _read(source, field)
     if isinstance(source, Mapping):
-        rows = sorted((int(_digits(n, "n", field)), term) for n, term in source.items())
-        return _joined((f"{n} {_digits(t, f'the term at n = {n}', field)}" for n, t in rows), "\n")
+        terms = {plain(n): term for n, term in source.items()}
+        if any(type(n) is not int or abs(n) > sys.maxsize for n in terms):
+            raise InvalidInput(f"the keys of {field} must be the values of n", field)
+        return _joined(f"{n} {_written(terms[n], field, n)}" for n in sorted(terms))
     if _is_ordered(source):
-        # On one line, where the terms cannot be mistaken for columns.
-        return _joined((_digits(t, f"{field}[{k}]", field) for k, t in enumerate(source)), ", ")
+        # As JSON, where the terms cannot be mistaken for columns.
+        quoted = (f'{"," * bool(k)}"{_written(t, field, k)}"' for k, t in enumerate(source))
+        return b'{"counts": [%s]}' % _joined(quoted)
     raise InvalidInput(
         f"{field} must be the result of a count, a path, a list of terms or a dict of terms by n, "
         f"not {type(source).__name__}",
         field,
     )
+
+
+def name_of(source: Source) -> str:
+    """For a server's list of jobs."""
+    if isinstance(source, str | os.PathLike):
+        return sendable(Path(source).name)
+    return source.request.model if isinstance(source, Enumeration) else "a series"
 
 
 def _is_ordered(source: Any) -> bool:
@@ -60,22 +76,21 @@ def _read(path: str | os.PathLike[str], field: str) -> bytes:
         raise InvalidInput(f"cannot read {os.fspath(path)[:200]!r}: {cause}", field) from None
 
 
-def _digits(term: object, name: str, field: str) -> str:
+def _written(term: object, field: str, index: int) -> str:
     value = plain(term)
-    try:
-        if type(value) is int or isinstance(value, str):
-            return str(int(value))
-    except ValueError:
-        if not isinstance(value, str):  # Python's own limit, which is above the reader's.
-            raise InvalidInput(f"{name} has too many digits", field) from None
+    if type(value) in (int, Fraction) or (isinstance(term, str) and _TERM.fullmatch(term)):
+        try:
+            return str(value)
+        except ValueError:  # Python's own limit, which is above the reader's.
+            raise InvalidInput(f"{field}[{index}] has too many digits", field) from None
     why = "; a float may have lost digits" if isinstance(term, float) else ""
-    raise InvalidInput(f"{name} must be an integer, not {repr(term)[:40]}{why}", field)
+    raise InvalidInput(f"{field}[{index}] must be an integer, not {repr(term)[:40]}{why}", field)
 
 
-def _joined(parts: Iterable[str], separator: str) -> bytes:
+def _joined(lines: Iterable[str]) -> bytes:
     text = bytearray()
-    for part in parts:
-        text += (separator * bool(text) + part).encode()
+    for line in lines:
+        text += f"{line}\n".encode()
         if len(text) > MAX_FILE_BYTES:
             break
     return bytes(text)

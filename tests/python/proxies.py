@@ -1,5 +1,6 @@
 """Proxies on loopback, which take every request to one server whatever host it names."""
 
+import re
 import select
 import socket
 import socketserver
@@ -17,11 +18,19 @@ def _relay(near, port, first=b""):
             (far if source is near else near).sendall(data)
 
 
-def http(near, port):
+def stripping(prefix):
     """One request for each connection, so that only the first line needs rewriting."""
-    method, target, rest = near.recv(2**16).split(b" ", 2)
-    rest = rest.replace(b"Connection: keep-alive", b"Connection: close")
-    _relay(near, port, b"%s /%s %s" % (method, target.split(b"/", 3)[3], rest))
+
+    def forward(near, port):
+        method, rest = near.recv(2**16).split(b" ", 1)
+        rest = rest.replace(b"Connection: keep-alive", b"Connection: close")
+        if found := re.match(prefix + b"(?=/)", rest):
+            _relay(near, port, b"%s %s" % (method, rest[found.end() :]))
+
+    return forward
+
+
+http = stripping(rb"http://[^/]+")
 
 
 def socks5(near, port):

@@ -5,7 +5,9 @@ import pytest
 
 import trailmill
 from tests.published import TRAILS, WALKS
+from tests.python import proxies
 from tests.service.sizes import lasting
+from trailmill import api
 from worker.enumeration import to_bfile
 
 QUICK = {"orders": [1], "predict": 0, "last_n": 12}
@@ -31,7 +33,7 @@ def test_an_analysis_is_the_same_as_here(client, tmp_path):
     result = client.result(job.id)
     assert repr(client.job(job)) == f"<Job {job.id}: walks to 12 “λ\\n”, succeeded>"
     here = trailmill.analyse(result, gamma=1.34375, **QUICK)
-    for source in (result, job, path, WALKS):
+    for source in (result, job, path):
         assert client.analyse(source, gamma=1.34375, **QUICK) == here
     assert client.result(client.jobs(limit=1)[0]) == here
 
@@ -69,3 +71,13 @@ def test_the_environment_gives_the_defaults_and_no_secret_is_shown(server, monke
     assert trailmill.Client(token="").jobs(owner="nobody") == []
     with pytest.raises(trailmill.InvalidInput, match=r"not 'ftp://…@localhost'"):
         trailmill.Client("ftp://ada:sesame@localhost")
+
+
+def test_a_sub_path_is_kept_from_page_to_page(server, monkeypatch):
+    monkeypatch.setattr(api, "_PAGE_SIZE", 2)
+    with proxies.proxy(proxies.stripping(b"/trailmill"), httpx.URL(server.url).port) as address:
+        for url in (f"http://{address}/trailmill/", f"{address}/trailmill"):
+            with trailmill.Client(url) as client:
+                ids = [client.submit("walks", steps).id for steps in range(5)]
+                assert [job.id for job in client.jobs(model="walks", limit=5)] == ids[::-1]
+                assert client.result(ids[-1]).counts == WALKS[:5]

@@ -11,7 +11,9 @@ import pytest
 
 import trailmill
 from tests.published import TRAILS, WALKS
+from trailmill.sources import series_file
 from trailmill.values import plain
+from worker.analysis import Series, read_series
 from worker.enumeration import to_bfile
 
 TERMS = TRAILS[:12]
@@ -36,6 +38,13 @@ class Rational:
 
     def __index__(self):
         raise TypeError("not an integer")
+
+
+class Vector:
+    """Like Sage's, it has no __iter__."""
+
+    def __getitem__(self, index):
+        return Integer(TERMS[index])
 
 
 def test_counts_are_python_integers_past_64_bits():
@@ -84,15 +93,19 @@ def test_a_function_can_follow_the_progress(capsys):
     assert capsys.readouterr() == ("", "")
 
 
-def test_every_kind_of_source_gives_the_same_analysis(tmp_path):
+def test_every_kind_of_source_is_the_same_series(tmp_path):
     path = tmp_path / "trails.txt"
     path.write_text(to_bfile(TERMS), encoding="utf-16")
-    by_n = dict(reversed(list(enumerate(TERMS))))
-    first = trailmill.analyse(trailmill.count("trails", 11), gamma="43/32", **QUICK)
-    assert first["series"]["terms"] == list(map(str, TERMS))
-    assert first.estimates["lambda"].value == pytest.approx(2.72, abs=0.02)
-    for source in (path, str(path), map(Integer, TERMS), numpy.array(TERMS), by_n):
-        assert trailmill.analyse(source, gamma=Rational(43, 32), **QUICK) == first
+    result, by_n = trailmill.count("trails", 11), dict(reversed(list(enumerate(TERMS))))
+    for source in (result, path, str(path), map(Integer, TERMS), Vector(), by_n):
+        assert read_series(series_file(source)) == Series.from_counts(TERMS)
+
+
+def test_an_analysis_takes_a_rational_exactly():
+    analysis = trailmill.analyse(TERMS, gamma=Rational(43, 32), **QUICK)
+    assert analysis["options"]["gamma"] == "43/32"
+    assert analysis.estimates["lambda"].value == pytest.approx(2.72, abs=0.02)
+    assert repr(analysis).startswith("12 terms, n = 0 to 11")
 
 
 def test_lambda_is_spelt_with_an_underscore_and_force_accepts_odd_terms():

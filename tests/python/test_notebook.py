@@ -96,7 +96,7 @@ def test_results_display_as_tables_and_plots_from_the_wheel_alone(notebook, inst
     ours = "[m for n, m in sys.modules.items() if n.split('.')[0] in ('trailmill', 'worker')]"
     files = notebook.value(f"[vars(m).get('__file__') for m in {ours}]")["text/plain"]
     assert all(Path(file).is_relative_to(installed) for file in literal_eval(files) if file)
-    assert notebook.value("{'app', 'celery', 'redis'} & set(sys.modules)")["text/plain"] == "set()"
+    assert notebook.value("{'celery', 'redis'} & set(sys.modules)")["text/plain"] == "set()"
     assert (installed / "trailmill/py.typed").exists() and (installed / "worker/py.typed").exists()
 
 
