@@ -12,7 +12,7 @@ from app.cli.remote import for_each_job, with_client
 def delete(client: Client, job_ids: tuple[str, ...]) -> None:
     """Remove ended jobs from a server.
 
-    Only a job's owner or an admin may. The server keeps its longest series.
+    Only a job's owner or an admin may. The server keeps its exact series.
 
     \b
     Examples:

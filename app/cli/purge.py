@@ -18,7 +18,7 @@ from worker.enumeration import format_bytes
     metavar="DAYS",
     help="Remove the jobs that ended more than DAYS ago.",
 )
-@click.option("--strips", is_flag=True, help="Also remove stored strips that no job waits for.")
+@click.option("--strips", is_flag=True, help="Also remove the strips unused for that long.")
 @click.option("--dry-run", is_flag=True, help="Only say what would be removed.")
 @click.option(
     "--format", "form", type=click.Choice(["text", "json"]), default="text", show_default=True
@@ -27,7 +27,7 @@ from worker.enumeration import format_bytes
 def purge(client: Client, days: float, strips: bool, dry_run: bool, form: str) -> None:
     """Remove everyone's old jobs from a server.
 
-    Only an admin may. The server keeps its longest series, and the jobs that have not ended.
+    Only an admin may. The server keeps its exact series, and the jobs that have not ended.
 
     \b
     Example:
