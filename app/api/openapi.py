@@ -20,10 +20,13 @@ def complete_openapi(app: FastAPI) -> None:
     analysis["properties"] |= {name: _option(default) for name, default in defaults.items()}
     analysis["additionalProperties"] = False
     file = {"type": "string", "format": "binary", "description": "a series file"}
+    sources = ("job", "model", "series")
+    texts = {name: {"type": "string"} for name in analysis["properties"] if name not in sources}
+    divisor = file | {"description": "a series file to divide by, term by term"}
     schemas["AnalysisForm"] = {
         "type": "object",
         "required": ["file"],
-        "properties": {"file": file} | {name: {"type": "string"} for name in ("label", *defaults)},
+        "properties": {"file": file} | texts | {"divide_by": divisor},
     }
 
 

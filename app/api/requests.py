@@ -5,6 +5,8 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
 
+from worker.analysis.limits import MAX_N, MAX_STEP
+from worker.analysis.reading.selection import MAX_COLUMN_NAME
 from worker.enumeration import MAX_MODULUS, MAX_STEPS, MAX_WIDTH, Model, Request, steps_for_width
 from worker.errors import InvalidInput
 from worker.jobs.store import JOB_ID_PATTERN
@@ -34,6 +36,27 @@ _Modulus = Annotated[
 _Label = Annotated[
     str | None,
     Field(max_length=MAX_LABEL_LENGTH, description=f"text of up to {MAX_LABEL_LENGTH} characters"),
+]
+_Terms = Annotated[
+    str | Annotated[list[int | str], Field(fail_fast=True)] | None,
+    Field(
+        description="the text of a series file, or a list of terms as integers or decimal strings "
+        '(or fractions such as "9/2")'
+    ),
+]
+_Column = Annotated[
+    Annotated[str, Field(min_length=1, max_length=MAX_COLUMN_NAME)]
+    | Annotated[int, Field(ge=1, le=MAX_N)]
+    | None,
+    Field(description="the name of the column that holds the terms, or its number from 1"),
+]
+_FirstN = Annotated[
+    int | None,
+    Field(ge=0, le=MAX_N, description=f"an integer from 0 to {MAX_N}: the first n of a list"),
+]
+_Step = Annotated[
+    int | None,
+    Field(ge=1, le=MAX_STEP, description=f"an integer from 1 to {MAX_STEP}: how n rises in a list"),
 ]
 
 
@@ -95,10 +118,16 @@ class AnalysisBody(BaseModel):
     model: Model | None = Field(
         None, description="walks or trails, for the longest series that this server has"
     )
-    series: str | Annotated[list[int | str], Field(fail_fast=True)] | None = Field(
-        None,
-        description="the text of a series file, or a list of terms from n = 0 as integers or "
-        "decimal strings",
+    series: _Terms = None
+    column: _Column = None
+    first_n: _FirstN = None
+    step: _Step = None
+    divide_by: _Terms = None
+    divisor_column: _Column = None
+    divisor_first_n: _FirstN = None
+    divisor_step: _Step = None
+    force: bool | None = Field(
+        None, description="true or false; true accepts terms that look rounded, modular or mistyped"
     )
     label: _Label = None
 

@@ -10,13 +10,27 @@ from typing import Any, BinaryIO
 import click
 
 from app.analysis_summary import summarise
+from app.reading_summary import summarise_reading
 from worker import analysis
 from worker.analysis.progress import OnProgress
+from worker.analysis.reading.selection import take_selections
 from worker.errors import InvalidInput
 
 
 @click.command()
 @click.argument("file", type=click.File("rb"))
+@click.option("--column", metavar="C", help="The column or list of terms: a name, or from 1.")
+@click.option("--first-n", type=int, metavar="N", help="The first n of a list.  [default: 0]")
+@click.option("--step", type=int, metavar="N", help="How n rises in a list.  [default: 1]")
+@click.option(
+    "--divide-by",
+    type=click.File("rb"),
+    metavar="FILE",
+    help="Analyse the term-by-term ratio to this series.",
+)
+@click.option("--divisor-column", metavar="C", help="As --column, for that file.")
+@click.option("--divisor-first-n", type=int, metavar="N", help="As --first-n, for that file.")
+@click.option("--divisor-step", type=int, metavar="N", help="As --step, for that file.")
 @click.option("--gamma", metavar="G", help="Assume this exponent, like 43/32, to bias x_c and λ.")
 @click.option("--x-c", metavar="X", help="Assume this critical point in the fits and transforms.")
 @click.option("--lambda", metavar="L", help="The same, given as λ = 1/x_c.")
@@ -56,29 +70,44 @@ from worker.errors import InvalidInput
     "--plots",
     type=click.Path(file_okay=False, path_type=Path),
     metavar="DIR",
-    help="Also write four SVG plots into DIR.",
+    help="Also write SVG plots into DIR.",
 )
-def analyse(file: BinaryIO, force: bool, form: str, plots: Path | None, **given: Any) -> None:
+def analyse(
+    file: BinaryIO,
+    force: bool,
+    form: str,
+    plots: Path | None,
+    divide_by: BinaryIO | None = None,
+    **given: Any,
+) -> None:
     """Estimate λ, γ, A and Δ from the series in FILE, here and now. A FILE of - is standard input.
 
-    FILE may be a b-file, CSV, a plain list of terms or the JSON result of a count.
+    FILE may be a b-file, table, list, power series, OEIS entry or a count's JSON result.
 
     \b
     Examples:
       trailmill analyse trails.txt --gamma 43/32 --plots figures
       trailmill count walks --steps 39 | trailmill analyse -
+      trailmill analyse walks.csv --column end_to_end --divide-by walks.csv
     """
+    selection, of_divisor = take_selections(given, divide_by is not None)
     options = analysis.Options.from_json(given | {"orders": given["orders"] or None})
-    series = analysis.read_series(file.read(analysis.MAX_FILE_BYTES + 1), trusted=force)
+    reading = analysis.read(file.read(analysis.MAX_FILE_BYTES + 1), selection, trusted=force)
+    if divide_by:
+        divisor = divide_by.read(analysis.MAX_FILE_BYTES + 1)
+        reading = reading.divided_by(divisor, of_divisor, trusted=force)
+    series = reading.series
     analysis.require_analysable(series, options)
     if plots:
         with _writing_to(plots):
             plots.mkdir(parents=True, exist_ok=True)
 
+    if form == "text":  # first, so that a misreading need not be waited out
+        click.echo(summarise_reading(reading.to_json()))
     with _progress_bar() as on_progress:
         result = analysis.analyse(series, options, on_progress)
     if form == "json":
-        click.echo(json.dumps(result, indent=2, allow_nan=False))
+        click.echo(json.dumps(result | {"reading": reading.to_json()}, indent=2, allow_nan=False))
     else:
         click.echo(summarise(result), nl=False)
 

@@ -1,5 +1,6 @@
 """`trailmill analyse`, its summary and its plots."""
 
+import copy
 import json
 import math
 from xml.etree import ElementTree
@@ -9,7 +10,9 @@ from click.testing import CliRunner
 
 from app.analysis_summary import with_error
 from app.cli import main
+from app.plots import figures
 from tests.analysis.known_series import TRAILS, trails_at_43_32
+from worker.analysis.figures import define_figures
 from worker.enumeration.formats import to_bfile
 
 
@@ -24,7 +27,9 @@ def svg_text(path):
 def test_json_from_a_file_is_the_whole_result(tmp_path):
     (tmp_path / "trails.txt").write_text(to_bfile(TRAILS), encoding="utf-16")
     done = run("analyze", tmp_path / "trails.txt", "--gamma", "43/32", "--format", "json")
-    assert json.loads(done.stdout) == trails_at_43_32()
+    result = json.loads(done.stdout)
+    assert result.pop("reading")["first_terms"][4] == {"n": 4, "value": "108"}
+    assert result == trails_at_43_32()
     assert done.stderr == ""
 
 
@@ -66,6 +71,48 @@ def test_the_summary_leads_with_the_constants_and_the_plots_are_labelled(tmp_pat
         assert expected <= set(svg_text(tmp_path / "new" / "plots" / f"{name}.svg"))
 
 
+def test_a_column_is_divided_by_another_file_and_the_reading_is_shown(tmp_path):
+    # (n + 1) 3^n / 2^(n + 1), so that λ = 3/2, γ = 2 and A = 1/2.
+    rows = "".join(f"{n} 7 {(n + 1) * 3**n}\n" for n in range(1, 16))
+    (tmp_path / "table").write_text("Made up\nn count sum\n" + rows)
+    (tmp_path / "list").write_text(str([2 ** (n + 1) for n in range(1, 15)]))
+    flags = ["--column", "sum", "--divide-by", tmp_path / "list", "--order", 1]
+    assert "--divisor-first-n" in run("analyse", tmp_path / "table", *flags).stderr
+    text = run("analyse", tmp_path / "table", *flags, "--divisor-first-n", 1).stdout
+    for shown in (
+        "Read 15 terms, n = 1 to 15, from column sum c_1 = 6, c_2 = 27,",
+        "Skipped line 1 (title): Made up",
+        "Divided by 14 terms, n = 1 to 14 c_1 = 4,",
+        "Ratio of 14 terms, n = 1 to 14 c_1 = 3/2, c_2 = 27/8,",
+        "λ = 1.5 ",
+        "γ = 2 ",
+        "A = 0.5",
+    ):
+        assert shown in " ".join(text.split())
+
+
+def test_a_list_may_be_given_its_n():
+    arguments = ["analyse", "-", "--first-n", "4", "--step", "2", "--order", "1"]
+    done = CliRunner().invoke(main, arguments, input=str([9**k for k in range(12)]))
+    assert "c_4 = 1, c_6 = 9," in done.stdout
+    assert "λ = 3 " in " ".join(done.stdout.split())
+
+
+def test_the_figures_are_matplotlibs_to_restyle():
+    drawn = figures(trails_at_43_32())
+    assert list(drawn)[:4] == ["ratios", "approximants", "amplitudes", "singularities"]
+    (odd,) = [line for line in drawn["ratios"].axes[0].lines if line.get_label() == "odd n"]
+    assert list(odd.get_xydata()[-1]) == [1 / 31, TRAILS[31] / TRAILS[30]]
+
+
+@pytest.mark.parametrize("withheld", ["lambda", "x_c", "gamma"])
+def test_a_figure_keeps_its_points_when_a_headline_value_is_missing(withheld):
+    result = copy.deepcopy(trails_at_43_32())
+    result["options"]["gamma"] = result["estimates"][withheld] = None
+    for figure in define_figures(result)[:2]:
+        assert sum(len(layer["points"]) for layer in figure["panels"][0]["layers"]) > 20
+
+
 def test_a_series_that_defeats_most_methods_still_gets_a_summary_and_plots(tmp_path):
     done = run("analyse", "-", "--plots", tmp_path, counts=[math.factorial(n) for n in range(15)])
     assert done.exit_code == 0
@@ -79,6 +126,8 @@ def test_a_series_that_defeats_most_methods_still_gets_a_summary_and_plots(tmp_p
         (["-"], TRAILS[:5], "too few terms"),
         (["-"], [count % 2**32 for count in TRAILS], "line 22"),
         (["-", "--gamma", "x"], TRAILS, "gamma must be a number"),
+        (["-", "--column", "3"], TRAILS, "column '3' is not there"),
+        (["-", "--divisor-step", "2"], TRAILS, "divisor_step needs divide_by"),
         (["no-such-file"], TRAILS, "No such file"),
         (["-", "--plots", f"{__file__}/plots"], TRAILS, "cannot write plots"),
     ],

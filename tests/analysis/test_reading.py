@@ -5,11 +5,12 @@ import math
 import random
 import textwrap
 from decimal import Context, Decimal
+from fractions import Fraction
 
 import pytest
 
 from tests.analysis.known_series import TRAILS
-from worker.analysis import MAX_FILE_BYTES, Series, read_series
+from worker.analysis import MAX_FILE_BYTES, Selection, Series, read, read_series
 from worker.enumeration.formats import to_bfile, to_csv
 from worker.errors import InvalidInput
 
@@ -24,6 +25,35 @@ BFILE = to_bfile(TRAILS)
 LIST = ", ".join(map(str, TRAILS))
 # Long enough to pass 2^53 and 10^15, and with no run of zeros of its own.
 LONG = [math.comb(3 * n, n) // (2 * n + 1) + n * n for n in range(32)]
+OTHER = [math.comb(2 * n, n) for n in range(32)]
+THIRD = [3**n + n for n in range(32)]
+
+
+def wrapped(text, end="", width=60):
+    return f"{end}\n".join(textwrap.wrap(text, width))
+
+
+def chopped(text, width=37):
+    """As algebra systems break long lines, wherever the margin falls."""
+    return "\\\n".join(text[i : i + width] for i in range(0, len(text), width))
+
+
+def power_series(template, counts=TRAILS):
+    return " + ".join(template.format(n=n, c=c) for n, c in enumerate(counts))
+
+
+def table(template, *columns):
+    rows = zip(*(columns or (TRAILS, OTHER, THIRD)), strict=True)
+    return "".join(template.format(*row, n=n) + "\n" for n, row in enumerate(rows))
+
+
+def oeis(counts=TRAILS, name="A006817", offset=0, letters="STU"):
+    parts = [",".join(map(str, part)) for part in (counts[:14], counts[14:24], counts[24:])]
+    data = ",\n".join(f"%{x} {name} {part}" for x, part in zip(letters, parts, strict=True))
+    return f"%I {name} M3450\n{data}\n%N {name} Trails, 1,2,3\n%O {name} {offset},2\n"
+
+
+SUM = "1 + 4*x + " + power_series("{c}*x^{n}").split(" + ", 2)[2]
 
 LAYOUTS = {
     "b-file": BFILE,
@@ -71,6 +101,66 @@ LAYOUTS = {
     "pasted with its code fence": f"```csv\n{to_csv(TRAILS)}```\n",
     "blank lines": "\n\n" + BFILE.replace("\n", "\n \n"),
     "no final newline": BFILE.rstrip(),
+    "numpy": "import numpy as np\n" + wrapped(f"c = np.array([{LIST}])") + "\nprint(c)",
+    "numpy, printed": wrapped(f"array([{LIST}], dtype=object)"),
+    "numpy, one a line": "c = np.array([" + lines("{c},") + "])",
+    "bracket on its own line": "c = [\n" + lines("    {c},") + "]\n",
+    "PARI": wrapped(f"%1 = [{LIST}]"),
+    "PARI with its prompt": "? Vec(f)\n" + wrapped(f"%12 = Vec([{LIST}])"),
+    "Mathematica's output": wrapped(f"Out[3]= {{{LIST}}}"),
+    "R": wrapped(f"counts <- c({LIST})"),
+    "C": wrapped(f"static const long c[32] = {{{LIST}}};"),
+    "named without brackets": wrapped(f"trails = {LIST}"),
+    "named, with spaces": wrapped(f"Square trails: {LIST.replace(',', '')}"),
+    "a row with its name": "trails," + LIST,
+    "list under a citation": f"[1] Conway and Guttmann (1993)\n{LIST}",
+    "title with brackets": f"Trails (square lattice, n = 0 to 31), J. Phys. A 26 (1993)\n{BFILE}",
+    "title with a formula": f"F(x) = 1 + 4x + 12x^2 + ...\na(0) = 1 by convention\n{BFILE}",
+    "list of n, list of terms": f"n = {list(range(32))}\nc = [{LIST}]",
+    "rows of n and terms, named": f"n,{','.join(map(str, range(32)))}\ncount,{LIST}",
+    "n and term by turns": lines("{n} {c},").replace("\n", " "),
+    "dictionary": str(dict(enumerate(TRAILS))),
+    "number of terms first": "32\n" + lines("{c}"),
+    "last n first": "31\n" + lines("{c}"),
+    "number of terms above a list": "32\n" + wrapped(LIST.replace(",", "")),
+    "number of terms above a b-file": "32\n" + BFILE,
+    "OEIS entry": oeis(),
+    "OEIS entry without its number": oeis().replace(" A006817", ""),
+    "OEIS stripped": f"# OEIS\nA006817 ,{LIST.replace(' ', '')},\n",
+    "power series": SUM + " + O(x^32)",
+    "power series, wrapped": wrapped(f"%2 = {SUM} + O(x^32)"),
+    "power series, chopped": chopped(f"F := {SUM.replace(' ', '')}+O(x^32);"),
+    "power series under a title": "Trails, self-avoiding\nF(x) = " + SUM + " + ...",
+    "SymPy": SUM.replace("^", "**") + " + O(x**32)",
+    "Mathematica's series": SUM.replace("*", " ") + " + O[x]^32",
+    "falling powers": " + ".join(reversed(SUM.split(" + "))),
+    "LaTeX sum": "$" + power_series("{c} z^{{{n}}}") + " + \\cdots$",
+    "assignments": lines("c[{n}] := {c};"),
+    "assignments on one line": lines("a({n})={c},").replace("\n", " "),
+    "subscripts": "Trails\n" + lines("t_{{{n}}} = {c}"),
+    "LaTeX rows": lines("{n} & {c} \\\\"),
+    "LaTeX table": "\\begin{tabular}{rr}\n\\toprule\n$n$ & $t_n$ \\\\ \\hline\n"
+    + lines("${n}$ & {c:,} \\\\% checked").replace(",", "\\,")
+    + "\\bottomrule\n\\end{tabular}",
+    "LaTeX, side by side": "n & c_n & n & c_n \\\\\n"
+    + "".join(f"{n} & {TRAILS[n]} & {n + 17} & {TRAILS[n + 17]} \\\\\n" for n in range(15))
+    + "".join(f"{n} & {TRAILS[n]} & & \\\\\n" for n in (15, 16)),
+    "backslashes": wrapped(LIST, " \\"),
+    "backslashes without commas": wrapped(LIST.replace(",", ""), " \\"),
+    "backslashes inside numbers": chopped(f"{{{LIST}}}"),
+    "commas and spaces": LIST.replace(",", "", 9),
+    "commas and spaces, wrapped": wrapped(LIST.replace("4, ", "4 ").replace("8, ", "8,")),
+    "four a line": "".join("{} {} {} {}\n".format(*TRAILS[i : i + 4]) for i in range(0, 32, 4)),
+    "header with spaces": "n count ratio\n" + lines("{n} {c} 2.72"),
+    "header with spaces, no first ratio": "n  count  ratio\n0 1\n"
+    + lines("{n} {c} 2.72", TRAILS[1:], 1),
+    "ratios without a header": lines("{n} {c} 2.72"),
+    "header in a comment": "# n count end_to_end\n" + table("{n} {0} {1}"),
+    "csv with more series": "# trails\nn,count,end_to_end\n" + table("{n},{0},{1}"),
+    "result with more series": json.dumps({"steps": 31, "end_to_end": OTHER, "counts": TRAILS}),
+    "predicted terms": BFILE + "32 3.33499512e+14\n33 9.1698e+14\n",
+    "predicted terms with errors": BFILE + "32 3.33499512e+14 2.1e6\n",
+    "predicted terms in a list": LIST + ", 3.334995120000000000000000000000000000001e+14",
 }
 
 
@@ -96,6 +186,142 @@ def test_even_terms_are_the_same_with_or_without_the_zeros_between():
     expected = Series(4, 2, tuple(TRAILS))
     assert read_series(lines("{n} {c}", first_n=4, step=2)) == expected
     assert read_series(to_bfile(padded)) == read_series(str(padded)) == expected
+
+
+def test_closed_paths_read_from_our_own_files():
+    counts = [0, 0, 0, 0, 1, 0, 2, 0, 11, 0, 44, 0, 228, 0, 1148]
+    for export in (to_bfile, to_csv):
+        reading = read("# closed trails\n# n = 0..14, exact\n" + export(counts))
+        assert reading.series == Series(4, 2, (1, 2, 11, 44, 228, 1148))
+        assert reading.to_json()["notes"] == ["Zeros left out, at the ends or at regular steps: 9."]
+
+
+def test_an_oeis_entry_gives_its_offset_and_its_signs():
+    assert read_series(oeis(offset=3)) == Series(3, 1, tuple(TRAILS))
+    signed = [(-1) ** n * c for n, c in enumerate(TRAILS)]
+    both = oeis() + oeis(signed, letters="VWX").rpartition("%O")[0]
+    assert read_series(both).terms == tuple(signed)
+
+
+def test_a_power_series_has_zeros_where_powers_are_missing():
+    assert read_series("x^4 + 2*x^6 - 7*x^10 + O(x^12)") == Series(4, 2, (1, 2, 0, -7))
+    assert read_series("1 + 4*x + 12*x^2 + O(x^3)") == Series(0, 1, (1, 4, 12))
+    assert read_series("1 − x + 12x² + 36x¹⁰").values[-1] == 36
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1, -3, 9/2, 27/8",
+        "0 1\n1 -6/2\n2 9/2\n3 27/8",
+        "1 - 3*x + 9/2*x^2 + (27/8)*x^3 + O(x^4)",
+        "1 - 3 x + (9 x^2)/2 + 27*x**3/8",
+        "0 & 1 \\\\ 1 & $-3$ \\\\ 2 & \\frac{9}{2} \\\\ 3 & 27/8",
+        "c[0] := 1; c[1] := -3;\nc[2] := 9/2; c[3] := 27/8;",
+    ],
+)
+def test_rational_terms_are_exact(text):
+    series = read_series(text)
+    assert series.values == (1, -3, Fraction(9, 2), Fraction(27, 8))
+    assert (series.terms, series.scale) == ((8, -24, 36, 27), 8)
+
+
+SEVERAL = {
+    "named lists": (wrapped(f"a = {TRAILS}") + f"\nb = {OTHER}\nc = {THIRD}", "b"),
+    "named lists on one line": (f"a = {TRAILS}; b = {OTHER}", "B"),
+    "named without brackets": (f"a: {LIST}\n" + wrapped(f"b: {str(OTHER)[1:-1]}"), "b"),
+    "bare lists": (f"{TRAILS}\n{OTHER}", 2),
+    "nested lists": (wrapped(str([TRAILS, OTHER, THIRD])), "2"),
+    "rows": (f"{LIST}\n{str(OTHER)[1:-1]}\n{str(THIRD)[1:-1]}", 2),
+    "wrapped rows": (wrapped(LIST) + "\n\n" + wrapped(str(OTHER)[1:-1]), 2),
+    "one after the other": (lines("{c}") + "# next\n" + lines("{c}", OTHER), 2),
+    "two columns": (table("{0} {1}"), 2),
+    "three columns": (table("{0} {1} {2}"), 2),
+    "three columns, commas after": (table("{0},{1},{2},"), 2),
+    "a matrix": ("m = [" + table("[{0}, {1}, {2}],") + "]", 2),
+    "a matrix without inner brackets": ("m = [" + table("{0} {1} {2}") + "]", 2),
+    "named columns": ("a b c\n" + table("{0} {1} {2}"), "b"),
+    "columns with n": (table("{n}\t{0}\t{1}"), 3),
+    "named columns with n": ("n;a;b\n" + table("{n};{0};{1}"), "b"),
+    "OEIS entries": (oeis() + oeis(OTHER, "A000984"), "A000984"),
+    "OEIS stripped": (f"A006817 ,{LIST},\nA000984 ,{str(OTHER)[1:-1]},", "A000984"),
+    "assignments": (table("a[{n}] = {0}; b[{n}] = {1}"), "b"),
+    "power series": (f"F = {SUM}\nG = {power_series('{c}*x^{n}', OTHER)}", "G"),
+}
+
+
+@pytest.mark.parametrize(("text", "column"), SEVERAL.values(), ids=SEVERAL)
+def test_several_series_are_never_mixed_and_one_can_be_chosen(text, column):
+    for trusted in (False, True):
+        with pytest.raises(InvalidInput, match="choose with column"):
+            read_series(text, trusted=trusted)
+    assert read_series(text, column=column) == Series(0, 1, tuple(OTHER))
+
+
+CSV = "n,count,end_to_end\n" + table("{n},{0},{1}")
+
+
+def test_a_column_of_our_exports_can_be_chosen():
+    result = json.dumps({"steps": 31, "counts": TRAILS, "checks": ["a"], "end_to_end": OTHER})
+    for text in (CSV, result):
+        for column in ("end_to_end", 3):
+            assert read_series(text, column=column).terms == tuple(OTHER)
+        assert read_series(text, column="count").terms == tuple(TRAILS)
+
+
+def test_a_shorter_column_keeps_its_n():
+    text = "a,b\n" + table("{0},{1}", TRAILS, ["", "", *OTHER[2:20], *[""] * 12])
+    assert read_series(text, column="b") == Series(2, 1, tuple(OTHER[2:20]))
+
+
+def test_a_list_is_numbered_as_the_user_says():
+    assert read_series(LIST, first_n=1) == Series(1, 1, tuple(TRAILS))
+    assert read(LIST, Selection(first_n=4, step=2)).series == Series(4, 2, tuple(TRAILS))
+    assert read_series(BFILE, first_n=0) == read_series(BFILE)
+
+
+@pytest.mark.parametrize(
+    ("text", "given", "field", "cause"),
+    [
+        (CSV, {"column": "ratio"}, "column", r"not there; the choices are 2 \(count\), 3 \(end"),
+        (CSV, {"column": 1}, "column", "holds n"),
+        (CSV, {"column": 0}, "column", "counted from 1"),
+        (LIST, {"column": 2}, "column", "not there"),
+        (BFILE, {"first_n": 1}, "first_n", "have their own: 0, 1"),
+        (LIST, {"first_n": -1}, "first_n", "integer from 0"),
+        (LIST, {"divide_by": "1\nx\n3"}, "divide_by", "divide_by: line 2: 'x'"),
+        (LIST, {"divide_by": "0 1\n2 3\n4 9\n6 30"}, "divide_by", "no term, at n = 1"),
+        (LIST, {"divide_by": "40 1\n41 3\n42 9"}, "divide_by", "no n in common"),
+        (LIST, {"first_n": 1, "divide_by": LIST}, "divisor_first_n", "divisor has no n"),
+    ],
+    ids=lambda value: str(value)[:20],
+)
+def test_a_bad_choice_is_refused_with_its_field(text, given, field, cause):
+    with pytest.raises(InvalidInput, match=cause) as refusal:
+        read_series(text, **given)
+    assert refusal.value.field == field
+
+
+def test_a_ratio_is_exact_and_matched_by_n():
+    reading = read(lines("{n} {c}", OTHER[3:], 3)).divided_by(to_bfile(TRAILS[:30]))
+    assert reading.series.by_n() == {n: Fraction(OTHER[n], TRAILS[n]) for n in range(3, 30)}
+    assert "leaves out 2 of the 29 terms" in reading.to_json()["notes"][0]
+
+
+def test_the_report_has_the_first_terms_and_all_that_was_skipped():
+    text = "# A006817\nTrails \x1b[2J\nn count ratio\n" + lines("{n} {c} 2.7", TRAILS[1:], 1)
+    report = read(text + "32 3.33499512e+14 2.7\n").to_json()
+    assert (report["terms"], report["last_n"], report["column"]) == (31, 31, "count")
+    assert report["first_terms"][:2] == [{"n": 1, "value": "4"}, {"n": 2, "value": "12"}]
+    assert [tuple(skipped.values()) for skipped in report["skipped"]] == [
+        (1, "comment", "# A006817"),
+        (2, "title", "Trails  [2J"),
+        (3, "header", "n count ratio"),
+        (35, "predicted, not exact, from here on", "3.33499512e+14"),
+    ]
+    assert "Only the 31 exact terms are used" in report["notes"][1]
+    report = read("# a comment\n" * 100 + "32\n" + lines("{c}")).to_json()
+    assert (report["skipped"][-1]["reason"], report["more_skipped"]) == ("the number of terms", 89)
 
 
 def edited(n, line):
@@ -138,6 +364,29 @@ REFUSED = {
     "term lost from a column": (lines("{c}", TRAILS[:20] + TRAILS[21:]), "line 21: .*missing"),
     "term twice in a column": (lines("{c}", TRAILS[:21] + TRAILS[20:]), "line 22: .*repeated"),
     "unnamed columns": (lines("{n} {c} {c}"), "line 1: there are 3 columns"),
+    "spreadsheet, 15 digits": (edited(31, "31 1.21187822490084E+14\n"), "line 32: .*rounded"),
+    "Python's floats": (to_bfile([float(c) for c in LONG]), "line 24: .*rounded"),
+    "predicted, then exact": (edited(20, "20 1.71328362e+09\n"), "line 21: .*scientific"),
+    "wrong number of terms": ("40\n" + lines("{c}"), "line 1: 40 may be a term or the number"),
+    "number of terms or a term": ("28\n" + lines("{c}", TRAILS[4:]), "line 1: 28 may be"),
+    "terms on a title's line": (
+        wrapped(f"the counts of trails are {LIST}", width=35),
+        "line 1: .*text and .*terms",
+    ),
+    "a symbol in a list": (wrapped(f"c = [x, {LIST}]"), "line 1: "),
+    "arithmetic on a list": (f"c = 4*np.array([{LIST}])", "line 1: .*nothing is evaluated"),
+    "a function of a list": (f"cumsum([{LIST}])", "line 1: 'cumsum' acts on a list"),
+    "arithmetic after a list": (f"c = [{LIST}][1:]", "line 1: .*nothing is evaluated"),
+    "a list that is then changed": (f"c = [{LIST}]\nc.insert(0, 1)", "line 2: .*evaluated"),
+    "a factor before a sum": (f"4*({SUM})", "line 1: "),
+    "a bracket in a sum": (SUM.replace("+ 4*x + 12*x^2", "- (4*x + 12*x^2)"), "not a term like"),
+    "two variables": (SUM.replace("x^7", "y^7"), "both x and y"),
+    "a power twice": (SUM.replace("x^7", "x^6"), "power 6 is repeated"),
+    "a power past the order": (SUM + " + O(x^31)", "power 31 is past"),
+    "arithmetic in an assignment": (lines("c[{n}] := {c};").replace("2628", "2 * 1314"), "line 8"),
+    "OEIS entry without a line": (oeis().replace("%T", "%C"), "%T line is missing"),
+    "zero denominator": (LIST + ", 1/0", "denominator is zero"),
+    "uneven columns": (table("{0} {1} {2}") + "5 6\n", "line 33: a value is missing"),
     "modular result": (json.dumps({"modulus": "97", "counts": ["1"]}), "modular"),
     "stated modulus": (f"# modulus: 97\n{BFILE}", "line 1: .*modular"),
     "a job": (json.dumps({"id": "1", "status": "queued"}), "needs `counts`"),
@@ -191,10 +440,15 @@ def test_true_series_are_not_taken_for_damaged_ones(term):
     for length in range(12, 70):
         counts = [term(n) for n in range(length)]
         assert read_series(to_bfile(counts)) == Series.from_counts(counts)
+        if length % 10 == 0:
+            for text in (lines("{c}", counts), wrapped(str(counts), width=130)):
+                assert read_series(text) == Series.from_counts(counts)
 
 
 def test_the_guesses_can_be_overruled():
     assert read_series("1\n" * 12, trusted=True) == Series(0, 1, (1,) * 12)
+    assert read_series("40\n" + lines("{c}"), trusted=True).terms == (40, *TRAILS)
+    assert read_series(BFILE + "32 3.335E+14", trusted=True).terms == tuple(TRAILS)
 
 
 def test_a_mangled_file_is_read_or_refused_but_never_crashes():
@@ -203,7 +457,9 @@ def test_a_mangled_file_is_read_or_refused_but_never_crashes():
     for _ in range(1500):
         text = list(rng.choice(list(LAYOUTS.values()))[: rng.choice([8, 40, 2000])])
         for _ in range(rng.randint(1, 4)):
-            text.insert(rng.randrange(len(text)), rng.choice(",;\t\n \"'[]{}#-.:e0²٣\ud800"))
+            text.insert(
+                rng.randrange(len(text)), rng.choice(",;\t\n \"'[]{}#-.:=/&%\\^*(e0²٣\ud800")
+            )
         try:
             outcomes.add(type(read_series("".join(text))))
         except InvalidInput:

@@ -1,9 +1,12 @@
 """POST /v1/analyses."""
 
+import json
+
 import pytest
 
 from tests.published import TRAILS, WALKS
 from tests.service.harness import eventually
+from worker.analysis.figures import define_figures
 
 PATH = "/v1/analyses"
 OPTIONS = {"gamma": "43/32", "orders": [1]}
@@ -57,6 +60,49 @@ def test_a_file_can_be_uploaded_with_options(server, analysis):
     assert server.result(job) == server.result(analysis)
 
 
+def test_the_job_tells_how_its_series_was_read(server, analysis):
+    assert analysis["request"]["reading"]["first_terms"][4] == {"n": 4, "value": "108"}
+    text = "\ud800\nn count twice\n" + "".join(f"{n} {2 * c} {c}\n" for n, c in enumerate(TRAILS))
+    body = json.dumps({"series": text, "column": 3, **OPTIONS})
+    job = server.http.post(PATH, content=body).json()
+    assert server.result(job) == server.result(analysis)
+    reading = server.job(job)["request"]["reading"]
+    assert (reading["column"], reading["skipped"][1]["text"]) == ("twice", "n count twice")
+
+
+def test_a_ratio_is_the_same_from_json_and_from_a_form(server):
+    above, below = [(n + 1) * 3**n for n in range(1, 15)], [2 ** (n + 1) for n in range(1, 15)]
+    given = {"first_n": 1, "divisor_first_n": 1}
+    body = {"series": above, "divide_by": below, "orders": [1], **given}
+    result = server.result(server.submit(body, PATH))
+    assert result["series"]["terms"][:2] == ["3/2", "27/8"]
+    found = [result["estimates"][name]["value"] for name in ("lambda", "gamma", "amplitude")]
+    assert found == pytest.approx([1.5, 2, 0.5])
+
+    files = {"file": ("a", f"b = {below}\na = {above}"), "divide_by": ("b", str(below))}
+    form = server.http.post(PATH, files=files, data={"column": "a", "orders": "1", **given})
+    assert server.result(form.json()) == result
+    fractions = {"series": result["series"]["terms"], "first_n": 1, "orders": [1]}
+    assert server.result(server.submit(fractions, PATH)) == result
+
+
+def test_force_accepts_terms_that_look_damaged(server):
+    ones = {"series": [1] * 12, "orders": [1]}
+    assert server.http.post(PATH, json=ones).status_code == 422
+    job = server.submit(ones | {"force": True}, PATH)
+    assert server.result(job)["estimates"]["lambda"]["value"] == pytest.approx(1)
+    for force, status in (("true", 200), ("false", 422), ("perhaps", 422)):
+        data = {"force": force, "orders": "1"}
+        assert server.http.post(PATH, files={"file": "1\n" * 12}, data=data).status_code == status
+
+
+def test_an_analysis_has_figures_and_a_count_has_none(server, trails, analysis):
+    figures = server.get(f"/v1/jobs/{analysis['id']}/figures")
+    assert figures == define_figures(server.result(analysis))
+    assert figures[0]["panels"][0]["layers"][1]["points"][-1] == [1 / 31, TRAILS[31] / TRAILS[30]]
+    assert server.http.get(f"/v1/jobs/{trails['id']}/figures").status_code == 422
+
+
 def test_jobs_without_an_exact_series_are_refused_with_the_cause(server, trails, analysis):
     modular = server.submit({"model": "trails", "steps": 20, "modulus": 1009})
     cancelled = server.submit({"model": "trails", "steps": 47})
@@ -84,6 +130,10 @@ def test_jobs_without_an_exact_series_are_refused_with_the_cause(server, trails,
         ({"series": [1, 4, 12]}, 422, "too few terms"),
         ({"series": [*TRAILS, 3.3e14]}, 422, "integers or decimal strings"),
         ({"series": [*TRAILS, "1\n33 2"]}, 422, "series[32]"),
+        ({"series": BFILE, "column": "ratio"}, 422, "column 'ratio' is not there"),
+        ({"series": TRAILS, "first_n": "1"}, 422, "first_n must be an integer"),
+        ({"series": TRAILS, "divide_by": [1, "x"]}, 422, "divide_by[1]"),
+        ({"series": TRAILS, "divide_by": "walks.txt"}, 422, "divide_by: no terms"),
         ({"series": "1\n" * 2**21}, 413, "limit"),
     ],
     ids=lambda value: str(value)[:40],

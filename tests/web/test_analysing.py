@@ -5,6 +5,7 @@ import random
 from math import comb
 from xml.etree import ElementTree
 
+import pytest
 from playwright.sync_api import expect
 
 from app.analysis_summary import with_error
@@ -89,6 +90,37 @@ def test_an_uploaded_series_of_even_terms(server, visit, tmp_path, require_progr
     expect(page.locator(".estimates strong").first).to_have_text("λ = 2")
     expect(page.locator("#plot-approximants .scatterlayer .point").first).to_be_visible()
 
+    require_program("curl")
+    name, text = download(page, button(page, "Download Series"))
+    (tmp_path / name).write_text(text)
+    assert json.loads(reproduce(page, tmp_path)) == result
+
+
+def test_a_column_is_chosen_and_divided_and_the_reading_is_shown(
+    server, visit, tmp_path, require_program
+):
+    page = visit(server, "/#/analyse")
+    rows = "".join(f"7 {(n + 1) * 3**n}\n" for n in range(1, 14))
+    page.get_by_label("Terms", exact=True).fill("# <b>made up\nsevens sums\n" + rows)
+    button(page, "Analyse").click()
+    expect(page.locator("form .error")).to_contain_text("1 (sevens), 2 (sums)")
+    page.get_by_label("Column", exact=True).fill("sums")
+    page.get_by_label("First n of a list").fill("1")
+    page.get_by_text("Divide by another series").click()
+    twos = {"name": "twos", "mimeType": "text/plain", "buffer": to_bfile([4] * 14).encode()}
+    page.get_by_label("or its file").set_input_files(twos)
+    button(page, "Analyse").click()
+    expect(page.locator("form .error")).to_contain_text("divide_by: the terms stop growing")
+    page.get_by_label("(force)").check()
+    button(page, "Analyse").click()
+
+    result = shown_result(server, page)
+    assert result["estimates"]["amplitude"]["value"] == pytest.approx(1 / 4)
+    above, _, ratio = page.locator(".reading").all()
+    expect(above).to_contain_text("Read 13 terms, n = 1 to 13, from column sums")
+    expect(above).to_contain_text("Skipped line 1 (comment): # <b>made up")
+    expect(ratio.get_by_role("cell").nth(2)).to_have_text("27/4")
+    assert fits_a_phone(page)
     require_program("curl")
     name, text = download(page, button(page, "Download Series"))
     (tmp_path / name).write_text(text)

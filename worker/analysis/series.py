@@ -1,40 +1,68 @@
-"""A series of exact integer terms, in the one form that every method works on."""
+"""A series, in the one form that every method works on."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import gcd
+from fractions import Fraction
+from math import ceil, gcd, lcm, log10
 from typing import Any
 
 from worker.errors import InvalidInput
 
 FORMAT_VERSION = 1
+# Only a series with fractions is stored in this one, so the key of any other task is unchanged.
+RATIONAL_FORMAT_VERSION = 2
+
+Rational = int | Fraction
+
+# Exact solves slow down with the size of the terms, which bounds a common denominator.
+_MOST_SCALE_DIGITS = 200
+_MOST_SCALE_DIGITS_IN_ALL = 12_000
+_ROUNDED_DIGITS = 50
 
 
 @dataclass(frozen=True)
 class Series:
-    """F(x) = Σ terms[k] x^(first_n + k·step).
+    """F(x) = Σ values[k] x^(first_n + k·step).
 
     Leading, trailing and regularly interleaved zeros are left out, so that a series is the same
     value however its file was laid out.
+
+    The methods work on `terms`, which are always integers: the values times `scale`. A constant
+    factor changes no singularity and no exponent, and `rescaling.py` takes it out of amplitudes.
     """
 
     first_n: int
     step: int
     terms: tuple[int, ...]
+    scale: int = 1
+    fractions: tuple[Fraction, ...] | None = None  # the values, unless all are integers
 
     @classmethod
-    def from_counts(cls, counts: Sequence[int], first_n: int = 0, step: int = 1) -> "Series":
-        """The series whose term at n = first_n + k·step is counts[k]."""
+    def from_counts(cls, counts: Sequence[Rational], first_n: int = 0, step: int = 1) -> "Series":
+        """The series whose value at n = first_n + k·step is counts[k]."""
         nonzero = [k for k, count in enumerate(counts) if count]
         if not nonzero:
             return cls(0, 1, ())
         first, last = nonzero[0], nonzero[-1]
         stride = gcd(*(k - first for k in nonzero)) or 1
-        terms = tuple(int(count) for count in counts[first : last + 1 : stride])
-        return cls(first_n + first * step, step * stride, terms)
+        return cls._of(first_n + first * step, step * stride, counts[first : last + 1 : stride])
+
+    @classmethod
+    def _of(cls, first_n: int, step: int, values: Sequence[Rational]) -> "Series":
+        if not any(isinstance(value, Fraction) and value.denominator > 1 for value in values):
+            return cls(first_n, step, tuple(map(int, values)))
+        fractions = tuple(map(Fraction, values))
+        scale = _common_denominator(fractions) or _rounding_scale(fractions)
+        terms = tuple(round(value * scale) for value in fractions)
+        return cls(first_n, step, terms, scale, fractions)
 
     def __len__(self) -> int:
         return len(self.terms)
+
+    @property
+    def values(self) -> tuple[Rational, ...]:
+        """The coefficients themselves, exactly."""
+        return self.fractions or self.terms
 
     def n(self, k: int) -> int:
         """The power of x that terms[k] multiplies."""
@@ -44,25 +72,46 @@ class Series:
     def last_n(self) -> int:
         return self.n(len(self) - 1)
 
+    def by_n(self) -> dict[int, Rational]:
+        return {self.n(k): value for k, value in enumerate(self.values)}
+
     def up_to(self, last_n: int | None) -> "Series":
         if last_n is None:
             return self
         kept = max(0, (last_n - self.first_n) // self.step + 1)
-        return Series.from_counts(self.terms[:kept], self.first_n, self.step)
+        return Series.from_counts(self.values[:kept], self.first_n, self.step)
 
     def to_json(self) -> dict[str, Any]:
         return {
-            "format_version": FORMAT_VERSION,
+            "format_version": RATIONAL_FORMAT_VERSION if self.fractions else FORMAT_VERSION,
             "first_n": self.first_n,
             "step": self.step,
-            "terms": [str(term) for term in self.terms],
+            "terms": [str(value) for value in self.values],
         }
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> "Series":
         """The inverse of `to_json`, for stored records. Users' files go through `read_series`."""
-        if stored.get("format_version") != FORMAT_VERSION:
+        if stored.get("format_version") not in (FORMAT_VERSION, RATIONAL_FORMAT_VERSION):
             raise InvalidInput(
-                f"the stored series is not in format version {FORMAT_VERSION}", "series"
+                f"the stored series is not in format version {FORMAT_VERSION} "
+                f"or {RATIONAL_FORMAT_VERSION}",
+                "series",
             )
-        return cls(stored["first_n"], stored["step"], tuple(int(t) for t in stored["terms"]))
+        return cls._of(stored["first_n"], stored["step"], [Fraction(t) for t in stored["terms"]])
+
+
+def _common_denominator(values: Sequence[Fraction]) -> int | None:
+    limit = 10 ** min(_MOST_SCALE_DIGITS, _MOST_SCALE_DIGITS_IN_ALL // len(values))
+    common = 1
+    for value in values:
+        common = lcm(common, value.denominator)
+        if common > limit:
+            return None
+    return common
+
+
+def _rounding_scale(values: Sequence[Fraction]) -> int:
+    """The power of ten that leaves even the smallest value with enough digits."""
+    least = min(log10(abs(v.numerator)) - log10(v.denominator) for v in values if v)
+    return int(10 ** max(0, ceil(_ROUNDED_DIGITS - least)))

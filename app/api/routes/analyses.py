@@ -1,4 +1,4 @@
-"""Submit a series analysis."""
+"""Submit a series analysis, and get its figures."""
 
 import json
 import re
@@ -15,8 +15,10 @@ from app.api.context import ContextParam
 from app.api.lookup import enumeration_of, find_job, longest_series, require_succeeded
 from app.api.problems import documented
 from app.api.requests import MAX_LABEL_LENGTH, AnalysisBody
-from worker.analysis import MAX_FILE_BYTES, Options, Series, read_series, require_analysable
-from worker.enumeration import to_bfile
+from worker.analysis import MAX_FILE_BYTES, Options, Reading, Selection, read, require_analysable
+from worker.analysis.figures import define_figures
+from worker.analysis.reading.selection import take_selections
+from worker.enumeration import Enumeration
 from worker.errors import InvalidInput
 from worker.jobs.model import Submission
 from worker.jobs.store import JobStore
@@ -28,6 +30,10 @@ MAX_ANALYSIS_BODY_BYTES = MAX_FILE_BYTES + MAX_BODY_BYTES
 
 # A form's fields are text. These options are not, so they are read as JSON.
 _JSON_IN_FORM = re.compile(r"\d{1,9}|\[[\d, ]{0,20}\]", re.ASCII)
+_TEXT_IN_FORM = ("job", "model", "series", "file", "label", "column", "divide_by", "divisor_column")
+_TRUTH_IN_FORM = {"true": True, "on": True, "1": True, "false": False, "off": False, "0": False}
+
+_Terms = bytes | str | list[int | str]
 
 
 @dataclass(frozen=True)
@@ -48,18 +54,20 @@ async def submit_analysis(
     http: Request, response: Response, context: ContextParam, caller: CallerParam
 ) -> replies.Job:
     """Analyse a job's series, the server's longest, or one that is pasted or uploaded."""
-    upload = None
+    uploads: dict[str, _Upload] = {}
     if http.headers.get("content-type", "").lower().startswith("multipart/form-data"):
-        given, upload = await _read_form(http)
+        given, uploads = await _read_form(http)
     else:
         given = await read_json(http, MAX_ANALYSIS_BODY_BYTES)
     own = {name: given.pop(name) for name in AnalysisBody.model_fields if name in given}
     body = validated(AnalysisBody, own)
     options = Options.from_json(given)
 
-    series, source = await _series(context.store, body, upload)
-    require_analysable(series, options)
-    series = series.up_to(options.last_n)
+    reading, source = await _reading(context.store, body, uploads)
+    require_analysable(reading.series, options)
+    series = reading.series.up_to(options.last_n)
+    # Jobs share the result of the same series, so how each one read it is kept with the job.
+    source["reading"] = reading.to_json()
     shown = source | {"terms": len(series), "options": options.to_json(), "label": body.label}
     new = Submission("analysis", shown, caller.name, source.get("model"))
     work = analysis_work(series, options)
@@ -67,31 +75,45 @@ async def submit_analysis(
     return submission.acknowledge(job, response, context.settings.root_path)
 
 
-async def _read_form(http: Request) -> tuple[dict[str, Any], _Upload | None]:
+@router.get("/jobs/{job_id}/figures", tags=["results"], responses=documented(404, 409, 422))
+async def get_figures(job_id: str, context: ContextParam) -> list[dict[str, Any]]:
+    """The plots of an analysis as plain data, which docs/figures.md describes."""
+    job = await find_job(context.store, job_id)
+    if job.kind != "analysis":
+        raise InvalidInput(f"job {job.id} is an enumeration; only an analysis has figures", "job")
+    require_succeeded(job)
+    return define_figures(await context.store.result(job))
+
+
+async def _read_form(http: Request) -> tuple[dict[str, Any], dict[str, _Upload]]:
     given: dict[str, Any] = {}
-    upload = None
+    uploads = {}
     form = await read_form(http, MAX_ANALYSIS_BODY_BYTES)
     try:
         for name, value in form.multi_items():
             if len(form.getlist(name)) > 1:
                 raise InvalidInput(f"the field {name[:40]!r} is given twice", name[:40])
+            # Browsers send the inputs that were left empty.
             if isinstance(value, str):
-                if value:  # Browsers send the inputs that were left empty.
+                if value:
                     given[name] = _form_value(name, value)
-            elif name in ("file", "series"):
-                upload = _Upload((value.filename or "")[:MAX_LABEL_LENGTH], await value.read())
-            else:
+            elif name not in ("file", "series", "divide_by"):
                 raise InvalidInput("upload the series in the field named file", name[:40])
+            elif value.filename or value.size:
+                shown = (value.filename or "")[:MAX_LABEL_LENGTH].encode(errors="replace").decode()
+                uploads["file" if name == "series" else name] = _Upload(shown, await value.read())
     finally:
         await form.close()
-    if "file" in given and upload is None:
-        upload = _Upload("", str(given.pop("file")).encode(errors="replace"))
-    return given, upload
+    if "file" in given and "file" not in uploads:
+        uploads["file"] = _Upload("", str(given.pop("file")).encode(errors="replace"))
+    return given, uploads
 
 
 def _form_value(name: str, text: str) -> object:
-    if name in (*AnalysisBody.model_fields, "file"):
+    if name in _TEXT_IN_FORM:
         return text
+    if name == "force":
+        return _TRUTH_IN_FORM.get(text.lower(), text)
     if name == "orders" and not text.startswith("["):
         text = f"[{text}]"
     try:
@@ -100,10 +122,29 @@ def _form_value(name: str, text: str) -> object:
         return text
 
 
-async def _series(
-    store: JobStore, body: AnalysisBody, upload: _Upload | None
-) -> tuple[Series, dict[str, Any]]:
+async def _reading(
+    store: JobStore, body: AnalysisBody, uploads: dict[str, _Upload]
+) -> tuple[Reading, dict[str, Any]]:
     """The series, and where it came from."""
+    terms, source = await _source(store, body, uploads.get("file"))
+    divisor = uploads["divide_by"].data if "divide_by" in uploads else body.divide_by
+    fields = body.model_dump(exclude={"job", "model", "series", "divide_by", "label"})
+    source |= {name: value for name, value in fields.items() if value is not None}
+    selection, of_divisor = take_selections(fields, divisor is not None)
+    force = bool(body.force)
+
+    def read_both() -> Reading:
+        reading = _read_terms(terms, selection, force)
+        if divisor is None:
+            return reading
+        return reading.divided_by(_as_file(divisor, "divide_by"), of_divisor, trusted=force)
+
+    return await run_in_threadpool(read_both), source
+
+
+async def _source(
+    store: JobStore, body: AnalysisBody, upload: _Upload | None
+) -> tuple[Enumeration | _Terms, dict[str, Any]]:
     sources = {"job": body.job, "model": body.model, "series": body.series, "file": upload}
     given = [name for name, source in sources.items() if source is not None]
     if len(given) != 1:
@@ -113,17 +154,15 @@ async def _series(
             given[-1] if given else "series",
         )
     if body.job is not None:
-        return await _series_of_job(store, body.job)
+        return await _counts_of_job(store, body.job)
     if body.model is not None:
-        longest = await longest_series(store, body.model)
-        return Series.from_counts(longest.counts), {"source": "longest", "model": body.model}
+        return await longest_series(store, body.model), {"source": "longest", "model": body.model}
     if upload is not None:
-        series = await run_in_threadpool(read_series, upload.data)
-        return series, {"source": "file", "file": upload.name.encode(errors="replace").decode()}
-    return await run_in_threadpool(_read_pasted, body.series or ""), {"source": "series"}
+        return upload.data, {"source": "file", "file": upload.name}
+    return body.series or "", {"source": "series"}
 
 
-async def _series_of_job(store: JobStore, job_id: str) -> tuple[Series, dict[str, Any]]:
+async def _counts_of_job(store: JobStore, job_id: str) -> tuple[Enumeration, dict[str, Any]]:
     job = await find_job(store, job_id)
     if job.kind != "enumeration":
         raise InvalidInput(f"job {job.id} is an analysis; give the id of an enumeration", "job")
@@ -134,20 +173,25 @@ async def _series_of_job(store: JobStore, job_id: str) -> tuple[Series, dict[str
             "job",
         )
     require_succeeded(job)
-    counts = (await enumeration_of(store, job)).counts
-    return Series.from_counts(counts), {
-        "source": "job",
-        "job": job.id,
-        "model": job.request["model"],
-    }
+    source = {"source": "job", "job": job.id, "model": job.request["model"]}
+    return await enumeration_of(store, job), source
 
 
-def _read_pasted(terms: str | list[int | str]) -> Series:
-    """A list is written out as a b-file, so that it gets the same checks and limits as one."""
-    if isinstance(terms, str):
-        return read_series(terms)
-    for n, term in enumerate(terms):
-        if not re.fullmatch(r"[+-]?[0-9]+", str(term)):
-            detail = f"series[{n}] must be an integer or a string of digits, not {str(term)[:40]!r}"
-            raise InvalidInput(detail, "series")
-    return read_series(to_bfile(terms))
+def _read_terms(terms: Enumeration | _Terms, selection: Selection, force: bool) -> Reading:
+    if isinstance(terms, Enumeration):  # as its JSON, whose further series are columns
+        return read(json.dumps(terms.to_json()), selection, trusted=True)
+    return read(_as_file(terms, "series"), selection, trusted=force)
+
+
+def _as_file(terms: _Terms, field: str) -> bytes | str:
+    """A list is written out, one term a line, so that it gets the same checks and limits."""
+    if not isinstance(terms, list):
+        return terms
+    for k, term in enumerate(terms):
+        if not re.fullmatch(r"[+-]?[0-9]+(/[0-9]+)?", str(term)):
+            raise InvalidInput(
+                f"{field}[{k}] must be an integer, a string of digits or a fraction such as "
+                f'"9/2", not {str(term)[:40]!r}',
+                field,
+            )
+    return '{"counts": [' + ",\n".join(f'"{term}"' for term in terms) + "]}"

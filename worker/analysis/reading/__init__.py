@@ -1,32 +1,95 @@
-"""Series files as people have them. Text is only ever matched against patterns, never evaluated."""
+"""Series files as people have them. Text is only ever matched against patterns, never evaluated.
 
+A file is decoded, and its layout (`text.py`, `exports.py`) gives columns. `columns.py` picks one
+and numbers its terms, which are then checked. Each stage writes what it did in a `Report`.
+"""
+
+from dataclasses import dataclass, field
 from itertools import pairwise
+from typing import Any
 
 from worker.analysis.limits import MAX_FILE_TERMS, MAX_N
 from worker.analysis.reading.decoding import decode
+from worker.analysis.reading.division import divided
 from worker.analysis.reading.exports import is_json_object, json_terms
 from worker.analysis.reading.plausibility import require_plausible
-from worker.analysis.reading.term import Term, refusal, usual_step
+from worker.analysis.reading.report import Report, outline
+from worker.analysis.reading.selection import Selection
+from worker.analysis.reading.term import Term, refusal, too_many_terms, usual_step
 from worker.analysis.reading.text import text_terms
 from worker.analysis.series import Series
+from worker.errors import InvalidInput
 
 
-def read_series(data: bytes | str, *, trusted: bool = False) -> Series:
+@dataclass(frozen=True)
+class Reading:
+    """A series, and how it was come by."""
+
+    series: Series
+    report: Report = field(default_factory=Report)
+    parts: "tuple[Reading, Reading] | None" = None  # of a ratio
+
+    def divided_by(
+        self, data: bytes | str, selection: Selection | None = None, *, trusted: bool = False
+    ) -> "Reading":
+        """The term-by-term ratio to the series in `data`."""
+        selection = selection or Selection()
+        try:
+            divisor = read(data, selection, trusted=trusted)
+        except InvalidInput as error:
+            name = "divide_by" if error.field == "series" else f"divisor_{error.field}"
+            cause = str(error).replace("column (--column)", "divisor_column (--divisor-column)")
+            raise InvalidInput(f"divide_by: {cause}", name) from None
+        # Counting both from 0 is natural. Otherwise a guess could shift one against the other.
+        if not divisor.report.has_n and selection.first_n is None and self.report.start:
+            raise InvalidInput(
+                f"the series starts at n = {self.report.start}, and the divisor has no n; "
+                "say where it starts with divisor_first_n (--divisor-first-n)",
+                "divisor_first_n",
+            )
+        ratio, notes = divided(self.series, divisor.series)
+        return Reading(ratio, Report(notes=notes), (self, divisor))
+
+    def to_json(self) -> dict[str, Any]:
+        dividend, divisor = [part.to_json() for part in self.parts] if self.parts else (None, None)
+        parts = {"dividend": dividend, "divisor": divisor}
+        return outline(self.series) | self.report.to_json() | parts
+
+
+def read(
+    data: bytes | str, selection: Selection | None = None, *, trusted: bool = False
+) -> Reading:
     """Read a series in any supported layout, or raise InvalidInput with the cause and the line.
 
     `trusted` skips the checks that guess, from the terms' values, that they are damaged.
     """
-    text = decode(data)
-    terms = json_terms(text) if is_json_object(text) else text_terms(text)
+    text, report = decode(data), Report()
+    terms = (json_terms if is_json_object(text) else text_terms)(text, selection, report, trusted)
     if not terms:
         raise refusal("no terms found: expected `n count` lines, or a list of integers")
     if len(terms) > MAX_FILE_TERMS:
-        raise refusal(f"too many terms: a file may hold {MAX_FILE_TERMS:,} at most")
+        raise too_many_terms()
     step = _require_regular_n(terms)
+    report.start = terms[0].n
     series = Series.from_counts([term.value for term in terms], terms[0].n, step)
     if not trusted:
         require_plausible(series, terms)
-    return series
+    if zeros := len(terms) - len(series):
+        report.notes.append(f"Zeros left out, at the ends or at regular steps: {zeros}.")
+    return Reading(series, report)
+
+
+def read_series(
+    data: bytes | str,
+    *,
+    trusted: bool = False,
+    column: str | int | None = None,
+    first_n: int | None = None,
+    divide_by: bytes | str | None = None,
+) -> Series:
+    """The series alone. `read` also tells how it was read."""
+    reading = read(data, Selection(column, first_n), trusted=trusted)
+    return (reading if divide_by is None else reading.divided_by(divide_by, trusted=trusted)).series
 
 
 def _require_regular_n(terms: list[Term]) -> int:

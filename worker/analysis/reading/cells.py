@@ -5,17 +5,37 @@ import re
 from typing import NamedTuple
 
 from worker.analysis.limits import MAX_FILE_LINES, MAX_FILE_TERMS
-from worker.analysis.reading.term import looks_numeric, modular_refusal, refusal
+from worker.analysis.reading.report import Report
+from worker.analysis.reading.term import (
+    SCIENTIFIC,
+    looks_numeric,
+    modular_refusal,
+    refusal,
+    too_many_terms,
+)
 
 _LOST_VALUE = r"(?i:\#(?:N/A|NUM!|VALUE!|REF!|DIV/0!|NAME\?)|nan\b|n/a\b|null\b|inf(?:inity)?\b)"
-_COMMENT = re.compile(rf"^[ \t]*[%!].*|(?:^|(?<=[ \t]))(?!{_LOST_VALUE})(?:#|//).*")
+_COMMENT = re.compile(
+    # `%1 = [1, 4, 12]` is how PARI/GP prints a result.
+    rf"^[ \t]*(?!%[0-9]+ = )[%!].*|(?:^|(?<=[ \t]))(?!{_LOST_VALUE})(?:#|//).*|(?<=\\\\)[ \t]*%.*"
+)
 _STATED_MODULUS = re.compile(r"\bmodulus[ \t:=,;\"]{1,5}[0-9]", re.IGNORECASE)
-_LIST_NAME = re.compile(r"[^:=]{1,80}(?::=|[:=])[ \t]*(?=[\[({]|[+-]?[0-9]+ *, *[+-]?[0-9]+ *,)")
+_LATEX_MARKUP = re.compile(
+    r"\\(?:begin|end|c(?:line|midrule)|label|caption)\b.*|\\(?:hline|\w{3,6}rule|centering)\b"
+    r"|\\[,;!] ?|(?<=[0-9])(?:\{,\}|~|\\ )(?=[0-9]{3})|\$"
+)
+_LATEX_FRACTION = re.compile(r"\\[dt]?frac\{([0-9]+)\}\{([0-9]+)\}")
+_LATEX_WRAPPER = re.compile(r"\\(?:num|text\w{0,2}|math\w\w)\{([^{}]*)\}")
+_LATEX_ROW_END = re.compile(r"\\\\(?:\[[\w.]{1,9}\])?")
+# Numbers that end a line as a list's do, or a bracket left open before one.
+_LIKE_DATA = re.compile(r"(?<![\w.:/-])[0-9]+(?:[ ,;]+[0-9]+){2}[ ,;]*$|[\[{][^\]}]*[0-9], *$")
 _BETWEEN_PAIRS = re.compile(r"[\])}] ?,? ?[\[({]")
 _ANY_DELIMITER = re.compile(r"[\s,;|&]+")
-_DELIMITERS = "\t;|,"
+DELIMITERS = "\t;|&,"
 _QUOTES = " \t\"'="
 _MAX_CELLS = 4 * MAX_FILE_TERMS
+_MAX_BRACKETS = 2 * MAX_FILE_TERMS
+_MAX_MARKS = 10 * MAX_FILE_TERMS  # with those between empty cells
 
 
 class Row(NamedTuple):
@@ -23,29 +43,52 @@ class Row(NamedTuple):
     text: str
 
 
-def content_rows(text: str) -> list[Row]:
-    """The lines that hold anything besides comments and delimiters."""
+def content_rows(text: str, report: Report | None = None) -> list[Row]:
+    """The lines that hold anything besides comments, markup and delimiters."""
     lines = text.split("\n")
     if len(lines) > MAX_FILE_LINES:
         raise refusal(f"too many lines: the limit is {MAX_FILE_LINES:,}")
-    rows = []
+    if sum(map(text.count, "[({")) > _MAX_BRACKETS or sum(map(text.count, DELIMITERS)) > _MAX_MARKS:
+        raise too_many_terms()
+    rows: list[Row] = []
     for number, line in enumerate(lines, 1):
         if _STATED_MODULUS.search(line):
             raise modular_refusal(number)
-        content = _COMMENT.sub("", line).strip(" ")
-        if content.strip(_DELIMITERS + _QUOTES + "-:"):
-            rows.append(Row(number, content))
-    if sum(1 for row in rows for _ in _ANY_DELIMITER.finditer(row.text)) > _MAX_CELLS:
-        raise refusal(f"too many terms: a file may hold {MAX_FILE_TERMS:,} at most")
-    return rows
+        if comment := _COMMENT.search(line):
+            line = line[: comment.start()]
+            if report:
+                report.skip(number, "comment", comment[0])
+        for part in _without_latex(line):
+            if part.strip(DELIMITERS + _QUOTES + "-:\\"):
+                rows.append(Row(number, part.strip(" ")))
+    if len(rows) + sum(1 for row in rows for _ in _ANY_DELIMITER.finditer(row.text)) > _MAX_CELLS:
+        raise too_many_terms()
+    return _rejoined(rows)
+
+
+def _without_latex(line: str) -> list[str]:
+    if "\\" not in line and "&" not in line:
+        return [line.strip("$")]
+    line = _LATEX_WRAPPER.sub(r"\1", _LATEX_FRACTION.sub(r"\1/\2", line))
+    return [_LATEX_MARKUP.sub("", part) for part in _LATEX_ROW_END.split(line)]
+
+
+def _rejoined(rows: list[Row]) -> list[Row]:
+    """Drop the backslashes that continue lines. Algebra systems put them inside numbers too."""
+    groups: list[list[Row]] = []
+    in_number = False
+    for line, text in rows:
+        if not (in_number and text[0].isdigit()):
+            groups.append([])
+        groups[-1].append(Row(line, text.removesuffix("\\").rstrip(" ")))
+        in_number = text.endswith("\\") and text[-2].isdigit()
+    return [Row(group[0].line, "".join(row.text for row in group)) for group in groups]
 
 
 def without_brackets(rows: list[Row]) -> list[Row]:
-    """Unwrap `name = [1, 4, 12, ...]`, and give each pair of `[[0, 1], [1, 4]]` its own row."""
+    """Unwrap `[1, 4, 12, ...]`, and give each pair of `[[0, 1], [1, 4]]` its own row."""
     unwrapped = []
     for line, text in rows:
-        if name := _LIST_NAME.match(text):
-            text = text[name.end() :]
         for part in _BETWEEN_PAIRS.split(text):
             part = part.lstrip("[({ ")
             if (bare := part.rstrip(",;: ")).endswith(("]", ")", "}", ".")):
@@ -66,6 +109,17 @@ def is_title(row: Row) -> bool:
     return not row.text[0].isdigit() or bool(re.search(r"[^\W\d]{2}|\d-\d\d-\d", row.text))
 
 
+def skip_titles(rows: list[Row], report: Report) -> None:
+    for line, text in rows:
+        if _LIKE_DATA.search(text[-200:]):
+            raise refusal(
+                "this line has both text and what may be terms; keep only the terms, "
+                "or start it with # if it is a title",
+                line,
+            )
+        report.skip(line, "title", text)
+
+
 def split_cells(text: str, delimiter: str, line: int) -> list[str]:
     """A space as the delimiter stands for any run of white space."""
     if delimiter == " ":
@@ -80,7 +134,7 @@ def split_cells(text: str, delimiter: str, line: int) -> list[str]:
 def find_delimiter(rows: list[Row]) -> str:
     if all(len(row.text.split()) == 2 and not re.search("[,;|]\\s", row.text) for row in rows):
         return " "  # also where tabs and spaces are mixed
-    for delimiter in _DELIMITERS + " ":
+    for delimiter in DELIMITERS + " ":
         holders = [row.text for row in rows if delimiter in row.text.strip()]
         if holders and not (len(holders) < len(rows) and _only_groups_digits(delimiter, holders)):
             return delimiter
@@ -97,6 +151,25 @@ def ungrouped(cells: list[str]) -> list[str]:
             for cell in cells
         ]
     return cells
+
+
+def split_mixed(cells: list[str]) -> list[list[str]]:
+    """The values in each cell of a list that mixes commas, semicolons and spaces."""
+    plain = ungrouped(cells)
+    # 100 284 is two terms, unless every long term is written in groups.
+    if any(len(cell) > 4 and cell.isdigit() for cell in cells) or any(
+        _ANY_DELIMITER.search(cell) and not looks_numeric(cell) for cell in plain
+    ):
+        plain = [
+            cell if re.search("[ ,]", cell) else bare
+            for cell, bare in zip(cells, plain, strict=True)
+        ]
+    return [
+        [cell]
+        if SCIENTIFIC.fullmatch(cell) and "." not in cell
+        else re.split(r"\s*[,;]\s*|\s+", cell.rstrip(",; "))
+        for cell in plain
+    ]
 
 
 def _grouped(mark: str) -> re.Pattern[str]:

@@ -4,7 +4,19 @@ import json
 import re
 
 from worker.analysis.limits import MAX_FILE_TERMS
-from worker.analysis.reading.term import Term, modular_refusal, parse_integer, refusal
+from worker.analysis.reading.columns import Column, choose, terms_of, with_n
+from worker.analysis.reading.report import Report
+from worker.analysis.reading.selection import Selection
+from worker.analysis.reading.term import (
+    Cell,
+    Term,
+    looks_numeric,
+    modular_refusal,
+    refusal,
+    too_many_terms,
+)
+
+_MAX_VALUES = 4 * MAX_FILE_TERMS
 
 
 def is_json_object(text: str) -> bool:
@@ -12,7 +24,14 @@ def is_json_object(text: str) -> bool:
     return re.match(r'\s*\{\s*"[^"]*"\s*:', text) is not None
 
 
-def json_terms(text: str) -> list[Term]:
+def json_terms(
+    text: str,
+    selection: Selection | None = None,
+    report: Report | None = None,
+    trusted: bool = False,
+) -> list[Term]:
+    """The columns are those of a result's CSV: n, `counts`, and any other list of numbers."""
+    selection, report = selection or Selection(), report or Report()
     try:
         # Numbers stay text, so that they meet the same checks as those of any other file.
         result = json.loads(text, parse_int=str, parse_float=str, parse_constant=str)
@@ -22,16 +41,36 @@ def json_terms(text: str) -> list[Term]:
         raise refusal("broken JSON: it is nested too deeply") from None
     if result.get("modulus") is not None:
         raise modular_refusal()
-    counts = result.get("counts")
-    if not isinstance(counts, list) or not all(isinstance(count, str) for count in counts):
+    lists = {
+        name: values
+        for name, values in result.items()
+        if isinstance(values, list) and all(isinstance(value, str) for value in values)
+    }
+    if "counts" not in lists:
         raise refusal("a JSON series needs `counts`, a list of integers, as in a job's result")
+    lists = {"counts": lists["counts"]} | {
+        name: values for name, values in lists.items() if values and looks_numeric(values[0])
+    }
+    if sum(map(len, lists.values())) > _MAX_VALUES or len(lists) > 100:
+        raise too_many_terms()
 
-    terms = []
-    position, line = 0, 1
-    for n, count in enumerate(counts[: MAX_FILE_TERMS + 1]):
-        start = position or max(0, text.find('"counts"'))
-        if (found := text.find(count, start, start + len(count) + 200)) >= 0:
-            line += text.count("\n", position, found + len(count))
-            position = found + len(count)
-        terms.append(Term(n, parse_integer(count.strip(), line), line))
-    return terms
+    columns = [Column(name, _located(text, name, values)) for name, values in lists.items()]
+    if "n" in lists:
+        columns = with_n(columns)
+    elif "steps" in result:  # a result's lists begin at n = 0
+        ns = [Cell(1, str(n)) for n in range(max(map(len, lists.values())))]
+        columns = with_n([Column("n", ns), *columns])
+    wanted = "counts" if selection.column in (None, "count") else selection.column
+    return terms_of(choose(columns, wanted, report), selection, report, trusted)
+
+
+def _located(text: str, name: str, values: list[str]) -> list[Cell]:
+    cells = []
+    position = max(0, text.find(f'"{name}"'))
+    line = 1 + text.count("\n", 0, position)
+    for value in values:
+        if (found := text.find(value, position, position + len(value) + 200)) >= 0:
+            line += text.count("\n", position, found + len(value))
+            position = found + len(value)
+        cells.append(Cell(line, value.strip()))
+    return cells

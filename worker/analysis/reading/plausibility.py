@@ -26,6 +26,8 @@ def require_plausible(series: Series, terms: list[Term]) -> None:
         raise refusal("the file holds only 0, 1, 2, …: the column of counts looks missing")
     kept = [term for term in terms if term.value or (term.n - series.first_n) % series.step == 0]
     kept = [term for term in kept if term.n >= series.first_n]
+    if series.fractions:  # neither rounding nor a modulus leaves fractions
+        return
     _require_unrounded([term for term in kept if term.value])
     _require_no_jump(kept)
     _require_growth(series)
@@ -33,7 +35,7 @@ def require_plausible(series: Series, terms: list[Term]) -> None:
 
 def _require_unrounded(terms: list[Term]) -> None:
     """Rounding shows as low digits or bits that are zero in every long term but in no short one."""
-    sizes = [abs(term.value) for term in terms]
+    sizes = [abs(int(term.value)) for term in terms]
     spreadsheet = _lost_places(sizes, 10, _SPREADSHEET_DIGITS) >= 3
     printed_double = _lost_places(sizes, 10, 17) >= 2 and all(
         size < 10**300 and Decimal(repr(float(size))) == size for size in sizes

@@ -3,21 +3,29 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
-from worker.analysis.limits import MAX_FILE_DIGITS
+from worker.analysis.limits import MAX_FILE_DIGITS, MAX_FILE_TERMS
+from worker.analysis.series import Rational
 from worker.errors import InvalidInput
 
 _INTEGER = re.compile(r"([+-]?[0-9]+)(?:[.,]0*)?")
-_SCIENTIFIC = re.compile(r"[+-]?[0-9]+(?:[.,][0-9]*)?(?:[eEdD]|\*\^)[+-]?[0-9]+")
+_FRACTION = re.compile(r"([+-]?[0-9]+)/([0-9]+)")
+SCIENTIFIC = re.compile(r"[+-]?([0-9]+(?:[.,][0-9]*)?)([eEdD]|\*\^)([+-]?[0-9]+)")
 _DECIMAL = re.compile(r"[+-]?[0-9]*[.,/][0-9]+")
 
 
 class Term(NamedTuple):
     n: int
-    value: int
+    value: Rational
     line: int | None
+
+
+class Cell(NamedTuple):
+    line: int
+    text: str
 
 
 def refusal(cause: str, line: int | None = None) -> InvalidInput:
@@ -32,8 +40,29 @@ def modular_refusal(line: int | None = None) -> InvalidInput:
     )
 
 
+def too_many_terms() -> InvalidInput:
+    return refusal(f"too many terms: a file may hold {MAX_FILE_TERMS:,} at most")
+
+
+def looks_exact(cell: str) -> bool:
+    return bool(_INTEGER.fullmatch(cell) or _FRACTION.fullmatch(cell))
+
+
 def looks_numeric(cell: str) -> bool:
-    return any(pattern.fullmatch(cell) for pattern in (_INTEGER, _SCIENTIFIC, _DECIMAL))
+    return any(pattern.fullmatch(cell) for pattern in (_INTEGER, SCIENTIFIC, _DECIMAL))
+
+
+def parse_value(cell: str, line: int | None) -> Rational:
+    if match := _FRACTION.fullmatch(cell):
+        numerator, denominator = (parse_integer(part, line) for part in match.groups())
+        if not denominator:
+            raise refusal("a fraction's denominator is zero", line)
+        return (
+            Fraction(numerator, denominator)
+            if numerator % denominator
+            else numerator // denominator
+        )
+    return parse_integer(cell, line)
 
 
 def parse_integer(cell: str, line: int | None) -> int:
@@ -44,7 +73,7 @@ def parse_integer(cell: str, line: int | None) -> int:
     if not cell:
         raise refusal("a value is missing", line)
     shown = repr(cell if len(cell) <= 40 else cell[:40] + "…")
-    if _SCIENTIFIC.fullmatch(cell):
+    if SCIENTIFIC.fullmatch(cell):
         raise refusal(
             f"{shown} is in scientific notation, so it was rounded, probably by a spreadsheet; "
             "every digit is needed: use the original file, or keep the column as text",

@@ -1,11 +1,12 @@
 // Submit an analysis: of a pasted or uploaded series, of the server's longest, or of a job's.
 
 import { ApiError, get, post } from "./api.js";
-import { actionForm, choices, field } from "./controls.js";
+import { actionForm, choice, choices, field } from "./controls.js";
 import { errorBox, fill, h } from "./dom.js";
 import { bfile } from "./export.js";
 import { subject } from "./format.js";
 import { poll } from "./polling.js";
+import { isOfJob } from "./reproduce.js";
 
 /** The exponent that walks and trails on the square lattice are believed to share. */
 export const LATTICE_GAMMA = "43/32";
@@ -16,6 +17,18 @@ const SOURCES = {
   trails: "The server's longest trails",
   walks: "The server's longest walks",
 };
+
+const SELECTION = [
+  ["column", "Column", "name or number"],
+  ["first_n", "First n of a list", "0"],
+  ["step", "Step in n of a list", "1"],
+];
+
+const DIVISOR_SELECTION = [
+  ["divisor_column", "Its column", "name or number"],
+  ["divisor_first_n", "Its first n", "0"],
+  ["divisor_step", "Its step in n", "1"],
+];
 
 const MORE_OPTIONS = [
   ["lambda", "Assumed λ", "estimated"],
@@ -49,14 +62,14 @@ export function analysisForm({ signal }, id) {
 
 function form(job, result) {
   const counted = job?.kind === "enumeration";
-  const origin = counted ? job.id : job?.request.job;
+  const origin = counted ? job.id : job && isOfJob(job.request) && job.request.job;
   const own = origin && { job: counted ? subject(job) : `The counts of job ${origin}` };
   const pasted = field("Terms", "series", {
     tag: "textarea",
     rows: 9,
     spellcheck: "false",
     placeholder: "1, 4, 12, 36, 108, …",
-    hint: "At least 10 terms: a list from n = 0, or lines of n and the count, as in a b-file or CSV.",
+    hint: "At least 10 terms: a list, a table, a b-file, a power series or an OEIS entry.",
   });
   const uploaded = field("Series file", "file", {
     type: "file",
@@ -68,20 +81,34 @@ function form(job, result) {
     choices("Series", "source", { ...own, ...SOURCES }),
     pasted,
     uploaded,
+    textFields(SELECTION),
+    choice("Accept terms that look rounded, modular or mistyped (force)", {
+      type: "checkbox",
+      name: "force",
+      checked: Boolean(job?.request.force),
+    }),
+    h(
+      "details",
+      {},
+      h("summary", {}, "Divide by another series"),
+      h(
+        "div",
+        { class: "stack" },
+        field("Divisor", "divide_by", {
+          tag: "textarea",
+          rows: 4,
+          spellcheck: "false",
+          hint: "The term-by-term ratio is analysed, such as squared distances over counts.",
+        }),
+        field("or its file", "divisor_file", { type: "file" }),
+        textFields(DIVISOR_SELECTION),
+      ),
+    ),
     field("Assumed γ (optional)", "gamma", {
       hint: `It sharpens λ and A. Walks and trails are believed to have ${LATTICE_GAMMA}.`,
     }),
     field("Label (optional)", "label", { maxlength: 200, value: job?.label }),
-    h(
-      "details",
-      { open: Boolean(job) },
-      h("summary", {}, "More options"),
-      h(
-        "div",
-        { class: "fields" },
-        MORE_OPTIONS.map(([name, label, placeholder]) => field(label, name, { placeholder })),
-      ),
-    ),
+    h("details", { open: Boolean(job) }, h("summary", {}, "More options"), textFields(MORE_OPTIONS)),
   );
 
   const inputs = element.elements;
@@ -96,12 +123,19 @@ function form(job, result) {
     const source = inputs.source.value;
     pasted.hidden = source !== "series";
     uploaded.hidden = source !== "file";
-    if (!gammaIsChosen) inputs.gamma.value = pasted.hidden && uploaded.hidden ? LATTICE_GAMMA : "";
+    const isAltered = ["column", "divide_by", "divisor_file"].some((name) => inputs[name].value);
+    const areCounts = pasted.hidden && uploaded.hidden && !isAltered;
+    if (!gammaIsChosen) inputs.gamma.value = areCounts ? LATTICE_GAMMA : "";
   }
   inputs.gamma.addEventListener("input", () => (gammaIsChosen = true));
-  for (const source of inputs.source) source.addEventListener("change", showSource);
+  element.addEventListener("input", showSource);
   showSource();
   return element;
+}
+
+function textFields(rows) {
+  const fields = rows.map(([name, label, placeholder]) => field(label, name, { placeholder }));
+  return h("div", { class: "fields" }, fields);
 }
 
 async function submit(inputs, origin) {
@@ -111,7 +145,15 @@ async function submit(inputs, origin) {
   else if (source === "series") body.set("series", required(inputs.series.value, "series"));
   else if (source === "file") body.set("file", required(inputs.file.files[0], "file"));
   else body.set("model", source);
-  for (const name of ["gamma", "label", ...MORE_OPTIONS.map(([option]) => option)]) {
+  const [divisorFile] = inputs.divisor_file.files;
+  const divisor = inputs.divide_by.value.trim() && inputs.divide_by.value;
+  if (divisorFile && divisor) {
+    throw new ApiError(422, "Paste the divisor or choose its file, not both.", "divide_by");
+  }
+  body.set("divide_by", divisorFile ?? divisor);
+  if (inputs.force.checked) body.set("force", "true");
+  const options = [...SELECTION, ...DIVISOR_SELECTION, ...MORE_OPTIONS].map(([name]) => name);
+  for (const name of ["gamma", "label", ...options]) {
     body.set(name, inputs[name].value.trim());
   }
   location.hash = `#/jobs/${(await post("/v1/analyses", body)).id}`;

@@ -1,8 +1,10 @@
 // Draws an analysis's figures with Plotly, and offers each as SVG.
 
-import { cardWithActions, errorBox, h } from "./dom.js";
+import { get } from "./api.js";
+import { cardWithActions, errorBox, fill, h } from "./dom.js";
 import { downloadButton } from "./export.js";
-import { FIGURES } from "./figures.js";
+import { forPlotly } from "./figures.js";
+import { poll } from "./polling.js";
 
 // No mode bar: its buttons cannot be reached by keyboard, and one of them uploads the plot.
 const CONFIG = { responsive: true, displayModeBar: false, showTips: false };
@@ -10,15 +12,31 @@ const CONFIG = { responsive: true, displayModeBar: false, showTips: false };
 // There a drag must scroll the page.
 const ON_TOUCH_SCREEN = window.matchMedia("(pointer: coarse)").matches;
 
+const PLOTLY = new URL("../../lib/plotly.min.js", import.meta.url);
+
 let loading = null;
 
-export function plots(result, signal) {
-  const cards = FIGURES.map(({ name, title, build }) => plot(name, title, build(result), signal));
+export function plots(job, signal) {
+  const cards = h("div", { class: "halves" });
+  poll(signal, async () => {
+    try {
+      const figures = await get(`${job.links.self}/figures`);
+      fill(
+        cards,
+        figures.map((figure) => plot(figure, signal)),
+      );
+    } catch (error) {
+      if (error.isTemporary) throw error;
+      fill(cards, errorBox(error.message));
+    }
+    return true;
+  });
   const hint = h("small", {}, "Drag on a plot to zoom in, and double-click to zoom out.");
-  return [h("div", { class: "halves" }, cards), !ON_TOUCH_SCREEN && hint];
+  return [cards, !ON_TOUCH_SCREEN && hint];
 }
 
-function plot(name, title, { unavailable, data, layout }, signal) {
+function plot(figure, signal) {
+  const { name, title, unavailable } = figure;
   if (unavailable) {
     return cardWithActions(
       title,
@@ -28,12 +46,15 @@ function plot(name, title, { unavailable, data, layout }, signal) {
   }
   const errors = errorBox();
   const area = h("div", { class: "plot", id: `plot-${name}`, role: "img", "aria-label": title });
+  const { data, layout, height } = forPlotly(figure);
+  area.style.height = `${height}px`;
   const drawn = draw(area, data, layout, signal);
   drawn.catch((error) => (errors.textContent = error.message));
 
   async function svg() {
     await drawn;
-    const url = await window.Plotly.toImage(area, { format: "svg", width: 720, height: 520 });
+    const size = { width: 720, height: 1.3 * height };
+    const url = await window.Plotly.toImage(area, { format: "svg", ...size });
     return decodeURIComponent(url.slice(url.indexOf(",") + 1));
   }
   return cardWithActions(title, downloadButton("SVG", errors, `${name}.svg`, svg), errors, area);
@@ -60,7 +81,7 @@ function loadPlotly() {
       loading = null;
       reject(new Error("The plotting library did not load. Reload the page to try again."));
     };
-    document.head.append(h("script", { src: "lib/plotly.min.js", onload: resolve, onerror }));
+    document.head.append(h("script", { src: PLOTLY, onload: resolve, onerror }));
   });
   return loading;
 }

@@ -1,17 +1,19 @@
 // The curl commands that submit a job again, wait for it and print its result.
 
-import { ROOT, hasToken } from "./api.js";
+import { hasToken } from "./api.js";
 import { cardWithActions, errorBox, h } from "./dom.js";
 import { copyButton } from "./export.js";
 
 export const SERIES_FILE = "series.txt";
+
+const API = new URL("../../v1", import.meta.url);
 
 export function reproduction(job) {
   const errors = errorBox();
   const script = commands(job);
   const needs = [
     hasToken() && "Set TRAILMILL_TOKEN to your token first.",
-    job.kind === "analysis" && !job.request.job && `Download ${SERIES_FILE} above first.`,
+    job.kind === "analysis" && !isOfJob(job.request) && `Download ${SERIES_FILE} above first.`,
   ].filter(Boolean);
   return cardWithActions(
     "Reproduce it",
@@ -28,7 +30,7 @@ function commands(job) {
   const isCount = job.kind === "enumeration";
   const format = isCount && !job.request.components ? "?format=bfile" : "";
   return [
-    `api='${location.origin}${ROOT}/v1'`,
+    `api='${API.href.replaceAll("'", "%27")}'`,
     `job=$(${curl} -f "$api/${isCount ? "jobs" : "analyses"}" \\`,
     `  ${body(job)} | cut -d'"' -f4)`,
     `while ${curl} "$api/jobs/$job?wait=3600" |`,
@@ -43,9 +45,14 @@ function body({ kind, request }) {
     const { model, steps, modulus, components } = request;
     return json({ model, steps, modulus, components });
   }
-  if (request.job) return json({ job: request.job, ...request.options });
-  const fields = given(request.options).map(([name, value]) => `-F ${name}=${value}`);
+  if (isOfJob(request)) return json({ job: request.job, ...request.options });
+  const fields = given({ ...request.options, force: request.force ?? null }).map(([name, value]) => `-F ${name}=${value}`);
   return [`-F file=@${SERIES_FILE}`, ...fields].join(" ");
+}
+
+/** Whether the series is a job's own counts. A column or a ratio is sent again as a file. */
+export function isOfJob({ job, column, reading }) {
+  return Boolean(job) && !column && !reading?.divisor;
 }
 
 function json(members) {

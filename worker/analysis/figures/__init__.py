@@ -1,0 +1,49 @@
+"""The figures of an analysis, as plain data made from its JSON result alone.
+
+`app/plots.py` draws them in files and `app/web/static/js/figures.js` on the page. Neither knows any
+one figure, so a new one is a function from a result to a `Plot`, and a line in `_FIGURES`.
+"""
+
+import json
+from collections.abc import Callable
+from dataclasses import asdict, replace
+from typing import Any
+
+from worker.analysis.estimate import NotApplicable
+from worker.analysis.figures import standard
+from worker.analysis.figures.parts import Panel, Plot
+
+Json = dict[str, Any]
+
+# Each is named after the section of a result that it shows.
+_FIGURES: dict[str, tuple[str, Callable[[Json], Plot]]] = {
+    "ratios": ("Ratios of successive terms", standard.ratios),
+    "approximants": ("Accepted differential approximants", standard.approximants),
+    "amplitudes": ("Amplitudes from successive terms", standard.amplitudes),
+    "singularities": ("Singularities in the complex plane", standard.singularities),
+}
+
+
+def define_figures(result: Json) -> list[Json]:
+    """A figure for each section that the result has. One without data says why."""
+    return [
+        {"name": name, "title": title} | _defined(result, name, define)
+        for name, (title, define) in _FIGURES.items()
+        if result.get(name)
+    ]
+
+
+def _defined(result: Json, name: str, define: Callable[[Json], Plot]) -> Json:
+    if isinstance(result[name], dict) and (reason := result[name].get("unavailable")):
+        return {"unavailable": reason}
+    try:
+        plot = define(result)
+    except NotApplicable as error:
+        return {"unavailable": str(error)}
+    plot = replace(plot, panels=[_without_empty_layers(panel) for panel in plot.panels])
+    defined: Json = json.loads(json.dumps(asdict(plot)))  # tuples become lists
+    return {"unavailable": None} | defined
+
+
+def _without_empty_layers(panel: Panel) -> Panel:
+    return replace(panel, layers=[layer for layer in panel.layers if layer.points])

@@ -1,0 +1,164 @@
+"""Every layout comes down to columns. Which one is the series, and what is each term's n?"""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+from worker.analysis.reading.cells import ungrouped
+from worker.analysis.reading.predicted import count_exact
+from worker.analysis.reading.report import Report, shortened
+from worker.analysis.reading.selection import Selection
+from worker.analysis.reading.term import (
+    Cell,
+    Term,
+    looks_exact,
+    modular_refusal,
+    parse_integer,
+    parse_value,
+    refusal,
+)
+from worker.errors import InvalidInput
+
+N_NAMES = {"n", "steps", "length", "perimeter"}
+COUNT_NAMES = {"count", "counts", "coefficient", "a(n)", "c(n)", "t(n)", "a_n", "c_n", "t_n"}
+_MOST_LISTED = 8
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    cells: Sequence[Cell]
+    ns: Sequence[Cell] | None = None
+    is_n: bool = False
+
+    @property
+    def key(self) -> str:
+        return name_key(self.name)
+
+    def holds_terms(self) -> bool:
+        """Ratios, times and names are not a series."""
+        texts = ungrouped([cell.text for cell in self.cells if cell.text][:10])
+        return 2 * sum(map(looks_exact, texts)) > len(texts)
+
+
+def name_key(name: str) -> str:
+    return re.sub(r"[{}$]", "", name).strip().casefold()
+
+
+def counts_up(cells: Sequence[Cell]) -> bool:
+    """Whether these look like values of n. A few gaps or repeats are reported later."""
+    wholes = [cell.text.rstrip(":").partition(".")[0] for cell in cells if cell.text]
+    values = [int(whole) for whole in wholes if whole.isdecimal() and len(whole) < 10]
+    rises = Counter(b - a for a, b in pairwise(values) if b != a)
+    return any(2 * times > len(wholes) - 1 and times > 1 for times in rises.values())
+
+
+def with_n(columns: list[Column]) -> list[Column]:
+    """Mark the columns of n, and give each of the others the nearest one to its left."""
+    indices = [i for i, column in enumerate(columns) if column.key in N_NAMES]
+    if len(indices) > 1:  # `length` may also be what is measured
+        indices = [i for i in indices if columns[i].key == "n"] or indices[:1]
+    indices = indices or [i for i, column in enumerate(columns) if counts_up(column.cells)]
+    if len(indices) == len(columns):
+        indices = indices[:-1]
+    if not indices:
+        return columns
+    # A data frame numbers its rows in a first column without a name.
+    numbered = not columns[0].name and counts_up(columns[0].cells)
+    marked = []
+    for i, column in enumerate(columns):
+        source = columns[max((k for k in indices if k < i), default=indices[0])]
+        marked.append(replace(column, ns=source.cells, is_n=i in indices or (numbered and not i)))
+    return marked
+
+
+def choose(columns: list[Column], wanted: str | int | None, report: Report) -> Column:
+    for column in columns:
+        if column.key == "modulus" and column.cells and column.cells[0].text.isdigit():
+            raise modular_refusal(column.cells[0].line)
+    index = _default(columns) if wanted is None else _asked_for(columns, wanted)
+    others = [i for i, column in enumerate(columns) if i != index and not column.is_n]
+    if others:
+        report.column = columns[index].name or str(index + 1)
+        report.notes.append(f"Columns not used: {_listing(columns, others)}.")
+    return columns[index]
+
+
+def _default(columns: list[Column]) -> int:
+    found = [i for i, column in enumerate(columns) if not column.is_n]
+    for candidates in (
+        found,
+        [i for i in found if columns[i].key in COUNT_NAMES],
+        [i for i in found if columns[i].holds_terms()],
+    ):
+        if len(candidates) == 1:
+            return candidates[0]
+    line = min((cell.line for column in columns for cell in column.cells[:1]), default=1)
+    raise refusal(
+        f"there are {len(columns)} columns or lists, and more than one could be the series; "
+        f"choose with column (--column): {_listing(columns, found)}",
+        line,
+    )
+
+
+def _asked_for(columns: list[Column], wanted: str | int) -> int:
+    text = str(wanted).strip()
+    if text.isascii() and text.isdigit():
+        found = [int(text) - 1] if 1 <= int(text) <= len(columns) else []
+    else:
+        found = [i for i, column in enumerate(columns) if column.name == text]
+        found = found or [i for i, column in enumerate(columns) if column.key == name_key(text)]
+    if len(found) == 1 and not columns[found[0]].is_n:
+        return found[0]
+    cause = "holds n" if len(found) == 1 else "is there more than once" if found else "is not there"
+    choices = _listing(columns, [i for i, column in enumerate(columns) if not column.is_n])
+    raise InvalidInput(f"column {shortened(text)!r} {cause}; the choices are {choices}", "column")
+
+
+def _listing(columns: list[Column], indices: list[int]) -> str:
+    shown = []
+    for i in indices[:_MOST_LISTED]:
+        start = [cell.text for cell in columns[i].cells[:20] if cell.text][:4]
+        shown.append(f"{i + 1} ({shortened(columns[i].name or ', '.join([*start, '…']))})")
+    return ", ".join(shown) + ", …" * (len(indices) > _MOST_LISTED)
+
+
+def terms_of(column: Column, selection: Selection, report: Report, trusted: bool) -> list[Term]:
+    texts = ungrouped([cell.text for cell in column.cells])
+    cells = [Cell(cell.line, text) for cell, text in zip(column.cells, texts, strict=True)]
+    start, end = 0, len(cells)
+    if report.column and any(texts):  # beside longer series, one may begin late or end early
+        filled = [k for k, text in enumerate(texts) if text]
+        start, end = filled[0], filled[-1] + 1
+        if blank := len(cells) - (end - start):
+            report.notes.append(f"Empty cells left out at the column's ends: {blank}.")
+    cells = cells[start:end]
+    cells = cells[: count_exact(cells, report, trusted)]
+    ns = _ns(column, range(start, start + len(cells)), selection, report)
+    return [
+        Term(n, parse_value(text, line), line) for n, (line, text) in zip(ns, cells, strict=True)
+    ]
+
+
+def _ns(column: Column, places: range, selection: Selection, report: Report) -> list[int]:
+    if column.ns is None:
+        first_n, step = selection.first_n or 0, selection.step or 1
+        report.has_n = False
+        advice = " Set first_n if it starts elsewhere." if selection.first_n is None else ""
+        report.notes.append(
+            f"The terms come without n, so it is counted from {first_n} in steps of {step}.{advice}"
+        )
+        return [first_n + k * step for k in places]
+    if places.stop > len(column.ns):
+        raise refusal("there are more terms than values of n", column.cells[len(column.ns)].line)
+    ns = [parse_integer(column.ns[k].text.rstrip(":"), column.ns[k].line) for k in places]
+    if len(ns) > 1:
+        for name, own in (("first_n", ns[0]), ("step", ns[1] - ns[0])):
+            if getattr(selection, name) not in (None, own):
+                raise InvalidInput(
+                    f"{name} is for terms without n, and these have their own: {ns[0]}, {ns[1]}, …",
+                    name,
+                )
+    return ns

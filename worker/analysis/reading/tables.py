@@ -1,0 +1,227 @@
+"""Rows of cells: a table, with or without a header and n, or a list that is wrapped."""
+
+from collections import Counter
+from itertools import takewhile
+
+from worker.analysis.reading.cells import (
+    DELIMITERS,
+    Row,
+    find_delimiter,
+    is_title,
+    skip_titles,
+    split_cells,
+    split_mixed,
+    ungrouped,
+    without_brackets,
+)
+from worker.analysis.reading.columns import (
+    COUNT_NAMES,
+    N_NAMES,
+    Column,
+    counts_up,
+    name_key,
+    with_n,
+)
+from worker.analysis.reading.lists import Run
+from worker.analysis.reading.report import Report
+from worker.analysis.reading.shapes import grows_smoothly, paired, split_at_restarts, without_length
+from worker.analysis.reading.term import SCIENTIFIC, Cell, looks_numeric, refusal
+
+_MAX_TITLE_LINES = 50
+_MAX_COLUMNS = 200
+
+Table = list[list[Cell]]
+
+
+def headed_columns(rows: list[Row], report: Report) -> list[Column] | None:
+    """A table whose header names n and the count may have any other columns, text included."""
+    for position, header in enumerate(rows[:_MAX_TITLE_LINES]):
+        for delimiter in DELIMITERS + " ":
+            names = split_cells(header.text[:1000], delimiter, header.line)
+            keys = set(map(name_key, names))
+            body = rows[position + 1 :]
+            if not (keys & N_NAMES and keys & COUNT_NAMES) or len(names) == 2 or not body:
+                continue
+            table = _split(body, delimiter)
+            if delimiter == " " and _usual_width(table) != len(names):
+                continue  # a sentence
+            for line, text in rows[:position]:
+                report.skip(line, "title", text)
+            report.skip(header.line, "header", header.text)
+            return _table_columns(table, names)
+    return None
+
+
+def run_columns(run: Run, report: Report, trusted: bool) -> list[Column]:
+    titles, rows = ([], run.rows) if run.bracketed else _titles_and_data(without_brackets(run.rows))
+    if len(rows) > 3 and rows[0].text.isdecimal() and len(rows[0].text) < 6:
+        several = all(len(row.text.replace(",", " ").split()) > 1 for row in rows[1:])
+        if several and int(rows[0].text) > 3 and abs(int(rows[0].text) - len(rows[1:])) <= 1:
+            report.skip(rows[0].line, "the number of terms", rows.pop(0).text)
+    if not rows:
+        return []
+    delimiter = find_delimiter(rows)
+    table = _split(rows, delimiter)
+    names = _header(titles, table, delimiter, report)
+    listed = _as_list(table)
+    marked = run.bracketed or all(row.text.endswith((",", ";")) for row in rows[:-1])
+    if _is_table(table, listed, marked, bool(names) and delimiter != " "):
+        return _table_columns(table, names)
+
+    if (
+        len(listed) == 2
+        and len(listed[0]) > 2
+        and len(listed[1]) == len(listed[0])
+        and counts_up(listed[0])
+    ):
+        return with_n([Column("n", listed[0]), Column("", listed[1])])
+    name = run.name or (names[0] if len(names) == 1 else "")
+    parts = split_at_restarts(listed)
+    if not run.bracketed and not run.name:
+        parts = [without_length(part, report, trusted) for part in parts]
+    return [paired(Column(name if len(parts) == 1 else "", part), report) for part in parts]
+
+
+def _titles_and_data(rows: list[Row]) -> tuple[list[Row], list[Row]]:
+    start = len(list(takewhile(is_title, rows)))
+    if 1 < start < len(rows) and (delimiter := find_delimiter(rows[start:])) != " ":
+        # Under a header, a line with a count in it is a damaged row and must not vanish.
+        above, last, first = _split(rows[start - 2 : start + 1], delimiter)
+        if len(above) == len(last) == len(first) and last[-1].text.isdigit():
+            start -= 1
+    return rows[:start], rows[start:]
+
+
+def _header(titles: list[Row], table: Table, delimiter: str, report: Report) -> list[str]:
+    """The columns' names, from the last title or else a comment just above. Titles are skipped."""
+    width = _usual_width(table)
+    if titles:
+        line, text = titles[-1]
+        names = split_cells(text[:1000], delimiter, line)
+        if len(names) == width and not any(map(looks_numeric, names)):
+            skip_titles(titles[:-1], report)
+            report.skip(line, "header", text)
+            return names
+        skip_titles(titles, report)
+    above = table[0][0].line - 1
+    for line, _, text in report.skipped:
+        if line == above:
+            names = split_cells(text[:1000].lstrip("#%!/ \t"), delimiter, line)
+            if len(names) == width and name_key(names[0]) in N_NAMES:
+                return names
+    return []
+
+
+def _is_table(table: Table, listed: Table, marked: bool, has_header: bool) -> bool:
+    """`marked` says that brackets, or commas at the lines' ends, suggest a list."""
+    filled = [[cell for cell in row if cell.text] for row in table]
+    width = _usual_width(filled)
+    if len(table) < 2 or max(map(len, filled)) < 2:
+        return has_header and sum(1 for row in table if len(row) > 1) > 1 and not marked
+    if has_header:
+        return True
+    if len(table) == 2:
+        return width == 2 and not marked
+    usual = [row for row in filled if len(row) == width]
+    if width > 1 and any(counts_up(column) for column in zip(*usual, strict=True)):
+        return True
+    if width == 2 and len(usual) > len(table) / 2 and not marked:
+        return True
+    if grows_smoothly([cell for row in listed for cell in row]):
+        return False
+    parts = split_at_restarts(listed)
+    if 1 < len(parts) <= min(map(len, parts)):
+        return False
+    if marked:
+        return len({len(row) for row in table[:-1]}) == 1 and len(filled[-1]) == width
+    return sum(1 for row in filled if len(row) > 1) > 2
+
+
+def _as_list(table: Table) -> Table:
+    """Each row's values, whatever parts them. Only a gap between two values stays empty."""
+    trimmed = []
+    for row in table:
+        if filled := [i for i, cell in enumerate(row) if cell.text]:
+            trimmed.append(row[filled[0] : filled[-1] + 1])
+    values = iter(split_mixed([cell.text for row in trimmed for cell in row]))
+    return [[Cell(cell.line, text) for cell in row for text in next(values)] for row in trimmed]
+
+
+def _table_columns(table: Table, names: list[str]) -> list[Column]:
+    width = len(names) or _usual_width([_without_error(row, table[0]) for row in table])
+    if width > _MAX_COLUMNS:
+        raise refusal(f"too many columns: the limit is {_MAX_COLUMNS}", table[0][0].line)
+    needed = _needed_width(table, width)
+    rows = []
+    for row in table:
+        row = _without_error(row, table[0])
+        if len(row) < needed or any(cell.text for cell in row[width:]):
+            cause = "a value is missing" if len(row) < width else "too many values"
+            raise refusal(
+                f"{cause}: this line has {len(row)}, and others have {width}", row[0].line
+            )
+        rows.append(row[:width] + [Cell(row[0].line, "")] * (width - len(row)))
+    columns = [
+        Column(name, cells)
+        for name, cells in zip(names or [""] * width, zip(*rows, strict=True), strict=True)
+        if name or any(cell.text for cell in cells)
+    ]
+    filled = [column for column in columns if any(cell.text for cell in column.cells)]
+    if len(filled) == 1 and counts_up(filled[0].cells):
+        raise refusal("the file holds only values of n: the column of counts looks missing")
+    columns = with_n(columns)
+    if len(columns) == 2 and columns[0].ns is None and _may_be_n(columns[0]):
+        return with_n([Column("n", columns[0].cells), columns[1]])
+    return _side_by_side(columns) or columns
+
+
+def _needed_width(table: Table, width: int) -> int:
+    """A row may lack the empty margin, or a ratio that it does not have, but never a count."""
+    full = [row for row in table if len(row) == width]
+    needed = width
+    while full and needed > 1:
+        last = Column("", [row[needed - 1] for row in full[-10:]])
+        if last.holds_terms() or (needed == 2 and any(cell.text for cell in last.cells)):
+            break
+        needed -= 1
+    if width >= 4 and width % 2 == 0 and counts_up([row[width - 2] for row in full]):
+        return min(needed, width - 2)  # the last of several blocks may end early
+    return needed
+
+
+def _without_error(row: list[Cell], first_row: list[Cell]) -> list[Cell]:
+    """A predicted term may have its error beside it, where the exact ones have nothing."""
+    has_error = len(first_row) == 2 and len(row) == 3 and SCIENTIFIC.fullmatch(row[1].text)
+    return row[:2] if has_error else row
+
+
+def _may_be_n(column: Column) -> bool:
+    """Too short or too damaged to count up, yet not growing as a series does."""
+    texts = ungrouped([cell.text for cell in column.cells])
+    return all(len(text) < 4 for text in texts if text.isdigit()) and not column.name
+
+
+def _side_by_side(columns: list[Column]) -> list[Column] | None:
+    """Papers print one long series as n, c_n, n, c_n, each block going on from the last."""
+    ns, terms = columns[::2], columns[1::2]
+    if len(columns) < 4 or [column.is_n for column in columns] != [True, False] * len(terms):
+        return None
+    blocks = [
+        [(n, term) for n, term in zip(a.cells, b.cells, strict=True) if n.text or term.text]
+        for a, b in zip(ns, terms, strict=True)
+    ]
+    pairs = [pair for block in blocks for pair in block]
+    if len({n.text for n, _ in pairs}) < len(pairs) or len({c.key for c in terms}) > 1:
+        return None
+    pairs.sort(key=lambda pair: (len(pair[0].text), pair[0].text))
+    return with_n([Column("n", [n for n, _ in pairs]), Column("", [term for _, term in pairs])])
+
+
+def _split(rows: list[Row], delimiter: str) -> Table:
+    return [
+        [Cell(line, cell) for cell in split_cells(text, delimiter, line)] for line, text in rows
+    ]
+
+
+def _usual_width(table: Table) -> int:
+    return Counter(map(len, table)).most_common(1)[0][0]
