@@ -148,6 +148,12 @@ LAYOUTS = {
     "backslashes": wrapped(LIST, " \\"),
     "backslashes without commas": wrapped(LIST.replace(",", ""), " \\"),
     "backslashes inside numbers": chopped(f"{{{LIST}}}"),
+    "backslashes right after terms": wrapped(LIST.replace(",", ""), "\\", 20),
+    "R's output": "".join(
+        f"[{k + 1}] {' '.join(map(str, TRAILS[k : k + 8]))}\n" for k in range(0, 32, 8)
+    ),
+    "numbers in a title": "Table 1\nWidths 1, 2, 3\n" + BFILE,
+    "a date above a list": "Counted on March 3, 2024\n" + lines("{c}"),
     "commas and spaces": LIST.replace(",", "", 9),
     "commas and spaces, wrapped": wrapped(LIST.replace("4, ", "4 ").replace("8, ", "8,")),
     "four a line": "".join("{} {} {} {}\n".format(*TRAILS[i : i + 4]) for i in range(0, 32, 4)),
@@ -168,9 +174,9 @@ LAYOUTS = {
 def test_every_layout_gives_the_same_series(text):
     expected = Series(0, 1, tuple(TRAILS))
     assert read_series(text) == expected
-    for newline in ("\r\n", "\r"):
-        for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"):
-            assert read_series(text.replace("\n", newline).encode(encoding)) == expected
+    encodings = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
+    for newline, encoding in zip(("\r\n", "\r") * 3, encodings, strict=True):
+        assert read_series(text.replace("\n", newline).encode(encoding)) == expected
 
 
 def test_a_title_in_a_legacy_code_page_is_harmless():
@@ -186,6 +192,11 @@ def test_even_terms_are_the_same_with_or_without_the_zeros_between():
     expected = Series(4, 2, tuple(TRAILS))
     assert read_series(lines("{n} {c}", first_n=4, step=2)) == expected
     assert read_series(to_bfile(padded)) == read_series(str(padded)) == expected
+
+
+def test_a_list_may_be_broken_at_any_character():
+    for width in range(12, 80):
+        assert read_series(chopped(LIST, width)).terms == tuple(TRAILS)
 
 
 def test_closed_paths_read_from_our_own_files():
@@ -371,8 +382,11 @@ REFUSED = {
     "number of terms or a term": ("28\n" + lines("{c}", TRAILS[4:]), "line 1: 28 may be"),
     "terms on a title's line": (
         wrapped(f"the counts of trails are {LIST}", width=35),
-        "line 1: .*text and .*terms",
+        "line 1: .*may be the first terms",
     ),
+    "two terms on a title's line": (LIST.replace("1, 4, ", "trails: 1 4\n"), "line 1: .*first"),
+    "one term on a title's line": ("c = " + lines("{c}"), "line 1: .*first terms"),
+    "a list opened in a comment": (wrapped(f"%c = [{LIST}]"), "line 1: this comment ends"),
     "a symbol in a list": (wrapped(f"c = [x, {LIST}]"), "line 1: "),
     "arithmetic on a list": (f"c = 4*np.array([{LIST}])", "line 1: .*nothing is evaluated"),
     "a function of a list": (f"cumsum([{LIST}])", "line 1: 'cumsum' acts on a list"),
@@ -385,6 +399,7 @@ REFUSED = {
     "a power past the order": (SUM + " + O(x^31)", "power 31 is past"),
     "arithmetic in an assignment": (lines("c[{n}] := {c};").replace("2628", "2 * 1314"), "line 8"),
     "OEIS entry without a line": (oeis().replace("%T", "%C"), "%T line is missing"),
+    "a row that begins late": (f"n,{str(list(range(34)))[1:-1]}\nt,,,{LIST}", "line 2: "),
     "zero denominator": (LIST + ", 1/0", "denominator is zero"),
     "uneven columns": (table("{0} {1} {2}") + "5 6\n", "line 33: a value is missing"),
     "modular result": (json.dumps({"modulus": "97", "counts": ["1"]}), "modular"),

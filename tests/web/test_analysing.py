@@ -23,6 +23,8 @@ LABELS = {
 
 def shown_result(server, page):
     expect(page.locator(".estimates")).to_be_visible()
+    expect(page.locator(".figures .card").first).to_be_visible()
+    expect(page.locator(".plot:empty")).to_have_count(0)
     return server.get(f"/v1/jobs/{page.url.rpartition('/')[2]}/result")
 
 

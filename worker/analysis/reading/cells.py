@@ -2,6 +2,7 @@
 
 import csv
 import re
+from itertools import pairwise
 from typing import NamedTuple
 
 from worker.analysis.limits import MAX_FILE_LINES, MAX_FILE_TERMS
@@ -17,7 +18,7 @@ from worker.analysis.reading.term import (
 _LOST_VALUE = r"(?i:\#(?:N/A|NUM!|VALUE!|REF!|DIV/0!|NAME\?)|nan\b|n/a\b|null\b|inf(?:inity)?\b)"
 _COMMENT = re.compile(
     # `%1 = [1, 4, 12]` is how PARI/GP prints a result.
-    rf"^[ \t]*(?!%[0-9]+ = )[%!].*|(?:^|(?<=[ \t]))(?!{_LOST_VALUE})(?:#|//).*|(?<=\\\\)[ \t]*%.*"
+    rf"^[ \t]*(?!%[0-9]+ ?=)[%!].*|(?:^|(?<=[ \t]))(?!{_LOST_VALUE})(?:#|//).*|(?<=\\\\)[ \t]*%.*"
 )
 _STATED_MODULUS = re.compile(r"\bmodulus[ \t:=,;\"]{1,5}[0-9]", re.IGNORECASE)
 _LATEX_MARKUP = re.compile(
@@ -27,8 +28,9 @@ _LATEX_MARKUP = re.compile(
 _LATEX_FRACTION = re.compile(r"\\[dt]?frac\{([0-9]+)\}\{([0-9]+)\}")
 _LATEX_WRAPPER = re.compile(r"\\(?:num|text\w{0,2}|math\w\w)\{([^{}]*)\}")
 _LATEX_ROW_END = re.compile(r"\\\\(?:\[[\w.]{1,9}\])?")
-# Numbers that end a line as a list's do, or a bracket left open before one.
-_LIKE_DATA = re.compile(r"(?<![\w.:/-])[0-9]+(?:[ ,;]+[0-9]+){2}[ ,;]*$|[\[{][^\]}]*[0-9], *$")
+_R_INDEX = re.compile(r"^ *\[[0-9]+\] +(?=-?[0-9]+(?: |$))")
+_BEFORE_BREAK = re.compile(r"(?:([0-9]+)[ ,]+)?([0-9]+)\\$")
+_AFTER_BREAK = re.compile(r"([0-9]+)(?:[ ,]+([0-9]+)(?![0-9./]))?")
 _BETWEEN_PAIRS = re.compile(r"[\])}] ?,? ?[\[({]")
 _ANY_DELIMITER = re.compile(r"[\s,;|&]+")
 DELIMITERS = "\t;|&,"
@@ -58,7 +60,7 @@ def content_rows(text: str, report: Report | None = None) -> list[Row]:
             line = line[: comment.start()]
             if report:
                 report.skip(number, "comment", comment[0])
-        for part in _without_latex(line):
+        for part in _without_latex(_R_INDEX.sub("", line)):
             if part.strip(DELIMITERS + _QUOTES + "-:\\"):
                 rows.append(Row(number, part.strip(" ")))
     if len(rows) + sum(1 for row in rows for _ in _ANY_DELIMITER.finditer(row.text)) > _MAX_CELLS:
@@ -75,14 +77,26 @@ def _without_latex(line: str) -> list[str]:
 
 def _rejoined(rows: list[Row]) -> list[Row]:
     """Drop the backslashes that continue lines. Algebra systems put them inside numbers too."""
+    breaks = {
+        k: left.groups("") + right.groups("")
+        for k, (before, after) in enumerate(pairwise(rows), 1)
+        if before.text.endswith("\\")
+        and (left := _BEFORE_BREAK.search(before.text[-200:]))
+        and (right := _AFTER_BREAK.match(after.text))
+    }
+    if all(_are_whole_terms(*map(len, digits)) for digits in breaks.values()):
+        breaks = {}
     groups: list[list[Row]] = []
-    in_number = False
-    for line, text in rows:
-        if not (in_number and text[0].isdigit()):
+    for k, (line, text) in enumerate(rows):
+        if k not in breaks:
             groups.append([])
         groups[-1].append(Row(line, text.removesuffix("\\").rstrip(" ")))
-        in_number = text.endswith("\\") and text[-2].isdigit()
     return [Row(group[0].line, "".join(row.text for row in group)) for group in groups]
+
+
+def _are_whole_terms(previous: int, head: int, tail: int, following: int) -> bool:
+    """Whether the digits on each side of a break have lengths between those of their neighbours."""
+    return previous <= head <= tail and (not following or tail <= following < head + tail)
 
 
 def without_brackets(rows: list[Row]) -> list[Row]:
@@ -111,12 +125,6 @@ def is_title(row: Row) -> bool:
 
 def skip_titles(rows: list[Row], report: Report) -> None:
     for line, text in rows:
-        if _LIKE_DATA.search(text[-200:]):
-            raise refusal(
-                "this line has both text and what may be terms; keep only the terms, "
-                "or start it with # if it is a title",
-                line,
-            )
         report.skip(line, "title", text)
 
 

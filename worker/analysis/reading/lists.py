@@ -15,7 +15,8 @@ _LABEL = re.compile(
     # `c = 1, 4,` or `c: 1 4 12`; then `A001411 ,1,4,` or a row that begins with its name.
     r"(?P<name>[^:=]{1,80}?) ?(?::=|[:=]|<-)[ \t]*"
     r"(?=[+-]?[0-9/]+(?: *, *(?:$|[+-]?[0-9/]+ *,)|(?:[ \t;]+[+-]?[0-9/]+){3}))"
-    r"|(?P<word>[^\W\d][\w()]{0,40}):?[ \t,;|&]+(?=(?:[+-]?[0-9/]+[ \t,;|&]+){3}[+-]?[0-9])"
+    # One delimiter only: after empty cells the terms would no longer stand under their n.
+    r"|(?P<word>[^\W\d][\w()]{0,40}):? *[ \t,;|&] *(?=(?:[+-]?[0-9/]+[ \t,;|&]+){3}[+-]?[0-9])"
 )
 _ASSIGNS = re.compile(":=|<-|[=:]")
 _CONSTRUCTORS = {"array", "asarray", "c", "list", "matrix", "series", "tuple", "vec", "vector"}

@@ -11,6 +11,7 @@ from worker.analysis.reading.term import Cell, refusal
 
 _SMOOTH_CHANGE = math.log(1.1)  # from one ratio to the next
 _FEWEST_VALUES = 5
+_LAST_NUMBERS = re.compile(r"(?<![\w.-])[0-9]+(?:[ ,;]+[0-9]+)*[ ,;]*$")
 _INTEGER = re.compile(r"[+-]?([0-9]{1,2000})")
 
 
@@ -74,6 +75,27 @@ def without_length(cells: list[Cell], report: Report, trusted: bool) -> list[Cel
             line,
         )
     return cells
+
+
+def require_no_lost_start(cells: Sequence[Cell], report: Report) -> None:
+    """A list has no n to show that its first terms were on a line that was skipped."""
+    above = [skipped for skipped in report.skipped if skipped[0] < cells[0].line]
+    if not above:
+        return
+    line, reason, text = max(above)
+    ending = _LAST_NUMBERS.search(text[-200:])
+    if not ending or (reason == "comment" and not re.search(r"[\[({][^\])}]*$", text[-200:])):
+        return
+    numbers, sizes = re.findall("[0-9]+", ending[0]), _sizes(cells[:4])
+    last = int(numbers[-1])
+    if len(sizes) > 1 and 0 < last <= sizes[0]:
+        surprise = math.log(sizes[1] * last) - 2 * math.log(sizes[0])
+        if len(numbers) > 1 or abs(surprise) < math.log(2):
+            raise refusal(
+                f"this {reason} ends in what may be the first terms; keep only the terms, or "
+                "remove the line",
+                line,
+            )
 
 
 def _sizes(cells: Sequence[Cell]) -> list[int]:

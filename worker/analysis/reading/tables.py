@@ -24,7 +24,13 @@ from worker.analysis.reading.columns import (
 )
 from worker.analysis.reading.lists import Run
 from worker.analysis.reading.report import Report
-from worker.analysis.reading.shapes import grows_smoothly, paired, split_at_restarts, without_length
+from worker.analysis.reading.shapes import (
+    grows_smoothly,
+    paired,
+    require_no_lost_start,
+    split_at_restarts,
+    without_length,
+)
 from worker.analysis.reading.term import SCIENTIFIC, Cell, looks_numeric, refusal
 
 _MAX_TITLE_LINES = 50
@@ -78,6 +84,7 @@ def run_columns(run: Run, report: Report, trusted: bool) -> list[Column]:
     name = run.name or (names[0] if len(names) == 1 else "")
     parts = split_at_restarts(listed)
     if not run.bracketed and not run.name:
+        require_no_lost_start(parts[0], report)
         parts = [without_length(part, report, trusted) for part in parts]
     return [paired(Column(name if len(parts) == 1 else "", part), report) for part in parts]
 
@@ -125,7 +132,7 @@ def _is_table(table: Table, listed: Table, marked: bool, has_header: bool) -> bo
     usual = [row for row in filled if len(row) == width]
     if width > 1 and any(counts_up(column) for column in zip(*usual, strict=True)):
         return True
-    if width == 2 and len(usual) > len(table) / 2 and not marked:
+    if width == max(map(len, filled)) == 2 and not marked:
         return True
     if grows_smoothly([cell for row in listed for cell in row]):
         return False

@@ -108,7 +108,12 @@ function form(job, result) {
       hint: `It sharpens λ and A. Walks and trails are believed to have ${LATTICE_GAMMA}.`,
     }),
     field("Label (optional)", "label", { maxlength: 200, value: job?.label }),
-    h("details", { open: Boolean(job) }, h("summary", {}, "More options"), textFields(MORE_OPTIONS)),
+    h(
+      "details",
+      { open: Boolean(job) },
+      h("summary", {}, "More options"),
+      textFields(MORE_OPTIONS),
+    ),
   );
 
   const inputs = element.elements;

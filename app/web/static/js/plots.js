@@ -17,10 +17,10 @@ const PLOTLY = new URL("../../lib/plotly.min.js", import.meta.url);
 let loading = null;
 
 export function plots(job, signal) {
-  const cards = h("div", { class: "halves" });
+  const cards = h("div", { class: "halves figures" });
   poll(signal, async () => {
     try {
-      const figures = await get(`${job.links.self}/figures`);
+      const figures = await get(`/v1/jobs/${job.id}/figures`);
       fill(
         cards,
         figures.map((figure) => plot(figure, signal)),

@@ -46,7 +46,8 @@ function body({ kind, request }) {
     return json({ model, steps, modulus, components });
   }
   if (isOfJob(request)) return json({ job: request.job, ...request.options });
-  const fields = given({ ...request.options, force: request.force ?? null }).map(([name, value]) => `-F ${name}=${value}`);
+  const options = { ...request.options, force: request.force ?? null };
+  const fields = given(options).map(([name, value]) => `-F ${name}=${value}`);
   return [`-F file=@${SERIES_FILE}`, ...fields].join(" ");
 }
 
