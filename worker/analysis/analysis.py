@@ -25,6 +25,7 @@ from worker.analysis.precision import real, working_precision
 from worker.analysis.predictions import predict_terms
 from worker.analysis.progress import OnProgress, Stage
 from worker.analysis.ratios import ratio_estimates
+from worker.analysis.rescaling import rescaled
 from worker.analysis.series import Series
 from worker.analysis.singularities import nearest_positive, recurring, singularity_report
 
@@ -81,7 +82,7 @@ def analyse(
         "predictions": predictions,
     }
     Stage(on_progress, "done", 1, 1).report(1)
-    return {name: _finite(section) for name, section in result.items()}
+    return rescaled({name: _finite(section) for name, section in result.items()}, series)
 
 
 def _locate_x_c(

@@ -5,6 +5,7 @@ import { card, cardWithActions, errorBox, facts, h, table } from "./dom.js";
 import { bfile, downloadButton } from "./export.js";
 import { localTime, percent, withError } from "./format.js";
 import { plots } from "./plots.js";
+import { readingCard } from "./reading.js";
 import { SERIES_FILE, reproduction } from "./reproduce.js";
 
 const SYMBOLS = { lambda: "λ", x_c: "x_c", gamma: "γ", amplitude: "A", delta: "Δ" };
@@ -21,7 +22,8 @@ export function analysisResult(job, result, { signal }) {
   ];
   return [
     headline(job, result),
-    plots(result, signal),
+    readingCard(job),
+    plots(job, signal),
     approximants(result),
     h(
       "div",
