@@ -8,21 +8,11 @@ from typing import Any
 from flint import arb
 
 from worker.analysis.estimate import NotApplicable
+from worker.analysis.ladder import ladders
 from worker.analysis.options import Options
 from worker.analysis.precision import real, solve
 from worker.analysis.progress import Stage
 from worker.analysis.series import Series
-
-
-def correction_exponents(delta: float, how_many: int) -> list[float]:
-    """Δ itself, then the other values of kΔ + j in rising order: Δ, 1, 2Δ, 1 + Δ, 2, …"""
-    exponents = [delta]
-    for candidate in sorted(
-        k * delta + j for k in range(how_many + 1) for j in range(how_many + 1)
-    ):
-        if all(abs(candidate - taken) > 1e-9 for taken in [0, *exponents]):
-            exponents.append(candidate)
-    return exponents[:how_many]
 
 
 def amplitude_fits(
@@ -33,7 +23,7 @@ def amplitude_fits(
     if corrections is None:
         # An estimated Δ above 1 was found behind the analytic 1/n, so that must be fitted too.
         corrections = 2 if options.delta is None and delta > 1 else 1
-    smooth = [gamma - 1 - d for d in [0, *correction_exponents(delta, corrections)]]
+    smooth = [gamma - 1 - d for d in [0, *ladders([delta], corrections)[0].tolist()]]
     # Where only every other term is there, (−1)^n does not alternate.
     alternating_terms = options.alternating_terms if series.step % 2 else 0
     alternating = [float(options.alternating_exponent - j) for j in range(alternating_terms)]

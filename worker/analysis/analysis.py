@@ -15,10 +15,13 @@ from worker.analysis.approximants import (
     judged,
 )
 from worker.analysis.baker_hunter import baker_hunter
-from worker.analysis.corrections import fit_corrections
+from worker.analysis.constants import Constants, choose_constants
+from worker.analysis.corrections import Corrections, fit_corrections
 from worker.analysis.critical_point import CriticalPoint, order_report, overall
+from worker.analysis.distances import distance_estimates
 from worker.analysis.estimate import NotApplicable, attempt
-from worker.analysis.headline import CAVEAT, Constants, choose_constants, headline, warnings
+from worker.analysis.headline import CAVEAT, contradictions, headline
+from worker.analysis.ladder import ladder_fits
 from worker.analysis.limits import require_analysable
 from worker.analysis.options import Options
 from worker.analysis.precision import real, working_precision
@@ -28,6 +31,7 @@ from worker.analysis.ratios import ratio_estimates
 from worker.analysis.rescaling import rescaled
 from worker.analysis.series import Series
 from worker.analysis.singularities import nearest_positive, recurring, singularity_report
+from worker.analysis.trend import Trend
 
 FORMAT_VERSION = 1
 
@@ -35,9 +39,16 @@ _NEED_CONSTANTS = ("corrections", "amplitudes", "baker_hunter", "adler_moshe_pri
 
 
 def analyse(
-    series: Series, options: Options | None = None, on_progress: OnProgress | None = None
+    series: Series,
+    options: Options | None = None,
+    on_progress: OnProgress | None = None,
+    *,
+    end_to_end: Series | None = None,
 ) -> dict[str, Any]:
-    """The whole analysis, ready for JSON. An exception from `on_progress` passes through."""
+    """The whole analysis, ready for JSON. An exception from `on_progress` passes through.
+
+    `end_to_end`, the summed squared distances of the paths that `series` counts, adds ν and D.
+    """
     options = options or Options()
     require_analysable(series, options)
     series = series.up_to(options.last_n)
@@ -51,27 +62,39 @@ def analyse(
     stage = Stage(on_progress, "predicted terms", 0.65, 0.68)
     predictions = attempt(predict_terms, series, approximants, options.predict, stage)
 
+    trend = Trend([series.n(k) for k in range(len(series))], series.terms)
     critical: CriticalPoint | None = None
     reason = ""
     try:
-        critical = overall(series, approximants, options.gamma)
+        critical = overall(series, approximants, options.gamma, trend)
     except NotApplicable as error:
-        reason = f"x_c and γ are needed, but {error}; give them as options"
+        reason = str(error)
     constants = choose_constants(critical, best_of(approximants), options)
-    if constants is None:
-        fits = {name: {"unavailable": reason} for name in _NEED_CONSTANTS}
-    else:
+    needed = f"x_c and γ are needed, but {reason}; give them as options"
+    fits = {name: {"unavailable": needed} for name in _NEED_CONSTANTS}
+    corrections = None
+    if constants:
         with working_precision(len(series)):
-            fits = _fit_at(constants, series, options, on_progress)
+            corrections, fits = _fit_at(constants, series, options, on_progress)
+
+    findings, warnings = headline(critical or reason, constants, corrections, trend, options)
+    if corrections:
+        fits["corrections"] = corrections.to_json(findings["amplitude"], findings["delta"])
+    if end_to_end is not None:
+        findings |= distance_estimates(series, end_to_end, options)
 
     result = {
         "format_version": FORMAT_VERSION,
         "version": __version__,
         "series": series.to_json() | {"last_n": series.last_n},
         "options": options.to_json(),
-        "estimates": headline(critical, options, fits["corrections"]),
+        "estimates": {
+            name: found and {"value": found.value, "error": found.error, "method": note}
+            for name, (found, note) in findings.items()
+        },
+        "withheld": {name: note for name, (found, note) in findings.items() if not found},
         "caveat": CAVEAT,
-        "warnings": warnings(critical, options, singularities),
+        "warnings": warnings + contradictions(critical, options, singularities),
         "approximants": [
             order_report(series, [a for a in approximants if a.order == k], k, options.gamma)
             for k in options.orders
@@ -81,6 +104,8 @@ def analyse(
         "ratios": ratios,
         "predictions": predictions,
     }
+    if options.ladder:
+        result["ladder"] = attempt(ladder_fits, trend, options)
     Stage(on_progress, "done", 1, 1).report(1)
     return rescaled({name: _finite(section) for name, section in result.items()}, series)
 
@@ -97,19 +122,20 @@ def _locate_x_c(
 
 def _fit_at(
     constants: Constants, series: Series, options: Options, on_progress: OnProgress | None
-) -> dict[str, dict[str, Any]]:
+) -> tuple[Corrections, dict[str, dict[str, Any]]]:
     x_c, gamma = real(constants.x_c), constants.gamma
-    stage = Stage(on_progress, "Baker–Hunter transform", 0.68, 0.71)
+    stage = Stage(on_progress, "Baker–Hunter transform", 0.68, 0.72)
     transform = attempt(baker_hunter, series, x_c, gamma, stage)
-    stage = Stage(on_progress, "Adler–Moshe–Privman scan", 0.71, 0.85)
+    stage = Stage(on_progress, "Adler–Moshe–Privman scan", 0.72, 0.96)
     scan = attempt(adler_moshe_privman, series, x_c, gamma, stage)
-    stage = Stage(on_progress, "correction to scaling", 0.85, 0.99)
-    corrections = attempt(fit_corrections, series, constants, options, transform, scan, stage)
+    Stage(on_progress, "correction to scaling", 0.96, 0.99).report(0)
+    corrections = fit_corrections(series, constants, transform, scan)
     # With no sign of any other correction, the leading one is the analytic 1/n.
-    delta = constants.delta or corrections.get("delta") or 1.0
+    delta = corrections.delta.estimate.value if corrections.delta.estimate else 1.0
     stage = Stage(on_progress, "amplitudes", 0.99, 1)
     amplitudes = attempt(amplitude_fits, series, x_c, gamma, delta, options, stage)
-    return dict(zip(_NEED_CONSTANTS, (corrections, amplitudes, transform, scan), strict=True))
+    sections = {"amplitudes": amplitudes, "baker_hunter": transform, "adler_moshe_privman": scan}
+    return corrections, sections
 
 
 def _finite(value: Any) -> Any:

@@ -1,102 +1,108 @@
-"""One value each for the correction exponent Δ and the amplitude A, with their spreads.
+"""One value each for the correction exponent Δ and the amplitude A, with their errors.
 
 No single method for Δ knows its own error: each can be steady and wrong. So several are polled,
-and their disagreement is the spread, unless fits with more and more corrections settle on a value.
+unless fits with more and more corrections settle on a value.
 """
 
 import math
 import statistics
-from collections.abc import Sequence
-from itertools import combinations, pairwise
-from typing import Any
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from itertools import pairwise
+from typing import Any, NamedTuple
 
-from worker.analysis.estimate import Estimate, NotApplicable, as_fields, median_and_spread
-from worker.analysis.headline import Constants
-from worker.analysis.options import Options
-from worker.analysis.profile_fit import DELTA_RESOLUTION, Form
-from worker.analysis.progress import Stage
+import numpy as np
+
+from worker.analysis.constants import Constants
+from worker.analysis.estimate import Estimate, Finding, as_fields, unless_vague
+from worker.analysis.ladder import MOST_CORRECTIONS, ladders, steadiest, with_leading
 from worker.analysis.series import Series
+from worker.analysis.tail import Fits, Floats, Tail, minima
 
-_MOST_CORRECTIONS = 8
-_POLLED_CORRECTIONS = 3
+# No multiple of these is near a whole number, where two terms of the form would coincide.
+_DELTA_GRID = np.arange(0.1137, 2.4, 0.04)
+_SETTLING = range(2, 6)
+_CLOSE = 1e-3
+_ROUGH = 0.04
+_RESOLUTION = 1e-5
+_SETTLED_GAIN = 100
+_VOTING_GAIN = 10
 _FEWEST_VOTES = 3
 _VAGUEST_VOTE = 0.5
-_SETTLED_RUN = 3
-_SETTLED_SPREAD = 0.15
-_SMALLEST_DELTA = 0.2
+# The methods err together, so a unanimous poll is no better than this.
+_LEAST_POLL_ERROR = 0.15
+# An amplitude must hold for all of these, unless Δ is known.
+_PLAUSIBLE_DELTAS = (0.45, 0.7, 1.4)
 
-Ladder = list[Form]  # forms with 1, 2, 3, … corrections
+Vote = dict[str, Any]
+
+
+class _Best(NamedTuple):
+    delta: float
+    size: float  # of the correction in n^(−Δ), at the last term
+    gain: float  # how many times smaller the residual is than with analytic corrections alone
+
+
+class Corrections(NamedTuple):
+    amplitude: Finding
+    delta: Finding
+    is_polled: bool
+    leading: Estimate | None
+    votes: list[Vote]
+
+    def to_json(self, amplitude: Finding, delta: Finding) -> dict[str, Any]:
+        """The `corrections` section, with A and Δ as the headline has them."""
+        return {
+            "unavailable": None,
+            **as_fields("amplitude", amplitude.estimate),
+            "amplitude_method": self.amplitude.note,
+            **as_fields("delta", delta.estimate),
+            "delta_method": delta.note if delta.estimate else None,
+            **as_fields("leading_delta", self.leading),
+            "votes": self.votes,
+        }
 
 
 def fit_corrections(
-    series: Series,
-    constants: Constants,
-    options: Options,
-    baker_hunter: dict[str, Any],
-    adler_moshe_privman: dict[str, Any],
-    stage: Stage,
-) -> dict[str, Any]:
-    uncertain = not constants.exact and (constants.x_c_error or constants.gamma_error)
-    ladders = [
-        _ladder(series, constants, options, refit) for refit in (False, True)[: 1 + bool(uncertain)]
-    ]
-    ladders = [ladder for ladder in ladders if ladder]
-    if not ladders:
-        raise NotApplicable("too few terms to fit an amplitude and a correction")
+    series: Series, constants: Constants, baker_hunter: dict[str, Any], scan: dict[str, Any]
+) -> Corrections:
+    ns = [series.n(k) for k in range(len(series))]
+    x_c, gamma = constants.x_c, constants.gamma
+    x_c_error, gamma_error = constants.x_c_error, constants.gamma_error
+    tails = [Tail.of(ns, series.terms, x_c, gamma)]
+    shifted = []
+    if not constants.exact and (x_c_error or gamma_error):
+        tails.append(replace(tails[0], free_growth=x_c_error > 0, free_gamma=gamma_error > 0))
+        # The approximants' x_c and γ err together, and in the same direction.
+        shifted.append(Tail.of(ns, series.terms, x_c + Fraction(x_c_error), gamma + gamma_error))
 
-    votes = _transform_votes(baker_hunter, adler_moshe_privman)
-    votes += _fit_votes(ladders, stage.part(0, 3))
-    # Past 1 the leading correction is the analytic 1/n, which every series has.
-    leading = _pooled([min(vote["delta"], 1) for vote in votes], _FEWEST_VOTES)
-
-    delta: Estimate | None
-    if constants.delta is not None:
-        assumed = options.delta is not None
-        delta, method = Estimate(constants.delta, 0.0), "assumed" if assumed else "exact equation"
-    elif constants.exact:
-        delta, method = Estimate(1.0, 0.0), "exact equation: only analytic corrections"
-    elif delta := _settled(ladders, leading, stage.part(1, 3)):
-        method = "fits with more and more corrections agree"
+    votes = _transform_votes(baker_hunter, scan) + _fit_votes(tails)
+    leading = _polled(votes)
+    known = constants.delta or Finding(
+        settled(tails, leading), "fits with more and more corrections agree"
+    )
+    if known.estimate:
+        delta = known
+    elif leading:
+        delta = Finding(leading, f"leading correction, median of {len(votes)} estimates")
     else:
-        delta, method = leading, f"leading correction, median of {len(votes)} estimates"
+        delta = Finding(None, f"fewer than {_FEWEST_VOTES} methods find a correction to scaling")
 
-    amplitude = _amplitude(ladders, delta or Estimate(1.0, 0.5), stage.part(2, 3))
-    if amplitude:  # an error δγ moves A by about the factor n^δγ
-        from_gamma = amplitude.value * math.log(series.last_n) * constants.gamma_error
-        amplitude = Estimate(amplitude.value, math.hypot(amplitude.error, from_gamma))
-    gamma = "assumed" if options.gamma is not None else "estimated"
-    return {
-        **as_fields("amplitude", amplitude),
-        "amplitude_method": f"fits at the {gamma} γ, over the range of Δ",
-        **as_fields("delta", delta),
-        "delta_method": method if delta else None,
-        **as_fields("leading_delta", leading),
-        "votes": votes,
-    }
+    rising = plausible_ladders(known.estimate, leading)
+    fits = [steadiest("amplitude", rising, tails[0], shifted)]
+    fits += [steadiest("amplitude", rising, refitted) for refitted in tails[1:]]
+    amplitude = Finding(None, "the terms are too few, or too irregular, to fit it")
+    if sharpest := min(filter(None, fits), key=lambda found: found.error, default=None):
+        source = "assumed" if constants.is_gamma_assumed else "estimated"
+        amplitude = Finding(sharpest, f"fits at the {source} γ, over the range of Δ")
+    return Corrections(unless_vague(amplitude), delta, not known.estimate, leading, votes)
 
 
-def _ladder(series: Series, constants: Constants, options: Options, refit: bool) -> Ladder:
-    """Add corrections up to the last that halves the residual; any more would only fit noise."""
-    ladder: Ladder = []
-    useful, least = 2, math.inf
-    for corrections in range(1, _MOST_CORRECTIONS + 1):
-        form = Form(series, constants, options, corrections, refit)
-        if form.terms_needed >= len(series):
-            break
-        ladder.append(form)
-        if (residual := form.converged(constants.delta or 1.0).residual) < least / 2:
-            useful, least = max(useful, corrections), residual
-        elif corrections > useful + 1:  # one miss may just be a correction that the series lacks
-            break
-    return ladder[:useful]
-
-
-def _transform_votes(
-    baker_hunter: dict[str, Any], adler_moshe_privman: dict[str, Any]
-) -> list[dict[str, Any]]:
+def _transform_votes(baker_hunter: dict[str, Any], scan: dict[str, Any]) -> list[Vote]:
     sections = {
         f"Baker–Hunter, {part}": baker_hunter.get(part, {}) for part in ("whole", "even", "odd")
-    } | {"Adler–Moshe–Privman": adler_moshe_privman}
+    } | {"Adler–Moshe–Privman": scan}
     return [
         {"method": method, "delta": section["delta"]}
         for method, section in sections.items()
@@ -104,72 +110,79 @@ def _transform_votes(
     ]
 
 
-def _fit_votes(ladders: Sequence[Ladder], stage: Stage) -> list[dict[str, Any]]:
-    forms = [form for ladder in ladders for form in ladder[:_POLLED_CORRECTIONS]]
+def _fit_votes(tails: Sequence[Tail]) -> list[Vote]:
+    """Beside Δ these fits have only whole powers, so that Δ/2 cannot stand in for it."""
     return [
-        {"method": form.description, "delta": found}
-        for index, form in enumerate(forms)
-        if (found := form.best(stage.part(index, len(forms))))
+        {
+            "method": f"fit, {corrections} correction{'s' * (corrections > 1)}"
+            + ", constants refitted" * (tail.free_growth or tail.free_gamma),
+            "delta": best.delta,
+        }
+        for tail in tails
+        for corrections in (1, 2, 3)
+        if (best := _best(tail, _with_whole_powers, corrections))
+        and (corrections == 1 or best.gain > _VOTING_GAIN)
     ]
 
 
-def _settled(ladders: Sequence[Ladder], leading: Estimate | None, stage: Stage) -> Estimate | None:
-    """A Δ on which two forms agree too closely for chance, or three and the poll roughly."""
-    close: list[Estimate] = []
-    rough: list[Estimate] = []
-    for index, ladder in enumerate(ladders):
-        stages = [stage.part(index, len(ladders)).part(k, len(ladder)) for k in range(len(ladder))]
-        fits = [form.best(part) for form, part in zip(ladder, stages, strict=True)]
-        close += [
-            Estimate((a + b) / 2, abs(a - b) + DELTA_RESOLUTION)
-            for a, b in combinations(filter(None, fits), 2)
-            if abs(a - b) < 10 * DELTA_RESOLUTION
-        ]
-        if leading:
-            lowest = leading.value - leading.error - 0.1
-            fits = [form.best(stages[-1], lowest) for form in ladder]
-            runs = (fits[k : k + _SETTLED_RUN] for k in range(1, len(fits)))
-            pooled = (_pooled(list(filter(None, run)), _SETTLED_RUN) for run in runs)
-            rough += [
-                Estimate(delta.value, delta.error + DELTA_RESOLUTION)
-                for delta in pooled
-                if delta and _poll_allows(delta, leading)
-            ]
-    # A whole number is only the analytic correction again.
-    found = [d for d in close + rough if abs(d.value - round(d.value)) > d.error + 0.02]
-    return min(found, key=lambda delta: delta.error, default=None)
-
-
-def _poll_allows(delta: Estimate, leading: Estimate) -> bool:
-    if delta.error > _SETTLED_SPREAD * delta.value:
-        return False
-    if delta.value > 1:  # it would lie hidden behind the analytic correction
-        return leading.value - leading.error > 1 - _SETTLED_SPREAD
-    return delta.value - delta.error <= leading.value + leading.error
-
-
-def _amplitude(ladders: Sequence[Ladder], delta: Estimate, stage: Stage) -> Estimate | None:
-    """From the steadiest forms of each ladder, at Δ and one standard deviation to either side."""
-    deltas = {max(delta.value + side * delta.error / 2, _SMALLEST_DELTA) for side in (-1, 0, 1)}
-    forms = [form for ladder in ladders for form in _steadiest(ladder, delta.value)]
-    cases = [(form, d) for form in forms for d in sorted(deltas)]
-    amplitudes = [form.converged(d).amplitude for form, d in stage.track(cases)]
-    finite = [a for a in amplitudes if abs(a) < 1e300]
-    # Among many fits, a few with small Δ and refitted constants are always wild.
-    return median_and_spread(finite) if len(finite) > 4 else _pooled(finite, 2)
-
-
-def _steadiest(ladder: Ladder, delta: float) -> Ladder:
-    """The last two of the three successive forms between which the amplitude changes least."""
-    amplitudes = [form.converged(delta).amplitude for form in ladder]
-    changes = [abs(b - a) if math.isfinite(b - a) else math.inf for a, b in pairwise(amplitudes)]
-    ends = range(_SETTLED_RUN, len(ladder) + 1)
-    end = min(ends, key=lambda end: sum(changes[end - _SETTLED_RUN : end - 1]), default=len(ladder))
-    return ladder[:end][-2:]
-
-
-def _pooled(values: Sequence[float], fewest: int) -> Estimate | None:
-    """The median, with two standard deviations so that every dissenter widens the error."""
-    if len(values) < fewest:
+def _polled(votes: Sequence[Vote]) -> Estimate | None:
+    """The leading correction. Past 1 it is the analytic 1/n, which every series has."""
+    if len(votes) < _FEWEST_VOTES:
         return None
-    return Estimate(statistics.median(values), 2 * statistics.stdev(values))
+    values = [min(vote["delta"], 1.0) for vote in votes]
+    return Estimate(
+        statistics.median(values), math.hypot(statistics.stdev(values), _LEAST_POLL_ERROR)
+    )
+
+
+def settled(tails: Sequence[Tail], leading: Estimate | None) -> Estimate | None:
+    """A Δ that stays, with the size of its term, when the fit is given one more correction.
+
+    The ladders of Δ/2, Δ/3 and Δ − 1 hold that of Δ, and fit as well with a first term near zero.
+    They are roughly steady too, so a rough agreement counts only where Δ hides behind 1/n.
+    """
+    found = []
+    for tail in tails:
+        fits = [_best(tail, ladders, corrections) for corrections in _SETTLING]
+        for a, b in pairwise(fits):
+            if not a or not b or min(a.gain, b.gain) < _SETTLED_GAIN:
+                continue
+            gap, delta = abs(a.delta - b.delta), (a.delta + b.delta) / 2
+            hidden = delta > 1 and (leading is None or leading.value > 1 - _LEAST_POLL_ERROR)
+            steady = abs(a.size - b.size) < 5 * _ROUGH * abs(b.size)
+            # A whole number is only the analytic correction again.
+            whole = abs(delta - round(delta)) < 3 * gap + _ROUGH
+            if steady and not whole and gap < (_ROUGH if hidden else _CLOSE):
+                found.append(Estimate(delta, 3 * gap + _RESOLUTION))
+                break
+    return min(found, key=lambda estimate: estimate.error, default=None)
+
+
+def plausible_ladders(delta: Estimate | None, leading: Estimate | None) -> Floats:
+    """The likeliest ladder, and then others that an error must cover."""
+    if delta:
+        deltas = [max(0.05, delta.value + side * delta.error) for side in (0, -1, 1)]
+    else:
+        deltas = [max(leading.value, _PLAUSIBLE_DELTAS[0]) if leading else 1, *_PLAUSIBLE_DELTAS]
+    # In rising order, so that a fit with one correction has the leading one.
+    return np.sort(ladders(deltas, MOST_CORRECTIONS + 4))[:, :MOST_CORRECTIONS]
+
+
+def _with_whole_powers(deltas: Floats, corrections: int) -> Floats:
+    return np.column_stack([deltas, *(np.full(len(deltas), j) for j in range(1, corrections))])
+
+
+def _best(tail: Tail, form: Callable[[Floats, int], Floats], corrections: int) -> _Best | None:
+    if not tail.ends(corrections + 1):
+        return None
+
+    def fit(deltas: Floats) -> Fits:
+        return tail.fit(with_leading(form(deltas, corrections)))
+
+    found = minima(lambda deltas: fit(deltas).residual, _DELTA_GRID)
+    if not found:
+        return None
+    delta, residual = found[0]
+    analytic = float(tail.fit(np.arange(corrections + 1.0)).residual[0])
+    size = float(fit(np.array([delta])).sizes[0, 1])
+    return _Best(delta, size, analytic / max(residual, 1e-16))

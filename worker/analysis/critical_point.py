@@ -7,7 +7,7 @@ from fractions import Fraction
 from itertools import combinations, groupby
 from typing import Any, NamedTuple
 
-from worker.analysis.approximants import COMBINED_LENGTHS, Approximant
+from worker.analysis.approximants import Approximant
 from worker.analysis.estimate import (
     Estimate,
     NotApplicable,
@@ -17,8 +17,14 @@ from worker.analysis.estimate import (
     median_and_spread,
 )
 from worker.analysis.series import Series
+from worker.analysis.trend import Trend
 
 _FEWEST_FOR_SPREAD = 3
+# These are set on the tuning half of benchmarks/analysis_calibration.py.
+_SCATTER = 1.0
+_DRIFT_TO_COME = 0.3  # of the drift as the length grows by a factor e
+_NO_HISTORY = 3
+_OVERSHOOT = 0.7
 
 
 class CriticalPoint(NamedTuple):
@@ -26,6 +32,7 @@ class CriticalPoint(NamedTuple):
     gamma: Estimate
     biased_x_c: Estimate | None = None
     slope: float | None = None  # of x_c against γ
+    gamma_scatter: float = 0.0  # among the longest approximants, before any drift is added
 
 
 class _Point(NamedTuple):
@@ -55,32 +62,54 @@ def order_report(
 
 
 def overall(
-    series: Series, approximants: Sequence[Approximant], assumed_gamma: Fraction | None
+    series: Series,
+    approximants: Sequence[Approximant],
+    assumed_gamma: Fraction | None,
+    trend: Trend,
 ) -> CriticalPoint:
     """All orders together.
 
-    Approximants of one length share their systematic error, so their scatter understates it.
-    The drift since the shortest approximants is therefore added, in quadrature.
+    Approximants of one length share their systematic error, so their scatter understates it, and
+    they can rest on a false value for many terms. So the errors follow the drift with length.
     """
     longest = [a for a in approximants if a.combined]
     exact = [a for a in longest if a.equation.exact and not a.defect]
     latest = _of_orders(series, exact or longest, assumed_gamma)
     if latest is None:
         raise NotApplicable(_why_not(longest))
-    cutoff = min(a.length for a in approximants) + COMBINED_LENGTHS
-    earlier = _of_orders(series, [a for a in approximants if a.length < cutoff], assumed_gamma)
-    if exact or earlier is None:
-        return latest
-    biased = latest.biased_x_c
-    return CriticalPoint(
-        _with_drift(latest.x_c, earlier.x_c),
-        _with_drift(latest.gamma, earlier.gamma),
-        biased and _with_drift(biased, earlier.biased_x_c or biased),
+    if exact:
+        return _with_assumption_error(latest)
+    earlier = {
+        math.log(len(series) / length): found
+        for length in {a.length for a in approximants if not a.combined}
+        for group in [[a for a in approximants if a.length == length]]
+        if (found := _of_orders(series, group, assumed_gamma))
+    }
+
+    def with_drift(name: str, at_most: float = math.inf) -> Any:
+        if (last := getattr(latest, name)) is None:
+            return None
+        before = ((span, getattr(found, name)) for span, found in earlier.items())
+        rates = [abs(found.value - last.value) / span for span, found in before if found]
+        drift = _DRIFT_TO_COME * statistics.median(rates) if rates else _NO_HISTORY * last.error
+        return Estimate(last.value, _SCATTER * last.error).widened(min(drift, at_most))
+
+    return _with_assumption_error(
+        CriticalPoint(
+            with_drift("x_c"),
+            # Short approximants can be wild where direct fits already hold γ still.
+            with_drift("gamma", at_most=trend.doubt(latest.gamma.value)),
+            with_drift("biased_x_c"),
+            gamma_scatter=latest.gamma.error,
+        )
     )
 
 
-def _with_drift(latest: Estimate, earlier: Estimate) -> Estimate:
-    return Estimate(latest.value, math.hypot(latest.error, latest.value - earlier.value))
+def _with_assumption_error(found: CriticalPoint) -> CriticalPoint:
+    """Moving x_c along the approximants' line to the assumed γ often overshoots."""
+    if (biased := found.biased_x_c) is None:
+        return found
+    return found._replace(biased_x_c=biased.widened(_OVERSHOOT * (biased.value - found.x_c.value)))
 
 
 def _of_orders(

@@ -14,6 +14,8 @@ from typing import NamedTuple
 
 from flint import acb, acb_poly, arb, arb_poly, ctx, fmpz, fmpz_mat, fmpz_poly
 
+from worker.analysis.roots import nonzero_roots
+
 INHOMOGENEOUS_DEGREES = range(1, 9)
 
 # An equation that fits this many more terms than it has unknowns is taken to be the series' own.
@@ -62,11 +64,10 @@ class Equation:
         columns = [(k, j) for k, degree in enumerate(shape.degrees) for j in range(degree + 1)]
         first_row = shape.inhomogeneous_degree + 1  # the rows before it only determine P
         length = first_row + len(columns) - 1
-        powers = [[fmpz(n**k * terms[n]) for n in range(length)] for k in range(len(shape.degrees))]
-        rows = [
-            [powers[k][n - j] if n >= j else 0 for k, j in columns]
-            for n in range(first_row, length)
-        ]
+        powers = [[n**k * c for n, c in enumerate(terms)] for k in range(len(shape.degrees))]
+        rows = list(
+            zip(*(([0] * j + powers[k])[first_row:length] for k, j in columns), strict=True)
+        )
         reduced, scale, rank = fmpz_mat(rows).rref()
         free = next((i for i in range(rank) if reduced[i, i] == 0), rank)
         solution = [-reduced[i, free] for i in range(free)] + [scale]
@@ -76,15 +77,14 @@ class Equation:
             fmpz_poly([c for (k, _), c in zip(columns, solution, strict=False) if k == wanted])
             for wanted in range(order + 1)
         )
-        left = sum(
-            (q_k * fmpz_poly([n**k * c for n, c in enumerate(terms)]) for k, q_k in enumerate(q)),
-            fmpz_poly(),
-        ).coeffs()
+
+        def left(size: int) -> fmpz_poly:
+            products = (q_k.mul_low(fmpz_poly(powers[k][:size]), size) for k, q_k in enumerate(q))
+            return sum(products, fmpz_poly())
+
         unknowns = first_row + sum(c != 0 for c in solution) - 1
-        exact = len(terms) - unknowns >= _SURPLUS_FOR_EXACT and not any(
-            left[first_row : len(terms)]
-        )
-        return cls(q, fmpz_poly(left[:first_row]), exact)
+        exact = len(terms) - unknowns >= _SURPLUS_FOR_EXACT and left(len(terms)).degree() < first_row
+        return cls(q, left(first_row), exact)
 
     def singularities(self) -> list[Singularity]:
         """All but the origin, nearest first."""
@@ -92,7 +92,7 @@ class Equation:
         with ctx.workprec(_ROOT_BITS):
             by_derivative = [acb_poly(r.coeffs()) for r in self._by_derivative()]
             for factor, multiplicity in self.q[-1].factor_squarefree()[1]:
-                for root in _roots(factor):
+                for root in nonzero_roots(factor):
                     gammas = self._gammas(by_derivative, root, multiplicity)
                     found.append(Singularity(_rounded(root), gammas))
         return sorted(found, key=lambda singularity: abs(singularity.position))
@@ -137,22 +137,6 @@ class Equation:
         if (d := next(forced, None)) is not None:
             exponents.append(complex(order - multiplicity + d))
         return tuple(sorted((0 - s for s in exponents), key=lambda gamma: -gamma.real))
-
-
-def _roots(squarefree: fmpz_poly) -> list[acb]:
-    coefficients = squarefree.coeffs()
-    if coefficients[0] == 0:
-        coefficients = coefficients[1:]
-    if len(coefficients) < 2:
-        return []
-    # Rounding the coefficients first makes this several times faster.
-    rounded = acb_poly([(+arb(c)).mid() for c in coefficients])
-    try:
-        roots = rounded.roots(tol=1e-60, maxprec=4 * _ROOT_BITS)
-    except ValueError:
-        # Roots too close to separate can take minutes; without any, the approximant is defective.
-        return []
-    return [acb(root.real.mid()) if root.imag.contains(0) else root.mid() for root in roots]
 
 
 def _small_roots(polynomial: acb_poly) -> list[complex]:

@@ -3,12 +3,15 @@
 import math
 import statistics
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 from typing import Any, NamedTuple, ParamSpec
 
 from worker.errors import TrailmillError
 
 # Results are doubles, so no spread is taken to be smaller than this share of its value.
 _ROUNDING = 4e-16
+_SUSPICIOUS_ERRORS = 3
+_VAGUEST_AMPLITUDE = 0.3
 
 Arguments = ParamSpec("Arguments")
 
@@ -23,6 +26,16 @@ class Estimate(NamedTuple):
 
     def reciprocal(self) -> "Estimate":
         return Estimate(1 / self.value, self.error / self.value / self.value)
+
+    def widened(self, error: float) -> "Estimate":
+        return Estimate(self.value, math.hypot(self.error, error))
+
+
+class Finding(NamedTuple):
+    """A headline value and its method, or no value and the reason."""
+
+    estimate: Estimate | None
+    note: str
 
 
 def as_fields(name: str, estimate: Estimate | None) -> dict[str, Any]:
@@ -53,6 +66,18 @@ def combine(estimates: Sequence[Estimate]) -> Estimate:
     mean = best + statistics.fmean([value - best for value, _ in estimates], weights)
     squares = [error**2 + (value - mean) ** 2 for value, error in estimates]
     return Estimate(mean, math.sqrt(statistics.fmean(squares, weights)))
+
+
+def is_far(assumed: Fraction, estimate: Estimate, negligible: float = 1e-4) -> bool:
+    return abs(assumed - estimate.value) > max(_SUSPICIOUS_ERRORS * estimate.error, negligible)
+
+
+def unless_vague(amplitude: Finding) -> Finding:
+    """An amplitude errs by a factor, which a symmetric error describes only while it is small."""
+    found = amplitude.estimate
+    if found and not found.error < _VAGUEST_AMPLITUDE * abs(found.value):
+        return Finding(None, "the fits do not agree on it even roughly")
+    return amplitude
 
 
 def attempt(

@@ -1,97 +1,136 @@
 """Which of the many estimates stand for λ, γ, A and Δ, and when to distrust them."""
 
-from collections.abc import Sequence
-from fractions import Fraction
-from typing import Any, NamedTuple
+import math
+from typing import Any
 
-from worker.analysis.approximants import Approximant
+from worker.analysis.constants import Constants
+from worker.analysis.corrections import Corrections
 from worker.analysis.critical_point import CriticalPoint
-from worker.analysis.estimate import Estimate
+from worker.analysis.estimate import Estimate, Finding, is_far
 from worker.analysis.options import Options
+from worker.analysis.trend import LOGARITHMIC_BIAS, Trend
 
 CAVEAT = (
-    "Errors are spreads among related estimates, not rigorous bounds. "
-    "The estimates share their terms, and may share a larger systematic error."
+    "Errors are calibrated on series with known constants, and are not rigorous bounds. "
+    "A series unlike those may be further off."
 )
 
-_SUSPICIOUS_ERRORS = 5
-# Spreads on long series are far smaller than the drift that is still to come.
-_NEGLIGIBLE_GAMMA = 1e-4
+_NAMES = ("lambda", "x_c", "gamma", "amplitude", "delta")
+_WILDEST_SCATTER = 1
 _SLIGHT_GAMMA = 1e-2
+# A logarithm too faint to be seen moves γ by up to this many scatters, and this much in all.
+_UNSEEN_SCATTERS = 15
+_UNSEEN_AT_MOST = 0.05
+_SLOW_DELTA = 0.6
 
-
-class Constants(NamedTuple):
-    """What the fits and transforms take as known. An assumed value has no error."""
-
-    x_c: Fraction
-    x_c_error: float
-    gamma: float
-    gamma_error: float
-    delta: float | None
-    exact: bool
-
-
-def choose_constants(
-    critical: CriticalPoint | None, best: Sequence[Approximant], options: Options
-) -> Constants | None:
-    """The user's values where given, and otherwise the approximants'."""
-    x_c, x_c_error = options.assumed_x_c, 0.0
-    if x_c is None and critical:
-        found, x_c_error = critical.biased_x_c or critical.x_c
-        x_c = Fraction(found)
-    gamma = critical.gamma if critical else None
-    if options.gamma is not None:
-        gamma = Estimate(float(options.gamma), 0.0)
-    if x_c is None or gamma is None:
-        return None
-    solved = next((a.physical for a in best if a.equation.exact and not a.defect), None)
-    delta = None if options.delta is None else float(options.delta)
-    if delta is None and solved:
-        # An exact equation with a repeated root at x_c states its confluent exponents.
-        gaps = [solved.gammas[0] - g for g in solved.gammas if not _is_analytic(g)]
-        delta = next((gap.real for gap in gaps if abs(gap) > 1e-9 and not gap.imag), None)
-    return Constants(x_c, x_c_error, *gamma, delta, exact=solved is not None)
+Findings = dict[str, Finding]
 
 
 def headline(
-    critical: CriticalPoint | None, options: Options, corrections: dict[str, Any]
-) -> dict[str, Any]:
-    """Each estimate with its error and method, or null. Assumed values are in `options`."""
-    estimates: dict[str, Any] = dict.fromkeys(("lambda", "x_c", "gamma", "amplitude", "delta"))
-    if critical:
-        x_c = critical.biased_x_c or critical.x_c
-        method = "differential approximants"
-        x_c_method = method + (
-            f", biased at γ = {options.to_json()['gamma']}" * (x_c != critical.x_c)
+    critical: CriticalPoint | str,
+    constants: Constants | None,
+    corrections: Corrections | None,
+    trend: Trend,
+    options: Options,
+) -> tuple[Findings, list[str]]:
+    """The five values, and warnings about the series' form. `critical` may say why there is none.
+
+    λ, x_c and γ are given or withheld together.
+    """
+    if (power := trend.stretched) and not (constants and constants.exact):
+        warning = (
+            f"The terms seem to have a stretched exponential, c_n ~ λ^n exp(s n^σ) n^g, with σ near "
+            f"{power.sigma:.2f} and λ near {power.growth:.3g}. No method here allows for one."
         )
-        estimates["lambda"] = _entry(x_c.reciprocal(), x_c_method)
-        estimates["x_c"] = _entry(x_c, x_c_method)
-        estimates["gamma"] = _entry(critical.gamma, method)
-    for name in ("amplitude", "delta"):
-        if corrections.get(name) is not None:
-            estimate = Estimate(corrections[name], corrections[f"{name}_error"])
-            estimates[name] = _entry(estimate, corrections[f"{name}_method"])
-    return estimates
+        return _withheld("the terms seem to have a stretched exponential"), [warning]
+    if not isinstance(critical, str) and critical.gamma_scatter > _WILDEST_SCATTER:
+        critical = "the approximants do not agree on γ even roughly"
+    findings = _withheld(critical) if isinstance(critical, str) else _critical(critical, options)
+    if not constants or not corrections:
+        return findings, []
+    if not isinstance(critical, str) or (options.gamma is not None and options.assumed_x_c):
+        findings |= {"amplitude": corrections.amplitude, "delta": corrections.delta}
+    if isinstance(critical, str):
+        return findings, []
+
+    delta = None if corrections.is_polled else corrections.delta.estimate
+    is_explained = constants.exact or (delta is not None and delta.value < _SLOW_DELTA)
+    warnings, reason = [], None
+    if constants.has_logarithm or (trend.is_logarithmic and not is_explained):
+        reason = "the terms seem to have a logarithm, or a correction too slow to tell from one"
+        warnings.append(
+            "The terms seem to have a logarithm, c_n ~ λ^n n^(γ−1) (ln n)^β, or a correction too "
+            "slow to tell from one. Either biases γ in the tables of the single methods."
+        )
+        if not constants.exact:
+            findings["gamma"] = _under_logarithm(findings["gamma"], critical, trend)
+    elif not is_explained and (unseen := _unseen_bias(critical, trend)) > _SLIGHT_GAMMA:
+        gamma = Estimate(critical.gamma.value, max(critical.gamma.error, unseen))
+        findings["gamma"] = Finding(gamma, findings["gamma"].note)
+        if options.gamma is None:
+            reason = "the series is too short to rule out a logarithm; assume γ if you know it"
+    if not reason and options.gamma is not None and _contradicts(options, critical, trend):
+        reason = "the terms do not follow the assumed γ: it is wrong, or comes with a logarithm"
+    if reason:
+        findings["amplitude"] = Finding(None, reason)
+        if options.delta is None:
+            findings["delta"] = Finding(None, reason)
+    return findings, warnings
 
 
-def warnings(
+def _withheld(reason: str) -> Findings:
+    return dict.fromkeys(_NAMES, Finding(None, reason))
+
+
+def _critical(critical: CriticalPoint, options: Options) -> Findings:
+    x_c, method = critical.biased_x_c or critical.x_c, "differential approximants"
+    bias = f", biased at γ = {options.to_json()['gamma']}" if critical.biased_x_c else ""
+    return {
+        "lambda": Finding(x_c.reciprocal(), method + bias),
+        "x_c": Finding(x_c, method + bias),
+        "gamma": Finding(critical.gamma, method),
+    }
+
+
+def _under_logarithm(found: Finding, critical: CriticalPoint, trend: Trend) -> Finding:
+    if gamma := trend.gamma_under_logarithm():
+        return Finding(gamma, "fits with a factor ln n")
+    value, drift = trend.steadiest or critical.gamma
+    bias = math.hypot(LOGARITHMIC_BIAS * drift, value - critical.gamma.value)
+    return Finding(critical.gamma.widened(bias), found.note + ", allowing for a logarithm")
+
+
+def _unseen_bias(critical: CriticalPoint, trend: Trend) -> float:
+    """How far a logarithm could have moved γ, if the terms are too irregular to show one."""
+    drift = trend.doubt(critical.gamma.value)
+    return min(LOGARITHMIC_BIAS * drift, _UNSEEN_SCATTERS * critical.gamma_scatter, _UNSEEN_AT_MOST)
+
+
+def _contradicts(options: Options, critical: CriticalPoint, trend: Trend) -> bool:
+    assert options.gamma is not None
+    own = [Estimate(critical.gamma.value, critical.gamma_scatter), trend.steadiest]
+    return any(found and is_far(options.gamma, found, _SLIGHT_GAMMA) for found in own)
+
+
+def contradictions(
     critical: CriticalPoint | None, options: Options, singularities: dict[str, Any]
 ) -> list[str]:
+    """Warnings of assumptions that the approximants contradict, and of rival singularities."""
     if critical is None:
         return []
     found = []
     gamma, x_c = critical.gamma, critical.x_c
-    if options.gamma is not None and _is_far(options.gamma, gamma, _NEGLIGIBLE_GAMMA):
+    if options.gamma is not None and is_far(options.gamma, gamma):
         own = f"the series' own {gamma.value:.6g}"
-        if _is_far(options.gamma, gamma, _SLIGHT_GAMMA):
-            verdict = f"is far from {own}, so the biased estimates and A are not to be trusted"
+        if is_far(options.gamma, gamma, _SLIGHT_GAMMA):
+            verdict = f"is far from {own}, so the biased estimates are not to be trusted"
         else:
             verdict = (
-                f"is close to {own} but well outside its spread. Strong corrections to scaling "
-                "can do this; if the assumption is right, the spread of γ understates its error"
+                f"is close to {own} but well outside its error. Strong corrections to scaling "
+                "can do this; if the assumption is right, the error of γ is too small"
             )
         found.append(f"The assumed γ = {float(options.gamma):.6g} {verdict}.")
-    if options.assumed_x_c is not None and _is_far(options.assumed_x_c, x_c, 1e-7 * x_c.value):
+    if options.assumed_x_c is not None and is_far(options.assumed_x_c, x_c, 1e-7 * x_c.value):
         found.append(
             f"The assumed x_c = {float(options.assumed_x_c):.9g} is far from the series' own "
             f"{x_c.value:.9g}, so the amplitudes will drift with n."
@@ -107,15 +146,3 @@ def warnings(
             )
             break
     return found
-
-
-def _is_far(assumed: Fraction, estimate: Estimate, negligible: float) -> bool:
-    return abs(assumed - estimate.value) > max(_SUSPICIOUS_ERRORS * estimate.error, negligible)
-
-
-def _is_analytic(gamma: complex) -> bool:
-    return gamma.real < 0.5 and abs(gamma - round(gamma.real)) < 1e-9
-
-
-def _entry(estimate: Estimate, method: str) -> dict[str, Any]:
-    return {"value": estimate.value, "error": estimate.error, "method": method}

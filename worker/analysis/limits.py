@@ -17,10 +17,6 @@ MAX_DIGITS = 300
 MAX_STEP = 12
 TIME_LIMIT_SECONDS = 600
 
-_APPROXIMANTS_PER_LENGTH = 30  # of orders 1, 2 and 3 together
-_FEWEST_LENGTHS = 4
-_MOST_LENGTHS = 12
-_TARGET_SECONDS = 30
 # Keeps both the whole analysis and the wait between two progress reports short.
 _MAX_APPROXIMANT_SECONDS = 1.0
 
@@ -43,13 +39,6 @@ def require_analysable(series: Series, options: Options) -> None:
         if size := next((size for size in fitting if not _excess(used.terms[:size])), None):
             cause += f"; set last_n (--last-n) to {used.n(size - 1)} or less to use its beginning"
         raise InvalidInput(cause, "series")
-
-
-def approximant_lengths(series: Series) -> range:
-    """The numbers of terms that approximants use: the last 12, if there is time for them."""
-    affordable = _TARGET_SECONDS / (_APPROXIMANTS_PER_LENGTH * _approximant_seconds(series.terms))
-    count = max(_FEWEST_LENGTHS, min(len(series) // 2, _MOST_LENGTHS, int(affordable)))
-    return range(len(series) - count + 1, len(series) + 1)
 
 
 def _excess(terms: tuple[int, ...]) -> str | None:

@@ -9,6 +9,7 @@ from typing import Any
 from worker.errors import InvalidInput
 
 ORDERS = (1, 2, 3)
+LONGEST_LADDER = 12
 
 # Bounded in every part, since Fraction("1e999999999") would take minutes.
 _NUMBER = re.compile(
@@ -20,6 +21,8 @@ _NUMBER_RANGES = {
     "lambda": ("1e-30", "1e30"),
     "delta": ("0.05", "10"),
     "alternating_exponent": ("-20", "20"),
+    "nu": ("0", "10"),
+    "ladder": ("0.05", "20"),
 }
 _INTEGER_RANGES = {
     "correction_terms": (0, 12),
@@ -43,6 +46,8 @@ class Options:
     alternating_exponent: Fraction = Fraction(-3, 2)
     predict: int = 8
     last_n: int | None = None
+    ladder: tuple[Fraction, ...] | None = None
+    nu: Fraction | None = None
 
     def __post_init__(self) -> None:
         for name, attribute in _ATTRIBUTES.items():
@@ -75,6 +80,8 @@ _ATTRIBUTES = {field.name.removesuffix("_"): field.name for field in fields(Opti
 
 
 def _validated(name: str, value: object) -> object:
+    if name == "ladder":
+        return _ladder(value)
     if name in _NUMBER_RANGES:
         return _number(name, value)
     if name in _INTEGER_RANGES:
@@ -89,6 +96,18 @@ def _validated(name: str, value: object) -> object:
     ):
         raise InvalidInput("orders must be a list of one or more of 1, 2 and 3", name)
     return tuple(sorted(set(value)))
+
+
+def _ladder(value: object) -> tuple[Fraction, ...]:
+    """A list, or the text of one as a flag or a form gives it: "11/16, 1, 11/8"."""
+    if isinstance(value, str):
+        value = value.replace(",", " ").split(maxsplit=LONGEST_LADDER)
+    if not isinstance(value, list | tuple) or not 1 <= len(value) <= LONGEST_LADDER:
+        raise InvalidInput(
+            f"ladder must be a list of 1 to {LONGEST_LADDER} exponents, such as 11/16, 1, 11/8",
+            "ladder",
+        )
+    return tuple(sorted({_number("ladder", exponent) for exponent in value}))
 
 
 def _number(name: str, value: object) -> Fraction:
@@ -112,7 +131,7 @@ def _number(name: str, value: object) -> Fraction:
 
 def _plain(value: object) -> object:
     if isinstance(value, tuple):
-        return list(value)
+        return [_plain(item) for item in value]
     if not isinstance(value, Fraction):
         return value
     if value.denominator <= 1000 or 10**60 % value.denominator:

@@ -23,6 +23,11 @@ def real(value: Fraction | float) -> arb:
     return (arb(numerator) / denominator).mid()
 
 
+def ln(value: Fraction | int) -> float:
+    """Of the absolute value, which may be past the range of doubles."""
+    return float(abs(real(value)).log())
+
+
 def solve(rows: Sequence[Sequence[arb]], right: Sequence[arb]) -> list[arb]:
     """Solve a square system without error bounds. Raises ZeroDivisionError if it is singular."""
     solution = arb_mat(rows).solve(arb_mat([[value] for value in right]), algorithm="approx")

@@ -1,0 +1,196 @@
+"""Series with known constants, on which the analysis's errors are scored.
+
+A made-up series is built from its singularities in z = λx, with u = 1 − z, then scaled and rounded
+to whole numbers. Each comes from its own seed, so a case is the same whatever else is run.
+"""
+
+import math
+import random
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from pathlib import Path
+
+from flint import arb, arb_series, ctx
+
+from worker.analysis import Options, Series, read_series
+from worker.analysis.ladder import ladders
+
+HALVES = ("tuning", "held-out")
+
+# The values that count as right. There are none for a constant that the series does not have.
+Truth = dict[str, tuple[float, ...]]
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    family: str
+    series: Series
+    options: Options
+    truth: Truth
+    end_to_end: Series | None = None
+
+
+class Draw(random.Random):
+    """The random parts of one series."""
+
+    def __init__(self, seed: str) -> None:
+        super().__init__(seed)
+        self.length = self.randint(20, 60)
+        self.growth = self.uniform(2, 4)
+        self.scale = 10 ** self.randint(3, 9)
+        self.gamma = self.choice([-1.5, -0.5, 0.5, 1, 1.5, 2]) + self.randint(-20, 20) / 64
+        self.delta = self.uniform(0.4, 1.7)
+
+    def signed(self, low: float, high: float) -> float:
+        return self.choice([-1, 1]) * self.uniform(low, high)
+
+    def power(self, gamma: float, *coefficients: float) -> arb_series:
+        """u^(−γ), or the same power of the polynomial 1 + coefficients[0] z + …"""
+        return (-arb(gamma) * arb_series([1, *(coefficients or [-1])]).log()).exp()
+
+    def confluent(self) -> arb_series:
+        """A function of w = u^Δ that is 1 at w = 0, and has no singularity for |z| ≤ 1."""
+        w = self.power(-self.delta) * self.choice([self.uniform(0.1, 0.8), -self.uniform(0.1, 0.3)])
+        return self.choice([1 + w, 1 / (1 + w), w.exp(), (1 + w).sqrt()])
+
+    def smooth(self) -> arb_series:
+        """Analytic, 1 at z = 1, and with no linear differential equation."""
+        far = self.signed(0.2, 0.5)
+        root = self.power(-0.5, far) - arb(1 + arb(far)).sqrt()
+        return ((root * self.signed(0.2, 1)).exp() - 1).exp()
+
+    def mirror(self, gamma: float) -> arb_series:
+        """Half of the series have a weaker singularity at −x_c, as on a bipartite lattice."""
+        size = self.choice([0, self.signed(0.1, 1)])
+        return self.power(gamma - self.uniform(1, 2.5), 1) * size
+
+    def rounded(self, f: arb_series) -> Series:
+        terms = (f[n] * self.scale * arb(self.growth) ** n + 0.5 for n in range(self.length))
+        return Series.from_counts([int(term.mid().floor().unique_fmpz()) for term in terms])
+
+    def truth(self, delta: float) -> Truth:
+        """Past 1, both the analytic correction that leads and the Δ behind it are right."""
+        amplitude = self.scale / math.gamma(self.gamma)
+        return {
+            "lambda": (self.growth,),
+            "gamma": (self.gamma,),
+            "amplitude": (amplitude,),
+            "delta": (delta, min(delta, 1)),
+        }
+
+
+def _analytic(draw: Draw) -> tuple[arb_series, Truth]:
+    return draw.power(draw.gamma) * draw.smooth(), draw.truth(1)
+
+
+def _confluent(draw: Draw) -> tuple[arb_series, Truth]:
+    return draw.power(draw.gamma) * draw.confluent() * draw.smooth(), draw.truth(draw.delta)
+
+
+def _nearby(draw: Draw) -> tuple[arb_series, Truth]:
+    f, truth = draw.choice([_analytic, _confluent])(draw)
+    other = draw.power(draw.gamma - draw.uniform(0, 1.5), -1 / draw.uniform(1.1, 1.6))
+    return f + other * draw.signed(0.1, 0.6), truth
+
+
+def _complex(draw: Draw) -> tuple[arb_series, Truth]:
+    f, truth = draw.choice([_analytic, _confluent])(draw)
+    radius, angle = draw.uniform(1.05, 1.6), draw.uniform(0.3, 2.8)
+    pair = draw.power(
+        draw.gamma - draw.uniform(0.5, 2), -2 * math.cos(angle) / radius, radius**-2
+    )
+    return f + pair * draw.signed(0.1, 1), truth
+
+
+def _logarithm(draw: Draw) -> tuple[arb_series, Truth]:
+    logarithm = 1 - draw.power(-1).log() * draw.uniform(0.3, 1.2)
+    factor = (logarithm.log() * draw.choice([1, 1, 2, 0.5, 0.25, -1])).exp()
+    truth = draw.truth(1) | {"amplitude": (), "delta": ()}
+    return draw.power(draw.gamma) * factor * draw.smooth(), truth
+
+
+def _stretched(draw: Draw) -> tuple[arb_series, Truth]:
+    size, sigma, b = draw.signed(0.3, 2), draw.choice([1 / 3, 1 / 2, 2 / 3]), draw.uniform(0, 1)
+    terms = [
+        (size * arb(n) ** sigma).exp() * arb(n) ** (draw.gamma - 1) * (1 + arb(b) / n)
+        for n in range(1, draw.length)
+    ]
+    truth = draw.truth(1) | {"gamma": (), "amplitude": (), "delta": ()}
+    return arb_series([1, *terms]), truth
+
+
+# Each family, with its number of series in one half.
+_FAMILIES: dict[str, tuple[Callable[[Draw], tuple[arb_series, Truth]], int]] = {
+    "analytic": (_analytic, 14),
+    "confluent": (_confluent, 50),
+    "nearby": (_nearby, 24),
+    "complex": (_complex, 24),
+    "logarithm": (_logarithm, 24),
+    "stretched": (_stretched, 14),
+}
+_DISTANCE_CASES = 30
+
+
+def made_up(half: str) -> Iterator[Case]:
+    """Every other one is analysed with its true γ, or ν, assumed. All get their true ladder."""
+    ctx.prec, ctx.cap = 400, 64
+    for family, (build, count) in _FAMILIES.items():
+        for index in range(count):
+            draw = Draw(name := f"{half} {family} {index}")
+            f, truth = build(draw)
+            assumed = Fraction(draw.gamma) if index % 2 and truth["gamma"] else None
+            series = draw.rounded(f + draw.mirror(draw.gamma) * (family != "stretched"))
+            ladder = ladders(truth["delta"][:1], 6)[0].tolist() if truth["delta"] else None
+            yield Case(name, family, series, Options(gamma=assumed, ladder=ladder), truth)
+    for index in range(_DISTANCE_CASES):
+        yield _distances(f"{half} distance {index}", assume=bool(index % 2))
+
+
+def _distances(name: str, assume: bool) -> Case:
+    draw = Draw(name)
+    gamma, nu, size = draw.uniform(1, 1.5), draw.randint(32, 60) / 64, draw.uniform(0.5, 2)
+    counts, distances = (
+        draw.rounded(
+            draw.power(g) * draw.confluent() * draw.smooth() * factor + draw.mirror(g - lower)
+        )
+        for g, factor, lower in [(gamma, 1, 0), (gamma + 2 * nu, size, nu)]
+    )
+    amplitude = size * math.gamma(gamma) / math.gamma(gamma + 2 * nu)
+    truth: Truth = {"nu": (nu,), "distance_amplitude": (amplitude,)}
+    options = Options(nu=Fraction(nu) if assume else None)
+    return Case(name, "distance", counts, options, truth, distances)
+
+
+# Jacobsen, Scullard and Guttmann (2016), as quoted by others.
+_SQUARE = 1 / 0.379052277755162
+_WALKS, _NU = Fraction(43, 32), Fraction(3, 4)
+# Files of github.com/IwanJensen/Self-avoiding-walks-and-polygons. No series is in both halves.
+_LATTICE: dict[str, dict[str, tuple[Fraction, Truth]]] = {
+    "tuning": {
+        "sqsaw.ser": (_WALKS, {"amplitude": (1.17704242,), "delta": (1, 1.5)}),
+        "sqsap_perim.ser": (Fraction(-3, 2), {}),
+        "sqsaw_RG.ser": (_WALKS + 2 * _NU + 2, {"delta": (1, 1.5)}),
+    },
+    "held-out": {
+        "sqsaw_EE.ser": (
+            _WALKS + 2 * _NU,
+            {"amplitude": (1.17704242 * 0.771182 / 4,), "delta": (1, 1.5)},
+        ),
+        "sqsaw_MD.ser": (_WALKS + 2 * _NU + 1, {"delta": (1, 1.5)}),
+        "sqsap_RG.ser": (Fraction(1, 2) + 2 * _NU, {}),
+        "sqsaw_worms.ser": (_WALKS - _NU, {}),
+    },
+}
+_CUTS = (20, 27, 34, 41, 48, 55)
+
+
+def lattice(half: str, directory: Path) -> Iterator[Case]:
+    for file, (gamma, known) in _LATTICE[half].items():
+        whole = read_series((directory / file).read_bytes())
+        truth = {"lambda": (_SQUARE,), "gamma": (float(gamma),)} | known
+        for index, length in enumerate(cut for cut in _CUTS if cut <= len(whole)):
+            series = replace(whole, terms=whole.terms[:length])
+            options = Options(gamma=gamma if index % 2 else None)
+            yield Case(f"{file} {length}", "lattice", series, options, truth)

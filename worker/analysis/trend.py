@@ -1,0 +1,134 @@
+"""How the effective γ of the terms drifts with n, which shows whether they have our form at all.
+
+    ln c_n = a + n ln λ + (γ − 1) ln n + s n^σ + b/n + …
+
+is fitted with σ free. A correction to scaling has σ = −Δ, and a stretched exponential σ > 0. A
+logarithm looks like a large correction that dies very slowly, at any length that can be counted.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from worker.analysis.estimate import Estimate
+from worker.analysis.precision import ln
+from worker.analysis.tail import Fits, Floats, Tail, minima
+
+# The drift of γ, as n grows by a factor e, below which no logarithm is suspected.
+SLIGHT_DRIFT = 3e-3
+# Under a logarithm the effective γ is off by about five times its drift. An error covers half.
+LOGARITHMIC_BIAS = 3
+
+_SIGMAS = np.arange(-0.9363, 0.95, 0.05)
+_MOST_ANALYTIC = 6
+_LEAST_GAIN = 10
+_STRETCHED_ABOVE = 0.1
+_LOGARITHM_ABOVE = -0.6
+_SAME_SIGMA = 0.2
+_SHIFTS = np.arange(-0.6137, 0.6, 0.04)
+_SAME_GAMMA = 1e-4
+
+
+class Power(NamedTuple):
+    """The term s n^σ: the drift of γ that it causes, and the λ that goes with it."""
+
+    sigma: float
+    drift: float
+    growth: float
+
+
+class Trend:
+    def __init__(self, ns: Sequence[int], terms: Sequence[int | Fraction]) -> None:
+        self._ns, self._terms = ns, terms
+        self._tail = _logarithms(ns, terms)
+        # For 1, 2, … analytic corrections: the effective γ and its drift.
+        self._effective = [
+            found for analytic in range(1, _MOST_ANALYTIC + 1) if (found := self._gamma(analytic))
+        ]
+        self._powers = [found for analytic in (1, 2, 3) if (found := self._power(analytic))]
+
+    def doubt(self, gamma: float) -> float:
+        """The least, over the fits, of γ's drift or of their distance from this γ."""
+        return min((max(e.error, abs(e.value - gamma)) for e in self._effective), default=math.inf)
+
+    @property
+    def steadiest(self) -> Estimate | None:
+        """The effective γ that drifts least, with that drift for its error."""
+        return min(self._effective, key=lambda found: found.error, default=None)
+
+    @property
+    def stretched(self) -> Power | None:
+        rising = [power for power in self._powers if power.sigma > _STRETCHED_ABOVE]
+        if len(rising) > 1 and abs(rising[0].sigma - rising[1].sigma) < _SAME_SIGMA:
+            return rising[1] if rising[1].drift > SLIGHT_DRIFT else None
+        return None
+
+    @property
+    def is_logarithmic(self) -> bool:
+        slow = [p for p in self._powers if p.sigma > _LOGARITHM_ABOVE and p.drift > SLIGHT_DRIFT]
+        steadiest = self.steadiest
+        return 2 * len(slow) > len(self._powers) and bool(steadiest and steadiest.error > 2e-3)
+
+    def tail_at(self, gamma: float) -> Tail:
+        """For fits with λ free, which start from the last terms' growth."""
+        x_c = math.exp((gamma - 1) / self._ns[-2]) / self._tail.growth
+        return replace(Tail.of(self._ns, self._terms, Fraction(x_c), gamma), free_growth=True)
+
+    def gamma_under_logarithm(self) -> Estimate | None:
+        """γ, if the terms follow λ^n n^(γ−1) (a ln n + b), with analytic corrections to both."""
+        if not (effective := self.steadiest):
+            return None
+        tail = self.tail_at(effective.value)
+        shifts = []
+        for pairs in (2, 3, 4):
+            steps, powers = np.arange(2 * pairs) // 2, [1, 0] * pairs
+
+            def residuals(at: Floats, steps: Floats = steps, powers: list[int] = powers) -> Floats:
+                return tail.fit(at[:, None] + steps, logarithms=powers).residual
+
+            if tail.ends(2 * pairs) and (found := minima(residuals, _SHIFTS)):
+                shifts.append(found[0].parameter)
+        if len(shifts) < 2 or (gap := min(abs(np.diff(shifts)))) > _SAME_GAMMA:
+            return None
+        best = shifts[1 + int(np.argmin(abs(np.diff(shifts))))]
+        return Estimate(effective.value - best, float(gap) + _SAME_GAMMA / 10)
+
+    def _fit(self, extra: Floats, analytic: int, ends: list[int]) -> Fits:
+        """The functions are ln n, n, 1, so many powers of 1/n, and n^σ for each extra σ."""
+        fixed = np.tile([0, -1, *range(analytic + 1)], (len(extra), 1))
+        exponents = np.hstack([fixed, -extra])
+        return self._tail.fit(exponents, ends, [1] + [0] * (exponents.shape[1] - 1))
+
+    def _gamma(self, analytic: int) -> Estimate | None:
+        if not (ends := self._tail.ends(analytic + 3)):
+            return None
+        gammas = 1 + self._fit(np.empty((1, 0)), analytic, ends).amplitude
+        n = self._tail.n
+        drift = float(np.ptp(gammas)) / math.log(n[ends[0] - 1] / n[ends[-1] - 1])
+        return Estimate(float(gammas[0]), drift) if drift < 1e3 and abs(gammas[0]) < 100 else None
+
+    def _power(self, analytic: int) -> Power | None:
+        """The best σ, if it explains the terms much better than one more power of 1/n."""
+        if not self._tail.ends(analytic + 4):
+            return None
+        found = minima(lambda at: self._fit(at[:, None], analytic, []).residual, _SIGMAS)
+        plain = self._fit(np.empty((1, 0)), analytic + 1, []).residual[0]
+        if not found or not _LEAST_GAIN * found[0].residual < plain:
+            return None
+        sigma = found[0].parameter
+        sizes = self._fit(np.array([[sigma]]), analytic, []).sizes[0]
+        rate = math.log(self._tail.growth) + sizes[1] / self._tail.n[-1]
+        drift = abs(sizes[-1]) * sigma**2 * (1 - sigma)
+        return Power(sigma, float(drift), math.exp(min(rate, 700)))
+
+
+def _logarithms(ns: Sequence[int], terms: Sequence[int | Fraction]) -> Tail:
+    """1 + ln(c_n/c_last), less the growth of the last terms. A change of sign gives NaN."""
+    rate = (ln(terms[-1]) - ln(terms[-3])) / (ns[-1] - ns[-3])
+    tail = Tail.of(ns, terms, Fraction(math.exp(-rate) if abs(rate) < 700 else 1), 1)
+    with np.errstate(all="ignore"):
+        return replace(tail, values=1 + np.log(tail.values), scale=1.0)
