@@ -3,6 +3,7 @@
 import textwrap
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
+from itertools import groupby
 from typing import Any
 
 from worker.analysis.notation import with_error as with_error
@@ -12,7 +13,15 @@ Json = dict[str, Any]
 _WIDTH = 96
 _AMPLITUDE_ROWS = 6
 _SINGULARITY_ROWS = 10
-_NAMES = {"lambda": "λ", "x_c": "x_c", "gamma": "γ", "amplitude": "A", "delta": "Δ"}
+_NAMES = {
+    "lambda": "λ",
+    "x_c": "x_c",
+    "gamma": "γ",
+    "amplitude": "A",
+    "delta": "Δ",
+    "nu": "ν",
+    "distance_amplitude": "D",
+}
 
 
 def summarise(result: Json) -> str:
@@ -26,6 +35,8 @@ def summarise(result: Json) -> str:
         _section("Adler–Moshe–Privman scan", result["adler_moshe_privman"], _scan),
         _section("Estimates of Δ polled", result["corrections"], _votes),
     ]
+    if "ladder" in result:
+        sections.insert(1, _section("Fits with λ free and the ladder", result["ladder"], _ladder))
     if result["options"]["predict"]:
         sections.append(_section("Predicted terms (not counts)", result["predictions"], _predicted))
     return "\n\n".join("\n".join(lines) for lines in sections) + "\n"
@@ -37,21 +48,38 @@ def _headline(result: Json) -> list[str]:
     lines = [f"{len(series['terms'])} terms, n = {series['first_n']} to {series['last_n']}{steps}"]
     assumed = [f"{_NAMES[name]} = {options[name]}" for name in _NAMES if options.get(name)]
     lines.append("c_n ~ A λ^n n^(γ−1) (1 + b n^(−Δ) + …)")
+    if "nu" in result["estimates"]:
+        lines[-1] += " and ⟨R²⟩ ~ D n^(2ν)"
     if assumed:
         lines[-1] += ", assuming " + ", ".join(assumed)
     rows = [
-        [
-            symbol,
-            "= " + with_error(found["value"], found["error"]) if found else "not found",
-            found["method"] if found else "",
-        ]
+        [symbol, "= " + with_error(found["value"], found["error"]), found["method"]]
+        if found
+        else [symbol, "not found", result.get("withheld", {}).get(name, "")]
         for name, symbol in _NAMES.items()
+        if name in result["estimates"]
         for found in [result["estimates"][name]]
     ]
     lines += ["", *_table(rows), ""]
     notes = [f"Warning: {warning}" for warning in result["warnings"]]
     notes.append(f"Brackets hold the error in the last digits. {result['caveat']}")
     return lines + [line for note in notes for line in textwrap.wrap(note, _WIDTH)]
+
+
+def _ladder(section: Json) -> list[str]:
+    names = {name: _NAMES[name] for name in ("lambda", "gamma", "amplitude") if section[name]}
+    exponents = ", ".join(f"{exponent:.6g}" for exponent in section["exponents"])
+    best = ", ".join(f"{symbol} = {_field(section, name)}" for name, symbol in names.items())
+    rows = [
+        [str(fit["corrections"]), str(fit["last_n"])]
+        + [_number(fit[name], ".10g") for name in names]
+        + [_number(fit["residual"], ".0e")]
+        for _, group in groupby(section["fits"], lambda fit: fit["corrections"])
+        for *earlier, last in [list(group)]
+        for fit in [*earlier[:1], last]
+    ]
+    header = ["corrections", "last n", *names.values(), "residual"]
+    return [f"  {best}, if the corrections have exponents {exponents}", *_table([header, *rows])]
 
 
 def _approximants(orders: list[Json]) -> list[str]:
@@ -94,7 +122,7 @@ def _amplitudes(section: Json) -> list[str]:
         for term in section["terms"]
     )
     rows = [
-        [str(fit["n"])] + ["-" if fit[name] is None else f"{fit[name]:.7g}" for name in names]
+        [str(fit["n"])] + [_number(fit[name], ".7g") for name in names]
         for fit in section["fits"][-_AMPLITUDE_ROWS:]
     ]
     heading = f"c_n = λ^n [{form}], λ = {section['lambda']:.12g}, Δ = {section['delta']:.4g}"
@@ -149,6 +177,10 @@ def _section(title: str, section: Json, body: Callable[[Json], list[str]]) -> li
 
 def _field(section: Json, name: str) -> str:
     return with_error(section[name], section[f"{name}_error"])
+
+
+def _number(value: float | None, form: str) -> str:
+    return "-" if value is None else format(value, form)
 
 
 def _table(rows: Sequence[Iterable[str]]) -> list[str]:

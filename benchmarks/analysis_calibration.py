@@ -65,7 +65,7 @@ def table(all_scores: Iterable[Score]) -> Iterator[str]:
     by_name = defaultdict(list)
     for score in all_scores:
         by_name[score.name].append(score)
-    yield "| value | series | withheld | of those, it exists in | within 1 | within 3 | median miss |"
+    yield "| value | series | withheld | though it exists | within 1 | within 3 | median |"
     yield "|---|---|---|---|---|---|---|"
     for name, group in by_name.items():
         off = [score.errors_off for score in group if score.found]
@@ -77,10 +77,12 @@ def table(all_scores: Iterable[Score]) -> Iterator[str]:
 
 
 def cached(directory: Path, stack: ExitStack) -> None:
-    """Keep the slow stages, which no rule for errors touches. Empty the directory if they change."""
+    """Keep the slow stages, which no rule for errors touches. Empty it if they change."""
     directory.mkdir(parents=True, exist_ok=True)
 
-    def keep(name: str, key: Callable[..., str], lighten: Callable[[Any], Any] = lambda x: x) -> None:
+    def keep(
+        name: str, key: Callable[..., str], lighten: Callable[[Any], Any] = lambda x: x
+    ) -> None:
         method = getattr(analysis, name)
 
         def recall(series: Series, *arguments: Any) -> Any:

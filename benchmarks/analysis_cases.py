@@ -98,9 +98,7 @@ def _nearby(draw: Draw) -> tuple[arb_series, Truth]:
 def _complex(draw: Draw) -> tuple[arb_series, Truth]:
     f, truth = draw.choice([_analytic, _confluent])(draw)
     radius, angle = draw.uniform(1.05, 1.6), draw.uniform(0.3, 2.8)
-    pair = draw.power(
-        draw.gamma - draw.uniform(0.5, 2), -2 * math.cos(angle) / radius, radius**-2
-    )
+    pair = draw.power(draw.gamma - draw.uniform(0.5, 2), -2 * math.cos(angle) / radius, radius**-2)
     return f + pair * draw.signed(0.1, 1), truth
 
 

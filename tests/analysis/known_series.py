@@ -12,7 +12,11 @@ from worker.analysis import Options, Series, analyse, read_series
 
 TRAILS = list(published.TRAILS)
 
-_REFERENCE = Path(__file__).resolve().parents[3] / "shared" / "reference"
+# Jacobsen, Scullard and Guttmann (2016).
+WALKS_X_C = 0.379052277755162
+
+_ROOT = Path(__file__).resolve().parents[2]
+_REFERENCE = _ROOT.parent / "shared" / "reference"
 
 
 def reference_series(name):
@@ -22,9 +26,18 @@ def reference_series(name):
     return read_series(path.read_bytes())
 
 
-def analysed(counts, **options):
+def our_series(name):
+    return read_series((_ROOT / "docs" / "series" / name).read_bytes())
+
+
+def errors_off(found, truth):
+    assert found["error"] > 0
+    return abs(found["value"] - truth) / found["error"]
+
+
+def analysed(counts, end_to_end=None, **options):
     series = counts if isinstance(counts, Series) else Series.from_counts(counts)
-    return analyse(series, Options.from_json(options))
+    return analyse(series, Options.from_json(options), end_to_end=end_to_end)
 
 
 @cache

@@ -9,10 +9,12 @@ import pytest
 from flint import ctx, fmpz_poly
 from pytest import approx
 
+from app.analysis_summary import summarise
 from tests.analysis.known_series import TRAILS, analysed, trails_at_43_32
 from worker.analysis import Options, Series, analyse, require_analysable
 from worker.analysis.equation import Equation, near_diagonal_shapes
 from worker.analysis.estimate import Estimate, combine
+from worker.analysis.roots import nonzero_roots
 from worker.errors import InvalidInput
 
 
@@ -27,12 +29,25 @@ def test_an_approximant_matches_exactly_the_terms_that_it_claims(order):
         assert not equation.exact
 
 
+@pytest.mark.parametrize("gap", [10**3, 10**9, 10**20])
+def test_roots_are_found_however_close(gap):
+    polynomial = fmpz_poly([0, 1]) * fmpz_poly([-1, 1]) * fmpz_poly([-gap - 1, gap])
+    with ctx.workprec(256):
+        roots = nonzero_roots(polynomial * fmpz_poly([4, 0, 1]))
+        real = sorted(float((root.real - 1) * gap) for root in roots if root.imag == 0)
+    assert real == approx([0, 1], abs=1e-15)
+    assert sorted(float(root.imag) for root in roots) == approx([-2, 0, 0, 2])
+
+
 def test_each_length_has_the_mean_and_two_deviations_of_its_accepted_approximants():
     order = trails_at_43_32()["approximants"][0]
     assert any(a["defect"] for a in order["individual"])
     for row in order["by_length"]:
         sound = [a for a in order["individual"] if a["terms"] == row["terms"] and not a["defect"]]
         assert row["accepted"] == len(sound)
+        if len(sound) < 3:
+            assert row["x_c"] is None
+            continue
         for name in ("x_c", "gamma"):
             assert row[name] == approx(statistics.mean(a[name] for a in sound), rel=1e-12)
             assert row[f"{name}_error"] == approx(2 * statistics.stdev(a[name] for a in sound))
@@ -112,6 +127,8 @@ def awkward_case(seed):
         "alternating_terms": [0, 8],
         "predict": [0, 50],
         "orders": [[1], [3]],
+        "ladder": [[0.05], [1, 2, 20], list(range(1, 13))],
+        "nu": [0, 10],
     }
     options = {name: rng.choice(values) for name, values in choices.items() if rng.random() < 0.4}
     return Series.from_counts(
@@ -122,7 +139,9 @@ def awkward_case(seed):
 @pytest.mark.parametrize("seed", [*range(40), 268])
 def test_any_series_gives_a_result_that_is_plain_json(seed):
     series, options = awkward_case(seed)
-    result = analysed(series, **options)
+    result = analysed(series, awkward_case(seed + seed % 3)[0], **options)
+    assert set(result["withheld"]) == {k for k, found in result["estimates"].items() if not found}
+    assert summarise(result)
     assert json.loads(json.dumps(result, allow_nan=False)) == result
 
 

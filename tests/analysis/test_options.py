@@ -12,6 +12,11 @@ def test_an_exponent_is_a_fraction_or_a_number(gamma):
     assert Options.from_json({"gamma": gamma}).gamma == Fraction(43, 32)
 
 
+@pytest.mark.parametrize("ladder", ["1, 11/16", "0.6875 1 1", ["11/16", 1], (0.6875, 1.0)])
+def test_a_ladder_is_a_list_or_its_text(ladder):
+    assert Options.from_json({"ladder": ladder}).ladder == (Fraction(11, 16), 1)
+
+
 def test_lambda_is_the_reciprocal_of_x_c():
     assert Options.from_json({"lambda": "2.5"}).assumed_x_c == Fraction(2, 5)
 
@@ -20,6 +25,7 @@ def test_lambda_is_the_reciprocal_of_x_c():
     "given",
     [
         {},
+        {"ladder": "11/16, 1", "nu": 0.75},
         {"gamma": 0, "x_c": 0.379052277755162, "orders": [3, 2], "last_n": 31, "delta": None},
         {"gamma": "-3/2", "lambda": "1e-30", "delta": "100003/100019", "predict": 0},
         {"gamma": "0." + "1" * 39, "x_c": f"{3**80}/{2**130}"},
@@ -40,6 +46,8 @@ def test_options_survive_json(given):
         *[("x_c", bad) for bad in (0, -1, float("nan"), float("inf"), 10**400)],
         *[("orders", bad) for bad in ([], [4], [True], [1.0], "1", 2, [[1]])],
         *[("predict", bad) for bad in (-1, 51, 1.5, "3", False)],
+        *[("ladder", bad) for bad in ("", [], "1,x", [0], [[1]], True, {}, "1," * 13, [1] * 13)],
+        ("nu", -1),
         ("delta", 0),
         ("gama", 1),
         ("lambda_", 2),

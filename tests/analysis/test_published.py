@@ -5,11 +5,21 @@ from functools import cache
 import pytest
 from pytest import approx
 
-from tests.analysis.known_series import TRAILS, analysed, reference_series, trails_at_43_32
+from tests.analysis.jensen import POLYGONS, QUARTER_END_TO_END
+from tests.analysis.known_series import (
+    TRAILS,
+    WALKS_X_C,
+    analysed,
+    errors_off,
+    our_series,
+    reference_series,
+    trails_at_43_32,
+)
+from worker.analysis import Series
 
-# Jacobsen, Scullard and Guttmann (2016) for x_c, and Jensen (2013) for the amplitude.
-WALKS_X_C = 0.379052277755162
+# Jensen (2013).
 WALKS_AMPLITUDE = 1.17704242
+WALKS_DISTANCE_AMPLITUDE = 0.771182
 
 # Conway and Guttmann (1993), tables of d_1, b_1 and a_1 for n = 21 to 31.
 AMPLITUDE_TABLES = {
@@ -61,9 +71,9 @@ def test_amplitude_tables_reproduce_but_for_the_misprints(delta):
     assert different == MISPRINTS[delta]
 
 
-def test_an_uncertain_exponent_makes_the_amplitude_uncertain():
-    amplitude = analysed(TRAILS, last_n=11)["estimates"]["amplitude"]
-    assert abs(amplitude["value"] - 1.272) < amplitude["error"] < 1
+def test_a_short_series_gives_an_amplitude_only_at_an_assumed_exponent():
+    assert "assume γ" in analysed(TRAILS, last_n=19)["withheld"]["amplitude"]
+    assert errors_off(trails_at_43_32()["estimates"]["amplitude"], 1.272) < 1
 
 
 def test_confluent_exponents_of_trails_are_near_the_papers():
@@ -86,7 +96,8 @@ def test_predicted_trails_hold_the_true_counts_within_their_errors(last_n):
 
 @cache
 def walks():
-    return analysed(reference_series("sqsaw.ser"), gamma="43/32")
+    distances = Series.from_counts([4 * term for term in QUARTER_END_TO_END], first_n=1)
+    return analysed(our_series("walks.txt"), distances, gamma="43/32", nu="3/4", last_n=78)
 
 
 def test_walks_give_the_accepted_critical_point_and_exponent():
@@ -104,6 +115,29 @@ def test_walks_give_the_accepted_amplitude_and_correction_exponent():
     assert abs(amplitude["value"] - WALKS_AMPLITUDE) < amplitude["error"] < 1e-5
     assert abs(delta["value"] - 3 / 2) < delta["error"] < 0.1
     assert walks()["amplitudes"]["fits"][-1]["a"] == approx(WALKS_AMPLITUDE, abs=1e-4)
+
+
+def test_the_errors_on_walks_cover_the_truth_and_stay_small():
+    for name, truth, widest in [
+        ("x_c", WALKS_X_C, 4e-9),
+        ("gamma", 43 / 32, 2e-5),
+        ("amplitude", WALKS_AMPLITUDE, 2e-6),
+        ("nu", 3 / 4, 1e-4),
+        ("distance_amplitude", WALKS_DISTANCE_AMPLITUDE, 1e-4),
+    ]:
+        found = walks()["estimates"][name]
+        assert abs(found["value"] - truth) < found["error"] < widest, name
+
+
+def test_a_closed_series_is_analysed_with_its_zeros():
+    counts = [0] * 4 + [count for polygons in POLYGONS for count in (polygons, 0)]
+    result = analysed(counts, ladder="1,2,3,4,5")
+    assert (result["warnings"], result["withheld"]) == ([], {})
+    for name, truth, widest in [("x_c", WALKS_X_C, 5e-6), ("gamma", -3 / 2, 5e-3)]:
+        found = result["estimates"][name]
+        assert abs(found["value"] - truth) < found["error"] < widest
+    ladder = result["ladder"]
+    assert abs(ladder["lambda"] - 1 / WALKS_X_C) < ladder["lambda_error"] < 1e-3
 
 
 def test_walks_have_a_square_root_singularity_at_minus_x_c():

@@ -9,7 +9,6 @@ import statistics
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,7 +24,7 @@ _DELTA_GRID = np.arange(0.1137, 2.4, 0.04)
 _SETTLING = range(2, 6)
 _CLOSE = 1e-3
 _ROUGH = 0.04
-_RESOLUTION = 1e-5
+_SAME_SIZE = 0.3
 _SETTLED_GAIN = 100
 _VOTING_GAIN = 10
 _FEWEST_VOTES = 3
@@ -47,7 +46,7 @@ class _Best(NamedTuple):
 class Corrections(NamedTuple):
     amplitude: Finding
     delta: Finding
-    is_polled: bool
+    known_delta: Estimate | None  # Δ, unless it was only polled
     leading: Estimate | None
     votes: list[Vote]
 
@@ -80,7 +79,7 @@ def fit_corrections(
     votes = _transform_votes(baker_hunter, scan) + _fit_votes(tails)
     leading = _polled(votes)
     known = constants.delta or Finding(
-        settled(tails, leading), "fits with more and more corrections agree"
+        _settled(tails, leading), "fits with more and more corrections agree"
     )
     if known.estimate:
         delta = known
@@ -96,7 +95,7 @@ def fit_corrections(
     if sharpest := min(filter(None, fits), key=lambda found: found.error, default=None):
         source = "assumed" if constants.is_gamma_assumed else "estimated"
         amplitude = Finding(sharpest, f"fits at the {source} γ, over the range of Δ")
-    return Corrections(unless_vague(amplitude), delta, not known.estimate, leading, votes)
+    return Corrections(unless_vague(amplitude), delta, known.estimate, leading, votes)
 
 
 def _transform_votes(baker_hunter: dict[str, Any], scan: dict[str, Any]) -> list[Vote]:
@@ -135,27 +134,33 @@ def _polled(votes: Sequence[Vote]) -> Estimate | None:
     )
 
 
-def settled(tails: Sequence[Tail], leading: Estimate | None) -> Estimate | None:
-    """A Δ that stays, with the size of its term, when the fit is given one more correction.
+def _settled(tails: Sequence[Tail], leading: Estimate | None) -> Estimate | None:
+    """A Δ that stays, with the size of its term, when the fit is given more corrections.
 
     The ladders of Δ/2, Δ/3 and Δ − 1 hold that of Δ, and fit as well with a first term near zero.
     They are roughly steady too, so a rough agreement counts only where Δ hides behind 1/n.
     """
+    nothing_stronger = leading is not None and leading.value > 1 - _LEAST_POLL_ERROR
     found = []
     for tail in tails:
         fits = [_best(tail, ladders, corrections) for corrections in _SETTLING]
-        for a, b in pairwise(fits):
-            if not a or not b or min(a.gain, b.gain) < _SETTLED_GAIN:
-                continue
-            gap, delta = abs(a.delta - b.delta), (a.delta + b.delta) / 2
-            hidden = delta > 1 and (leading is None or leading.value > 1 - _LEAST_POLL_ERROR)
-            steady = abs(a.size - b.size) < 5 * _ROUGH * abs(b.size)
-            # A whole number is only the analytic correction again.
-            whole = abs(delta - round(delta)) < 3 * gap + _ROUGH
-            if steady and not whole and gap < (_ROUGH if hidden else _CLOSE):
-                found.append(Estimate(delta, 3 * gap + _RESOLUTION))
-                break
+        close = (_agreed(fits[k : k + 2], _CLOSE) for k in range(len(fits) - 1))
+        rough = (_agreed(fits[k : k + 3], _ROUGH) for k in range(len(fits) - 2))
+        hidden = (delta for delta in rough if delta and delta.value > 1 and nothing_stronger)
+        found += [*filter(None, close), *hidden][:1]
     return min(found, key=lambda estimate: estimate.error, default=None)
+
+
+def _agreed(run: Sequence[_Best | None], within: float) -> Estimate | None:
+    fits = [fit for fit in run if fit and fit.gain > _SETTLED_GAIN]
+    if len(fits) < len(run):
+        return None
+    deltas, sizes, _ = np.array(fits).T
+    if np.ptp(deltas) > within or np.ptp(sizes) > _SAME_SIZE * abs(sizes[-1]):
+        return None
+    delta = Estimate(float(deltas.mean()), 3 * float(np.ptp(deltas)) + within / 100)
+    # A whole number is only the analytic correction again.
+    return delta if abs(delta.value - round(delta.value)) > delta.error + _ROUGH else None
 
 
 def plausible_ladders(delta: Estimate | None, leading: Estimate | None) -> Floats:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from worker.analysis.approximants import Approximant
 from worker.analysis.estimate import (
+    ROUNDING,
     Estimate,
     NotApplicable,
     as_fields,
@@ -20,10 +21,10 @@ from worker.analysis.series import Series
 from worker.analysis.trend import Trend
 
 _FEWEST_FOR_SPREAD = 3
-# These are set on the tuning half of benchmarks/analysis_calibration.py.
-_SCATTER = 1.0
-_DRIFT_TO_COME = 0.3  # of the drift as the length grows by a factor e
-_NO_HISTORY = 3
+# These are set on the tuning half of benchmarks/analysis_calibration.py. The first are the shares
+# of the drift, as the length grows by a factor e, that are taken to be still to come.
+_DRIFT_TO_COME = {"x_c": 0.2, "biased_x_c": 0.18, "gamma": 0.3}
+_SCATTERS_WITHOUT_DRIFT = 3
 _OVERSHOOT = 0.7
 
 
@@ -91,8 +92,11 @@ def overall(
             return None
         before = ((span, getattr(found, name)) for span, found in earlier.items())
         rates = [abs(found.value - last.value) / span for span, found in before if found]
-        drift = _DRIFT_TO_COME * statistics.median(rates) if rates else _NO_HISTORY * last.error
-        return Estimate(last.value, _SCATTER * last.error).widened(min(drift, at_most))
+        drift = _SCATTERS_WITHOUT_DRIFT * last.error
+        if rates:
+            drift = _DRIFT_TO_COME[name] * statistics.median(rates)
+        scatter = max(last.error, ROUNDING * (abs(last.value) or 1))
+        return Estimate(last.value, scatter).widened(min(drift, at_most))
 
     return _with_assumption_error(
         CriticalPoint(

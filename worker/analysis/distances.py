@@ -7,7 +7,7 @@ import math
 from dataclasses import replace
 from fractions import Fraction
 
-from worker.analysis.corrections import plausible_ladders, settled
+from worker.analysis.corrections import plausible_ladders
 from worker.analysis.estimate import Estimate, Finding, is_far, unless_vague
 from worker.analysis.ladder import steadiest
 from worker.analysis.limits import MIN_TERMS
@@ -15,11 +15,19 @@ from worker.analysis.options import Options
 from worker.analysis.precision import ln
 from worker.analysis.series import Series
 from worker.analysis.tail import Tail
-from worker.analysis.trend import LOGARITHMIC_BIAS, Trend
+from worker.analysis.trend import LOGARITHMIC_BIAS, SLOW_DELTA, Trend
+
+_VAGUEST_EXPONENT = 1
+_NO_POWER = "the mean squared distance does not grow as a power of n"
 
 
-def distance_estimates(counts: Series, end_to_end: Series, options: Options) -> dict[str, Finding]:
-    """`end_to_end` holds, for each n, the sum of the squared distances over all the paths."""
+def distance_estimates(
+    counts: Series, end_to_end: Series, options: Options, delta: Estimate | None = None
+) -> dict[str, Finding]:
+    """`nu` and `distance_amplitude`, from the sum over all paths of the squared distance.
+
+    `delta` is the counts' correction exponent, if that is known, which the distances share.
+    """
     sums = {end_to_end.n(k): term for k, term in enumerate(end_to_end.terms)}
     means = {
         n: Fraction(sums[n]) / count
@@ -33,23 +41,22 @@ def distance_estimates(counts: Series, end_to_end: Series, options: Options) -> 
     ns, terms = list(means), list(means.values())
     trend = Trend(ns, terms)
     if not trend.steadiest or trend.stretched:
-        return _withheld("the mean squared distance does not grow as a power of n")
+        return _withheld(_NO_POWER)
 
     # In the terms of the other fits, λ = 1 and γ = 1 + 2ν.
     slope = (ln(terms[-1]) - ln(terms[-3])) / math.log(ns[-1] / ns[-3])
     tail = free = replace(Tail.of(ns, terms, Fraction(1), 1 + slope), free_gamma=True)
     if options.nu is not None:
         tail = Tail.of(ns, terms, Fraction(1), float(1 + 2 * options.nu))
-    delta = settled([tail], None) if options.delta is None else Estimate(float(options.delta), 0)
     rising = plausible_ladders(delta, None)
     gamma, size = steadiest("gamma", rising, free), steadiest("amplitude", rising, tail)
-    if not gamma or not size:
-        return _withheld("no fit to the mean squared distance is steady")
+    if not gamma or not size or gamma.error > _VAGUEST_EXPONENT:
+        return _withheld(_NO_POWER)
 
     nu = Estimate((gamma.value - 1) / 2, gamma.error / 2)
     method = "fits to the mean squared distance"
     amplitude = Finding(size, method + f", at the {'estimated' if tail is free else 'assumed'} ν")
-    if trend.is_logarithmic and not delta:
+    if trend.is_logarithmic and not (delta and delta.value < SLOW_DELTA):
         nu = nu.widened(LOGARITHMIC_BIAS * trend.steadiest.error / 2)
         amplitude = Finding(None, "the mean squared distance seems to have a logarithm")
     elif options.nu is not None and is_far(options.nu, nu):

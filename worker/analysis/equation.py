@@ -83,7 +83,9 @@ class Equation:
             return sum(products, fmpz_poly())
 
         unknowns = first_row + sum(c != 0 for c in solution) - 1
-        exact = len(terms) - unknowns >= _SURPLUS_FOR_EXACT and left(len(terms)).degree() < first_row
+        exact = (
+            len(terms) - unknowns >= _SURPLUS_FOR_EXACT and left(len(terms)).degree() < first_row
+        )
         return cls(q, left(first_row), exact)
 
     def singularities(self) -> list[Singularity]:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, ParamSpec
 from worker.errors import TrailmillError
 
 # Results are doubles, so no spread is taken to be smaller than this share of its value.
-_ROUNDING = 4e-16
+ROUNDING = 4e-16
 _SUSPICIOUS_ERRORS = 3
 _VAGUEST_AMPLITUDE = 0.3
 
@@ -60,7 +60,7 @@ def combine(estimates: Sequence[Estimate]) -> Estimate:
     The estimates come from the same terms, so their errors do not average out: the error is the
     root of the weighted mean of each one's squared error and squared distance from the mean.
     """
-    errors = [max(error, _ROUNDING * abs(value), 1e-300) for value, error in estimates]
+    errors = [max(error, ROUNDING * abs(value), 1e-300) for value, error in estimates]
     weights = [(min(errors) / error) ** 2 for error in errors]
     best = estimates[errors.index(min(errors))].value
     mean = best + statistics.fmean([value - best for value, _ in estimates], weights)

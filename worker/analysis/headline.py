@@ -1,6 +1,7 @@
 """Which of the many estimates stand for λ, γ, A and Δ, and when to distrust them."""
 
 import math
+from fractions import Fraction
 from typing import Any
 
 from worker.analysis.constants import Constants
@@ -8,7 +9,7 @@ from worker.analysis.corrections import Corrections
 from worker.analysis.critical_point import CriticalPoint
 from worker.analysis.estimate import Estimate, Finding, is_far
 from worker.analysis.options import Options
-from worker.analysis.trend import LOGARITHMIC_BIAS, Trend
+from worker.analysis.trend import LOGARITHMIC_BIAS, SLOW_DELTA, Trend
 
 CAVEAT = (
     "Errors are calibrated on series with known constants, and are not rigorous bounds. "
@@ -19,9 +20,9 @@ _NAMES = ("lambda", "x_c", "gamma", "amplitude", "delta")
 _WILDEST_SCATTER = 1
 _SLIGHT_GAMMA = 1e-2
 # A logarithm too faint to be seen moves γ by up to this many scatters, and this much in all.
-_UNSEEN_SCATTERS = 15
-_UNSEEN_AT_MOST = 0.05
-_SLOW_DELTA = 0.6
+_UNSEEN_SCATTERS = 20
+_UNSEEN_AT_MOST = 0.15
+_ALLOWING = ", allowing for a logarithm"
 
 Findings = dict[str, Finding]
 
@@ -39,8 +40,8 @@ def headline(
     """
     if (power := trend.stretched) and not (constants and constants.exact):
         warning = (
-            f"The terms seem to have a stretched exponential, c_n ~ λ^n exp(s n^σ) n^g, with σ near "
-            f"{power.sigma:.2f} and λ near {power.growth:.3g}. No method here allows for one."
+            f"The terms seem to have a stretched exponential, c_n ~ λ^n exp(s n^σ) n^g, with σ "
+            f"near {power.sigma:.2f} and λ near {power.growth:.3g}. No method here allows for one."
         )
         return _withheld("the terms seem to have a stretched exponential"), [warning]
     if not isinstance(critical, str) and critical.gamma_scatter > _WILDEST_SCATTER:
@@ -53,8 +54,8 @@ def headline(
     if isinstance(critical, str):
         return findings, []
 
-    delta = None if corrections.is_polled else corrections.delta.estimate
-    is_explained = constants.exact or (delta is not None and delta.value < _SLOW_DELTA)
+    delta = corrections.known_delta
+    is_explained = constants.exact or (delta is not None and delta.value < SLOW_DELTA)
     warnings, reason = [], None
     if constants.has_logarithm or (trend.is_logarithmic and not is_explained):
         reason = "the terms seem to have a logarithm, or a correction too slow to tell from one"
@@ -64,13 +65,14 @@ def headline(
         )
         if not constants.exact:
             findings["gamma"] = _under_logarithm(findings["gamma"], critical, trend)
-    elif not is_explained and (unseen := _unseen_bias(critical, trend)) > _SLIGHT_GAMMA:
-        gamma = Estimate(critical.gamma.value, max(critical.gamma.error, unseen))
-        findings["gamma"] = Finding(gamma, findings["gamma"].note)
-        if options.gamma is None:
-            reason = "the series is too short to rule out a logarithm; assume γ if you know it"
-    if not reason and options.gamma is not None and _contradicts(options, critical, trend):
-        reason = "the terms do not follow the assumed γ: it is wrong, or comes with a logarithm"
+    elif options.gamma is None or _contradicts(options.gamma, critical, trend):
+        # Under a logarithm the series would hardly agree with an assumed γ.
+        if options.gamma is not None:
+            reason = "the terms do not follow the assumed γ: it is wrong, or comes with a logarithm"
+        if not is_explained and (unseen := _unseen_bias(critical, trend)) > _SLIGHT_GAMMA:
+            gamma = Estimate(critical.gamma.value, max(critical.gamma.error, unseen))
+            findings["gamma"] = Finding(gamma, findings["gamma"].note + _ALLOWING)
+            reason = reason or "too few terms to rule out a logarithm; assume γ if you know it"
     if reason:
         findings["amplitude"] = Finding(None, reason)
         if options.delta is None:
@@ -97,7 +99,7 @@ def _under_logarithm(found: Finding, critical: CriticalPoint, trend: Trend) -> F
         return Finding(gamma, "fits with a factor ln n")
     value, drift = trend.steadiest or critical.gamma
     bias = math.hypot(LOGARITHMIC_BIAS * drift, value - critical.gamma.value)
-    return Finding(critical.gamma.widened(bias), found.note + ", allowing for a logarithm")
+    return Finding(critical.gamma.widened(bias), found.note + _ALLOWING)
 
 
 def _unseen_bias(critical: CriticalPoint, trend: Trend) -> float:
@@ -106,10 +108,9 @@ def _unseen_bias(critical: CriticalPoint, trend: Trend) -> float:
     return min(LOGARITHMIC_BIAS * drift, _UNSEEN_SCATTERS * critical.gamma_scatter, _UNSEEN_AT_MOST)
 
 
-def _contradicts(options: Options, critical: CriticalPoint, trend: Trend) -> bool:
-    assert options.gamma is not None
+def _contradicts(gamma: Fraction, critical: CriticalPoint, trend: Trend) -> bool:
     own = [Estimate(critical.gamma.value, critical.gamma_scatter), trend.steadiest]
-    return any(found and is_far(options.gamma, found, _SLIGHT_GAMMA) for found in own)
+    return any(found and is_far(gamma, found, _SLIGHT_GAMMA) for found in own)
 
 
 def contradictions(

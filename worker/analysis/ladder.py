@@ -1,4 +1,6 @@
-"""λ, γ and A from fits with a ladder of correction exponents, c_n ~ A λ^n n^(γ−1) (1 + Σ b_i n^(−Δ_i)).
+"""λ, γ and A from fits with a ladder of correction exponents Δ_i.
+
+    c_n ~ A λ^n n^(γ−1) (1 + Σ b_i n^(−Δ_i))
 
 More corrections leave less bias but amplify whatever the form lacks. So each constant is taken from
 the number of corrections at which it is steadiest, and its error is how far it still moves there.

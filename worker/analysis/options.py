@@ -102,6 +102,8 @@ def _ladder(value: object) -> tuple[Fraction, ...]:
     """A list, or the text of one as a flag or a form gives it: "11/16, 1, 11/8"."""
     if isinstance(value, str):
         value = value.replace(",", " ").split(maxsplit=LONGEST_LADDER)
+    elif isinstance(value, int | float | Fraction):
+        value = [value]
     if not isinstance(value, list | tuple) or not 1 <= len(value) <= LONGEST_LADDER:
         raise InvalidInput(
             f"ladder must be a list of 1 to {LONGEST_LADDER} exponents, such as 11/16, 1, 11/8",

@@ -40,6 +40,8 @@ def _polished(coefficients: list[arb]) -> list[acb]:
                 break
         else:
             return []
+        if abs(float(root.real)) < _TOLERANCE * abs(guess):
+            root = acb(0, root.imag)
         roots += [root, root.conjugate()] if guess.imag else [root]
     found = np.array([complex(root) for root in roots])
     coincide = abs(found[:, None] - found) <= _DISTINCT * abs(found)

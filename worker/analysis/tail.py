@@ -23,7 +23,7 @@ Floats = NDArray[np.float64]
 SHARES = (1, 0.94, 0.88, 0.82, 0.76)
 
 _SPARE_ROWS = 2
-_MOST_AVERAGINGS = 8
+_MOST_AVERAGINGS = 12
 _NEWTON_STEPS = 4
 _MOST_MINIMA = 4
 _ZOOMS = 4
@@ -150,7 +150,7 @@ def minima(residuals: Callable[[Floats], Floats], grid: Floats) -> list[Minimum]
     found = [
         Minimum(float(parameter), float(middle))
         for parameter, (left, middle, right) in zip(at, around.T, strict=True)
-        if middle <= min(left, right)
+        if middle < min(left, right)
     ]
     return sorted(found, key=lambda minimum: minimum.residual)
 

@@ -19,18 +19,19 @@ from worker.analysis.precision import ln
 from worker.analysis.tail import Fits, Floats, Tail, minima
 
 # The drift of γ, as n grows by a factor e, below which no logarithm is suspected.
-SLIGHT_DRIFT = 3e-3
-# Under a logarithm the effective γ is off by about five times its drift. An error covers half.
+_SLIGHT_DRIFT = 3e-3
+# Under a logarithm the effective γ is off by about five times its drift. An error covers 3.
 LOGARITHMIC_BIAS = 3
+# A large correction with a smaller Δ cannot be told from a logarithm, unless that Δ is known.
+SLOW_DELTA = 0.6
 
 _SIGMAS = np.arange(-0.9363, 0.95, 0.05)
 _MOST_ANALYTIC = 6
 _LEAST_GAIN = 10
 _STRETCHED_ABOVE = 0.1
-_LOGARITHM_ABOVE = -0.6
 _SAME_SIGMA = 0.2
 _SHIFTS = np.arange(-0.6137, 0.6, 0.04)
-_SAME_GAMMA = 1e-4
+_SAME_GAMMA = 5e-4
 
 
 class Power(NamedTuple):
@@ -64,14 +65,18 @@ class Trend:
     def stretched(self) -> Power | None:
         rising = [power for power in self._powers if power.sigma > _STRETCHED_ABOVE]
         if len(rising) > 1 and abs(rising[0].sigma - rising[1].sigma) < _SAME_SIGMA:
-            return rising[1] if rising[1].drift > SLIGHT_DRIFT else None
+            return rising[1] if rising[1].drift > _SLIGHT_DRIFT else None
         return None
 
     @property
     def is_logarithmic(self) -> bool:
-        slow = [p for p in self._powers if p.sigma > _LOGARITHM_ABOVE and p.drift > SLIGHT_DRIFT]
-        steadiest = self.steadiest
-        return 2 * len(slow) > len(self._powers) and bool(steadiest and steadiest.error > 2e-3)
+        slow = [
+            power
+            for power in self._powers
+            if -SLOW_DELTA < power.sigma < _STRETCHED_ABOVE and power.drift > _SLIGHT_DRIFT
+        ]
+        lasts = self.steadiest is not None and self.steadiest.error > _SLIGHT_DRIFT / 2
+        return lasts and 2 * len(slow) > len(self._powers)
 
     def tail_at(self, gamma: float) -> Tail:
         """For fits with λ free, which start from the last terms' growth."""
@@ -83,19 +88,21 @@ class Trend:
         if not (effective := self.steadiest):
             return None
         tail = self.tail_at(effective.value)
-        shifts = []
-        for pairs in (2, 3, 4):
-            steps, powers = np.arange(2 * pairs) // 2, [1, 0] * pairs
 
-            def residuals(at: Floats, steps: Floats = steps, powers: list[int] = powers) -> Floats:
-                return tail.fit(at[:, None] + steps, logarithms=powers).residual
+        def shifts(pairs: int) -> list[float]:
+            def residuals(at: Floats) -> Floats:
+                exponents = at[:, None] + np.arange(2 * pairs) // 2
+                return tail.fit(exponents, logarithms=[1, 0] * pairs).residual
 
-            if tail.ends(2 * pairs) and (found := minima(residuals, _SHIFTS)):
-                shifts.append(found[0].parameter)
-        if len(shifts) < 2 or (gap := min(abs(np.diff(shifts)))) > _SAME_GAMMA:
+            found = minima(residuals, _SHIFTS) if tail.ends(2 * pairs) else []
+            return [minimum.parameter for minimum in found]
+
+        # Any other power of ln n gives a γ that moves when the fit has more corrections.
+        rough = shifts(2)[:1]
+        gap, shift = min(((abs(a - b), b) for a in rough for b in shifts(3)), default=(1, 0))
+        if gap > _SAME_GAMMA:
             return None
-        best = shifts[1 + int(np.argmin(abs(np.diff(shifts))))]
-        return Estimate(effective.value - best, float(gap) + _SAME_GAMMA / 10)
+        return Estimate(effective.value - shift, gap + _SAME_GAMMA / 25)
 
     def _fit(self, extra: Floats, analytic: int, ends: list[int]) -> Fits:
         """The functions are ln n, n, 1, so many powers of 1/n, and n^σ for each extra σ."""

@@ -3,12 +3,20 @@
 import { getText } from "./api.js";
 import { card, cardWithActions, errorBox, facts, h, table } from "./dom.js";
 import { bfile, downloadButton } from "./export.js";
-import { localTime, percent, withError } from "./format.js";
+import { localTime, percent, significant, withError } from "./format.js";
 import { plots } from "./plots.js";
 import { readingCard } from "./reading.js";
 import { SERIES_FILE, reproduction } from "./reproduce.js";
 
-const SYMBOLS = { lambda: "λ", x_c: "x_c", gamma: "γ", amplitude: "A", delta: "Δ" };
+const SYMBOLS = {
+  lambda: "λ",
+  x_c: "x_c",
+  gamma: "γ",
+  amplitude: "A",
+  delta: "Δ",
+  nu: "ν",
+  distance_amplitude: "D",
+};
 
 export function analysisResult(job, result, { signal }) {
   const left = [
@@ -23,6 +31,7 @@ export function analysisResult(job, result, { signal }) {
   return [
     headline(job, result),
     readingCard(job),
+    result.ladder && section("Fits with λ free and the ladder", result.ladder, ladder),
     plots(job, signal),
     approximants(result),
     h(
@@ -33,17 +42,20 @@ export function analysisResult(job, result, { signal }) {
   ];
 }
 
-function headline(job, { estimates, warnings, caveat, series }) {
+function headline(job, { estimates, withheld, warnings, caveat, series }) {
   const errors = errorBox();
-  const values = Object.keys(SYMBOLS).map((name) => {
+  const names = Object.keys(SYMBOLS).filter((name) => name in estimates);
+  const values = names.map((name) => {
     const found = estimates[name];
     const text = equation(name, found?.value ?? null, found?.error);
-    return h("p", {}, h("strong", {}, typeset(text)), h("small", {}, found?.method));
+    const note = found?.method ?? withheld?.[name];
+    return h("p", {}, h("strong", {}, typeset(text)), h("small", {}, note));
   });
   const terms = () => bfile(series.terms, series.first_n, series.step);
   const leading = ["c", h("sub", {}, "n"), " ~ A λ", power("n"), " n", power("γ−1")];
+  const distance = "nu" in estimates && [" and ⟨R²⟩ ~ D n", power("2ν")];
   return cardWithActions(
-    [leading, " (1 + b n", power("−Δ"), " + …)"],
+    [leading, " (1 + b n", power("−Δ"), " + …)", distance],
     [
       h("a", { href: `#/analyse/${job.id}` }, "Change options"),
       downloadButton("JSON", errors, `analysis-${job.id}.json`, () => getText(job.links.result)),
@@ -54,6 +66,25 @@ function headline(job, { estimates, warnings, caveat, series }) {
     warnings.map((warning) => h("p", { class: "warning" }, `Warning: ${warning}`)),
     h("small", {}, `Brackets hold the error in the last digits. ${caveat}`),
   );
+}
+
+function ladder(part) {
+  const names = ["lambda", "gamma", "amplitude"].filter((name) => part[name] !== null);
+  const best = names.map((name) => equation(name, part[name], part[`${name}_error`])).join(", ");
+  const exponents = part.exponents.map((exponent) => significant(exponent, 6)).join(", ");
+  // The shortest and the longest fit for each number of corrections.
+  const rows = part.fits
+    .filter((fit, k, fits) => fits[k - 1]?.corrections !== fits[k + 1]?.corrections)
+    .map((fit) => [
+      fit.corrections,
+      fit.last_n,
+      ...names.map((name) => fit[name]?.toPrecision(10) ?? "-"),
+      fit.residual?.toExponential(0) ?? "-",
+    ]);
+  return [
+    h("p", {}, h("strong", {}, best), `, if the corrections have exponents ${exponents}`),
+    table(["corrections", "last n", ...names.map((name) => SYMBOLS[name]), "residual"], rows),
+  ];
 }
 
 function approximants(result) {
