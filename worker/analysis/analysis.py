@@ -81,8 +81,7 @@ def analyse(
     if corrections:
         fits["corrections"] = corrections.to_json(findings["amplitude"], findings["delta"])
     if end_to_end is not None:
-        delta = corrections.known_delta if corrections else None
-        findings |= distance_estimates(series, end_to_end, options, delta)
+        findings |= distance_estimates(series, end_to_end, options)
 
     result = {
         "format_version": FORMAT_VERSION,

@@ -26,6 +26,7 @@ _CLOSE = 1e-3
 _ROUGH = 0.04
 _SAME_SIZE = 0.3
 _SETTLED_GAIN = 100
+_SURE_GAIN = 1000
 _VOTING_GAIN = 10
 _FEWEST_VOTES = 3
 _VAGUEST_VOTE = 0.5
@@ -148,11 +149,24 @@ def _settled(tails: Sequence[Tail], leading: Estimate | None) -> Estimate | None
         rough = (_agreed(fits[k : k + 3], _ROUGH) for k in range(len(fits) - 2))
         hidden = (delta for delta in rough if delta and delta.value > 1 and nothing_stronger)
         found += [*filter(None, close), *hidden][:1]
+    if not found and nothing_stronger and len(tails) > 1:
+        # Larger fits fail when x_c is slightly off. Then this one must not mind it being refitted.
+        delta = _agreed([_best(tail, _with_whole_powers, 3) for tail in tails], _ROUGH, _SURE_GAIN)
+        found += [delta.widened(_ROUGH)] if delta and delta.value > 1 + 3 * _ROUGH else []
     return min(found, key=lambda estimate: estimate.error, default=None)
 
 
-def _agreed(run: Sequence[_Best | None], within: float) -> Estimate | None:
-    fits = [fit for fit in run if fit and fit.gain > _SETTLED_GAIN]
+def effective_delta(tail: Tail) -> Estimate | None:
+    """The one exponent that, beside whole powers, stands in for all the other corrections."""
+    fits = [_best(tail, _with_whole_powers, corrections) for corrections in (3, 4)]
+    delta = _agreed(fits, _ROUGH)
+    return delta and delta.widened(_ROUGH)
+
+
+def _agreed(
+    run: Sequence[_Best | None], within: float, gain: int = _SETTLED_GAIN
+) -> Estimate | None:
+    fits = [fit for fit in run if fit and fit.gain > gain]
     if len(fits) < len(run):
         return None
     deltas, sizes, _ = np.array(fits).T

@@ -7,7 +7,7 @@ import math
 from dataclasses import replace
 from fractions import Fraction
 
-from worker.analysis.corrections import plausible_ladders
+from worker.analysis.corrections import effective_delta, plausible_ladders
 from worker.analysis.estimate import Estimate, Finding, is_far, unless_vague
 from worker.analysis.ladder import steadiest
 from worker.analysis.limits import MIN_TERMS
@@ -15,19 +15,14 @@ from worker.analysis.options import Options
 from worker.analysis.precision import ln
 from worker.analysis.series import Series
 from worker.analysis.tail import Tail
-from worker.analysis.trend import LOGARITHMIC_BIAS, SLOW_DELTA, Trend
+from worker.analysis.trend import LOGARITHMIC_BIAS, Trend
 
 _VAGUEST_EXPONENT = 1
 _NO_POWER = "the mean squared distance does not grow as a power of n"
 
 
-def distance_estimates(
-    counts: Series, end_to_end: Series, options: Options, delta: Estimate | None = None
-) -> dict[str, Finding]:
-    """`nu` and `distance_amplitude`, from the sum over all paths of the squared distance.
-
-    `delta` is the counts' correction exponent, if that is known, which the distances share.
-    """
+def distance_estimates(counts: Series, end_to_end: Series, options: Options) -> dict[str, Finding]:
+    """`nu` and `distance_amplitude`. `end_to_end` sums the squared distance over all paths."""
     sums = {end_to_end.n(k): term for k, term in enumerate(end_to_end.terms)}
     means = {
         n: Fraction(sums[n]) / count
@@ -48,6 +43,7 @@ def distance_estimates(
     tail = free = replace(Tail.of(ns, terms, Fraction(1), 1 + slope), free_gamma=True)
     if options.nu is not None:
         tail = Tail.of(ns, terms, Fraction(1), float(1 + 2 * options.nu))
+    delta = effective_delta(tail) if options.delta is None else Estimate(float(options.delta), 0)
     rising = plausible_ladders(delta, None)
     gamma, size = steadiest("gamma", rising, free), steadiest("amplitude", rising, tail)
     if not gamma or not size or gamma.error > _VAGUEST_EXPONENT:
@@ -56,7 +52,7 @@ def distance_estimates(
     nu = Estimate((gamma.value - 1) / 2, gamma.error / 2)
     method = "fits to the mean squared distance"
     amplitude = Finding(size, method + f", at the {'estimated' if tail is free else 'assumed'} ν")
-    if trend.is_logarithmic and not (delta and delta.value < SLOW_DELTA):
+    if trend.is_logarithmic and options.delta is None:
         nu = nu.widened(LOGARITHMIC_BIAS * trend.steadiest.error / 2)
         amplitude = Finding(None, "the mean squared distance seems to have a logarithm")
     elif options.nu is not None and is_far(options.nu, nu):

@@ -165,7 +165,7 @@ def _averaging(span: int, times: int) -> Floats:
 
 def _least_squares(columns: Floats) -> tuple[Floats, Floats]:
     """The weights of the other columns that come nearest the last, and the distance left."""
-    triangle = np.linalg.qr(columns, mode="r")
+    triangle = np.asarray(np.linalg.qr(columns, mode="r"))
     solution = np.zeros((len(columns), columns.shape[2] - 1))
     for k in reversed(range(solution.shape[1])):
         known = (triangle[:, k, :-1] * solution).sum(axis=1)

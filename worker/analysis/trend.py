@@ -50,7 +50,7 @@ class Trend:
         self._effective = [
             found for analytic in range(1, _MOST_ANALYTIC + 1) if (found := self._gamma(analytic))
         ]
-        self._powers = [found for analytic in (1, 2, 3) if (found := self._power(analytic))]
+        self._powers = [power for analytic in (1, 2, 3) if (power := self._power(analytic))]
 
     def doubt(self, gamma: float) -> float:
         """The least, over the fits, of γ's drift or of their distance from this γ."""
