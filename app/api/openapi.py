@@ -18,6 +18,10 @@ def complete_openapi(app: FastAPI) -> None:
     defaults = Options().to_json()
     analysis = schemas["AnalysisBody"]
     analysis["properties"] |= {name: _option(default) for name, default in defaults.items()}
+    analysis["properties"]["ladder"] |= {
+        "type": ["array", "string", "null"],
+        "items": {"type": ["number", "string"]},
+    }
     analysis["additionalProperties"] = False
     file = {"type": "string", "format": "binary", "description": "a series file"}
     sources = ("job", "model", "series")

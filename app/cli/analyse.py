@@ -36,6 +36,12 @@ from worker.errors import InvalidInput
 @click.option("--lambda", metavar="L", help="The same, given as λ = 1/x_c.")
 @click.option("--delta", metavar="D", help="Assume this correction exponent in the amplitude fits.")
 @click.option(
+    "--ladder",
+    metavar="E,E,…",
+    help="Also fit λ with these correction exponents, like 11/16,1,11/8,27/16,2.",
+)
+@click.option("--nu", metavar="NU", help="Assume this ν, like 3/4, for the distance amplitude.")
+@click.option(
     "--order",
     "orders",
     type=int,

@@ -35,7 +35,8 @@ def test_json_from_a_file_is_the_whole_result(tmp_path):
 
 def test_every_option_has_a_flag():
     flags = "--gamma 1 --lambda 2.72 --delta 3/4 --order 2 --order 1 --correction-terms 2 "
-    flags += "--alternating-terms 3 --alternating-exponent -2 --predict 1 --last-n 15"
+    flags += "--alternating-terms 3 --alternating-exponent -2 --predict 1 --last-n 15 "
+    flags += "--ladder 1/2,1 --nu 3/4"
     done = run("analyse", "-", "--format", "json", *flags.split())
     assert json.loads(done.stdout)["options"] == {
         "gamma": "1",
@@ -48,6 +49,8 @@ def test_every_option_has_a_flag():
         "alternating_exponent": "-2",
         "predict": 1,
         "last_n": 15,
+        "ladder": ["1/2", "1"],
+        "nu": "3/4",
     }
 
 

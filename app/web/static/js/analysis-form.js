@@ -34,6 +34,8 @@ const MORE_OPTIONS = [
   ["lambda", "Assumed λ", "estimated"],
   ["x_c", "or assumed x_c", "estimated"],
   ["delta", "Assumed Δ", "estimated"],
+  ["ladder", "Ladder of correction exponents", "such as 11/16, 1, 11/8"],
+  ["nu", "Assumed ν", "estimated"],
   ["orders", "Orders of approximants", "1, 2, 3"],
   ["correction_terms", "Correction terms", "automatic"],
   ["alternating_terms", "Alternating terms", "1"],
