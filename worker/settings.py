@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
-from worker.enumeration import MAX_THREADS, Machine
+from worker.enumeration import MAX_THREADS, Machine, Scratch
 from worker.errors import InvalidInput
 from worker.jobs.address import connection_options
 
@@ -86,6 +86,8 @@ class Settings:
     analysis_seconds: float | None = _setting(None, _number(float, 0.1, 86400))
 
     root_path: str = _setting("", _root_path)
+    scratch: Path | None = _setting(None, Path)  # noqa: RUF009
+    checkpoint_seconds: float | None = _setting(None, _number(float, 0.001, 10**7))
 
     def __post_init__(self) -> None:
         if self.require_token and self.allow_anonymous:
@@ -112,9 +114,16 @@ class Settings:
         return {_variable(name): "" if v is None else str(v) for name, v in values.items()}
 
     def this_machine(self) -> Machine:
-        """The cores and memory that may be used here."""
-        detected = Machine.detect()
-        return Machine(self.threads or detected.cores, self.memory or detected.memory_bytes)
+        """The cores, memory and disk that may be used here."""
+        detected, scratch = Machine.detect(), self.scratch_space()
+        return Machine(
+            self.threads or detected.cores,
+            self.memory or detected.memory_bytes,
+            scratch.room_bytes() if scratch else 0,
+        )
+
+    def scratch_space(self) -> Scratch | None:
+        return Scratch(self.scratch, self.checkpoint_seconds) if self.scratch else None
 
     @property
     def store_url(self) -> str:

@@ -23,3 +23,11 @@ threads = click.option("--threads", metavar="N", help="Cores to use.  [default: 
 memory = click.option(
     "--memory", metavar="SIZE", help="Memory budget, like 16G.  [default: most of what is usable]"
 )
+scratch = click.option(
+    "--scratch", metavar="DIR", help="For checkpoints, and for states that do not fit in memory."
+)
+checkpoint_seconds = click.option(
+    "--checkpoint-seconds",
+    metavar="S",
+    help="How often a strip is saved.  [default: as a tenth of its time allows, from 30]",
+)

@@ -4,19 +4,22 @@ import sys
 
 from worker.enumeration.algebra import checks
 from worker.enumeration.counting import assemble, count, plan
-from worker.enumeration.errors import CheckFailed, OutOfMemory, Stopped, TooLarge
+from worker.enumeration.errors import (
+    CheckFailed,
+    Disagreement,
+    DiskFailed,
+    OutOfMemory,
+    PeerFailed,
+    Stopped,
+    TooLarge,
+)
 from worker.enumeration.formats import result_to_bfile, result_to_csv, to_bfile, to_csv
 from worker.enumeration.machine import Machine
 from worker.enumeration.models import ALL_MODELS, MODELS, Model
 from worker.enumeration.observables import OBSERVABLES, ObservableName
 from worker.enumeration.planning import calibration, cost, cost_model
-from worker.enumeration.planning.cost import (
-    Cost,
-    estimate,
-    estimate_assembly,
-    estimate_strip,
-    require_fit,
-)
+from worker.enumeration.planning.cost import choose_widest, estimate, estimate_assembly, require_fit
+from worker.enumeration.planning.cost_model import Cost, estimate_strip
 from worker.enumeration.request import (
     MAX_CLOSED_STEPS,
     MAX_CLOSED_WIDTH,
@@ -33,6 +36,7 @@ from worker.enumeration.result import Enumeration
 from worker.enumeration.sizes import format_bytes
 from worker.enumeration.strips import kernel, strip
 from worker.enumeration.strips.kernel import MAX_THREADS, count_strip
+from worker.enumeration.strips.scratch import Scratch
 from worker.enumeration.strips.strip import Strip, StripResult
 
 # Release 0.1 had these modules here, so programs may import them from here.
@@ -51,17 +55,22 @@ __all__ = [
     "OBSERVABLES",
     "CheckFailed",
     "Cost",
+    "Disagreement",
+    "DiskFailed",
     "Enumeration",
     "Machine",
     "Model",
     "ObservableName",
     "OutOfMemory",
+    "PeerFailed",
     "Request",
+    "Scratch",
     "Stopped",
     "Strip",
     "StripResult",
     "TooLarge",
     "assemble",
+    "choose_widest",
     "count",
     "count_strip",
     "estimate",

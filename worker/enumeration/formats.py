@@ -17,8 +17,15 @@ def to_csv(counts: Sequence[int | str]) -> str:
 
 def result_to_bfile(result: Enumeration) -> str:
     """The observable if there is one, a triangle being read by rows, and otherwise the counts."""
-    return to_bfile(
-        [value for row in result.rows for value in row] if result.rows else result.counts
+    terms = [value for row in result.rows for value in row] if result.rows else result.counts
+    if result.confirmed_steps is None:
+        return to_bfile(terms)
+    request = result.request
+    return (
+        f"# {request.title} to {request.steps} steps"
+        + (f", modulo {request.modulus}" if request.modulus else "")
+        + f"; confirmed by an independent recount to {result.confirmed_steps} steps\n"
+        + to_bfile(terms)
     )
 
 

@@ -1,4 +1,4 @@
-"""The cores and memory that this process may use, within a container's limits."""
+"""The cores, memory and disk that this process may use, within a container's limits."""
 
 import math
 import os
@@ -16,6 +16,10 @@ _USABLE_SHARE_OF_MEMORY = 0.85
 class Machine:
     cores: int
     memory_bytes: int
+    disk_bytes: int = 0
+    """The room in its scratch directory, if it has one."""
+    ranks: int = 1
+    """How many processes, each with all of the above, count every strip together."""
 
     @classmethod
     def detect(cls, root: Path = Path("/")) -> Self:

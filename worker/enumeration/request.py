@@ -37,6 +37,8 @@ class Request:
     modulus: int | None = None
     components: bool = False
     observable: ObservableName | None = None
+    confirm: bool = False
+    """Whether to count a second time, another way."""
 
     def __post_init__(self) -> None:
         if self.model not in ALL_MODELS:

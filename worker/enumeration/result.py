@@ -1,11 +1,13 @@
 """A finished enumeration, and its JSON form."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from worker.enumeration.observables import OBSERVABLES, ObservableName
 from worker.enumeration.request import Request
 from worker.errors import InvalidInput
+
+RECOUNT = "independent_recount"
 
 Components = dict[str, dict[tuple[int, ...], int]]
 """Nonzero counts: P, Q, R, S and T by (height, h, v), and C by (h, v)."""
@@ -16,6 +18,8 @@ class Provenance:
     version: str
     cpu_seconds: float
     peak_memory_bytes: int
+    widest: int | None = None
+    """The split of the first count. Release 0.1 did not record it."""
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,8 @@ class Enumeration:
     components: Components | None = None
     rows: tuple[tuple[int, ...], ...] | None = None
     """The values of the request's observable, for each n."""
+    confirmed_steps: int | None = None
+    """How far a recount has agreed."""
 
     @property
     def end_to_end(self) -> tuple[int, ...] | None:
@@ -50,8 +56,19 @@ class Enumeration:
             and request.steps <= mine.steps
             and request.observable in (None, mine.observable)
             and (mine.components or not request.components)
+            and (not request.confirm or self._is_confirmed_to(request.steps))
             and (not mine.modulus or bool(request.modulus and mine.modulus % request.modulus == 0))
         )
+
+    def _is_confirmed_to(self, steps: int) -> bool:
+        return self.confirmed_steps is not None and self.confirmed_steps >= steps
+
+    def confirmed_to(self, steps: int | None) -> "Enumeration":
+        """`checks` names the recount only if it reaches the last term."""
+        checks = tuple(check for check in self.checks if check != RECOUNT)
+        if steps is not None and steps >= self.request.steps:
+            steps, checks = self.request.steps, (*checks, RECOUNT)
+        return replace(self, checks=checks, confirmed_steps=steps)
 
     def restricted_to(self, request: Request) -> "Enumeration":
         """The result of a request that this one answers, with this one's checks and provenance."""
@@ -77,7 +94,8 @@ class Enumeration:
         rows = None
         if request.observable and self.rows:
             rows = tuple(tuple(map(reduced, row)) for row in self.rows[: request.steps + 1])
-        return Enumeration(request, counts, self.checks, self.provenance, components, rows)
+        restricted = Enumeration(request, counts, self.checks, self.provenance, components, rows)
+        return restricted.confirmed_to(self.confirmed_steps)
 
     def to_json(self) -> dict[str, Any]:
         """Counts and the modulus are decimal strings: JSON readers round integers above 2^53."""
@@ -89,6 +107,7 @@ class Enumeration:
             "modulus": str(request.modulus) if request.modulus else None,
             "counts": [str(count) for count in self.counts],
             "checks": list(self.checks),
+            "confirmed_steps": self.confirmed_steps,
             "provenance": dict(vars(self.provenance)),
         }
         if request.observable and self.rows:
@@ -122,13 +141,15 @@ class Enumeration:
         if observable:
             listed = (row if isinstance(row, list) else [row] for row in data[observable])
             rows = tuple(tuple(map(int, row)) for row in listed)
+        steps, confirm = data["steps"], RECOUNT in data["checks"]
         return cls(
-            Request(data["model"], data["steps"], modulus, components is not None, observable),
+            Request(data["model"], steps, modulus, components is not None, observable, confirm),
             tuple(map(int, data["counts"])),
             tuple(data["checks"]),
             Provenance(**data["provenance"]),
             components,
             rows,
+            data.get("confirmed_steps"),
         )
 
 

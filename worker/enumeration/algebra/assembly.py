@@ -28,7 +28,7 @@ def assemble_plan(
 ) -> Enumeration:
     """`checkpoint` is called often, and may raise to abandon the work."""
     started = time.process_time()
-    request = plan.request
+    request = replace(plan.request, confirm=False)
     observable = observable_named(request.observable)
     ring = Ring(request.max_bonds, request.max_vertical, request.working_modulus, observable)
     used = [results[strip.key] for strip in plan.strips]
@@ -83,6 +83,7 @@ def assemble_plan(
         version=__version__,
         cpu_seconds=sum(strip.cpu_seconds for strip in used) + time.process_time() - started,
         peak_memory_bytes=peak_bytes,
+        widest=plan.widest,
     )
     return Enumeration(
         replace(request, modulus=ring.modulus),

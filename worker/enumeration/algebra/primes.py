@@ -26,7 +26,8 @@ def tall_pieces(
 ) -> list[list[list[Term]]]:
     """The terms of the irreducible routes and of any end pieces, by height, with the excess in
     place of v. `on_progress` is called on this thread, and may raise to abandon the work."""
-    moduli = list(islice(primes(), plan.prime_count))
+    skipped = plan.prime_count * plan.recount
+    moduli = list(islice(primes(), skipped, skipped + plan.prime_count))
     done = dict.fromkeys(moduli, 0.0)
     abandoned = Event()
 

@@ -1,96 +1,28 @@
-"""Predicted time and memory, and the cheapest plan for a request."""
+"""Which plans a request gets, and whether they fit a machine."""
 
-from dataclasses import dataclass, replace
+from bisect import bisect
+from dataclasses import replace
 from functools import lru_cache
 
 from worker.enumeration.errors import TooLarge
 from worker.enumeration.machine import Machine
-from worker.enumeration.models import OPEN_MODEL_OF
-from worker.enumeration.planning import calibration, cost_model
+from worker.enumeration.planning.cost_model import Cost, estimate_algebra, estimate_plan
+from worker.enumeration.planning.cost_model import estimate_strip as estimate_strip
 from worker.enumeration.planning.plan import Plan, splits
 from worker.enumeration.request import Request
+from worker.enumeration.result import Enumeration
 from worker.enumeration.sizes import format_bytes
-from worker.enumeration.strips.strip import Kind, Strip
 
-_MIB = 2**20
-_MEMORY_MARGIN = 1.3
-_INTERPRETER_BYTES = 30 * _MIB
-
-# Starting a strip and reading its terms.
-_SECONDS_PER_STRIP = 0.001
-_NUMPY_IMPORT_SECONDS = 0.15
-# Sharing out the groups is not done in parallel.
-_SERIAL_SHARE = 0.05
-# Time was measured on two cores. Far beyond that, or past the largest strip, it is a guess.
-_MOST_THREADS_MEASURED = 4
-
-
-@dataclass(frozen=True)
-class Cost:
-    seconds: float
-    cpu_seconds: float
-    memory_bytes: int
-    extrapolated: bool
-
-    @property
-    def budget_bytes(self) -> int:
-        """What to set aside: the predicted peak and a margin for its error."""
-        return int(self.memory_bytes * _MEMORY_MARGIN) + 32 * _MIB
-
-
-def estimate_strip(strip: Strip, threads: int) -> Cost:
-    """The kernel's own time and memory."""
-    model = OPEN_MODEL_OF.get(strip.model, strip.model)
-    name = f"{model} {Kind.LOOPS if strip.closed and strip.caps else strip.kind}"
-    visits = cost_model.predict(calibration.VISITS[name], cost_model.work_features(strip))
-    memory = cost_model.predict(
-        calibration.MEMORY[name], cost_model.memory_features(strip, threads)
-    )
-    tallies = {None: 1, "end_to_end": 3.2, "revisits": strip.max_vertical / 3}[strip.observable]
-    visits, memory = visits * tallies, memory * tallies
-    sweep_seconds = visits * calibration.SECONDS_PER_VISIT[model]
-    far_out = visits > max(1.5 * calibration.MOST_VISITS_MEASURED[name], 1e8)
-    return Cost(
-        seconds=_SECONDS_PER_STRIP + _in_parallel(sweep_seconds, threads),
-        cpu_seconds=_SECONDS_PER_STRIP + sweep_seconds,
-        memory_bytes=int(memory),
-        extrapolated=far_out or threads > _MOST_THREADS_MEASURED,
-    )
-
-
-def estimate_algebra(plan: Plan, threads: int) -> Cost:
-    """What the assembly adds to the interpreter."""
-    plain_seconds = 0.01 * (plan.request.steps / 29) ** 5
-    if plan.excess < 0:
-        return Cost(plain_seconds, plain_seconds, 2 * _MIB, False)
-    fitted = cost_model.predict(calibration.ALGEBRA_SECONDS, cost_model.algebra_features(plan))
-    seconds = max(fitted, _NUMPY_IMPORT_SECONDS + plain_seconds)
-    # Each thread has one prime, and a few copies of a capped strip's table at a time.
-    table_bytes = 8 * (plan.spare_bonds + 1) ** 3 * (3 * plan.excess + 1)
-    memory = 16 * _MIB + 9 * table_bytes * min(threads, plan.prime_count)
-    return Cost(_in_parallel(seconds, min(threads, 2)), seconds, memory, False)
-
-
-def estimate_plan(plan: Plan, threads: int) -> Cost:
-    """A whole process that counts the strips one after another, then assembles them."""
-    costs = [estimate_strip(strip, threads) for strip in plan.strips]
-    costs.append(estimate_algebra(plan, threads))
-    return Cost(
-        sum(cost.seconds for cost in costs),
-        sum(cost.cpu_seconds for cost in costs),
-        _INTERPRETER_BYTES + max(cost.memory_bytes for cost in costs),
-        any(cost.extrapolated for cost in costs),
-    )
+# Measured, for a strip that has a quarter of the memory that it would like.
+_SLOWDOWN_ON_DISK = 1.3
 
 
 @lru_cache(maxsize=1024)
 def best_plan(request: Request) -> Plan:
-    """The same on every machine, so that workers agree on a job's strips, and for every modulus,
-    so that jobs share their exact ones."""
+    """For a machine of which nothing is known: halving the memory is worth 40% more time."""
 
     def price(widest: int) -> float:
-        cost = estimate_plan(Plan(replace(request, modulus=None), widest), threads=1)
-        # Memory ends a run before time does, so halving it is worth 40% more time.
+        cost = estimate_plan(Plan(replace(request, modulus=None), widest), 1)
         return float(cost.cpu_seconds * cost.memory_bytes**0.5)
 
     return Plan(request, min(splits(request), key=price))
@@ -100,33 +32,103 @@ def choose_plan(request: Request, widest: int | None = None) -> Plan:
     return best_plan(request) if widest is None else Plan(request, widest)
 
 
-def estimate(request: Request, machine: Machine, widest: int | None = None) -> Cost:
-    return estimate_plan(choose_plan(request, widest), machine.cores)
+def plans_for(
+    request: Request, widest: int | None = None, first: Enumeration | None = None
+) -> list[Plan]:
+    """The first count unless it is given, and then any recount. The earlier has `widest`."""
+    plan = choose_plan(request, widest)
+    if not request.confirm:
+        return [plan]
+    if first and (widest is not None or plan.widest != first.provenance.widest):
+        return [replace(plan, recount=True)]
+    # The narrower neighbour needs less memory.
+    others = (other for other in (plan.widest - 1, plan.widest + 1) if other in splits(request))
+    recount = Plan(request, next(others, plan.widest), recount=True)
+    return [recount] if first else [plan, recount]
 
 
-def estimate_assembly(request: Request, threads: int) -> Cost:
-    return estimate_algebra(best_plan(request), threads)
+def choose_widest(request: Request, machine: Machine, first: Enumeration | None = None) -> int:
+    """The fastest split that fits the machine or, if none does, the one that is nearest to it.
+
+    Speed is judged for exact counts, so that jobs with any modulus share their exact strips.
+    """
+
+    def price(widest: int) -> tuple[float, float]:
+        cost = _cost(replace(request, modulus=None), machine, widest, first)
+        needs = _needs(_cost(request, machine, widest, first), machine)
+        return max(1, *(need / max(has, 1) for _, need, has in needs)), cost.cpu_seconds
+
+    taken = first.provenance.widest if first and request.confirm else None
+    return min([w for w in splits(request) if w != taken] or splits(request), key=price)
 
 
-def require_fit(request: Request, machine: Machine, widest: int | None = None) -> None:
-    cost = estimate(request, machine, widest)
-    if cost.budget_bytes <= machine.memory_bytes:
+def estimate(
+    request: Request, machine: Machine, widest: int | None = None, first: Enumeration | None = None
+) -> Cost:
+    if widest is None:
+        widest = choose_widest(request, machine, first)
+    return _cost(request, machine, widest, first)
+
+
+def estimate_assembly(
+    request: Request, threads: int, widest: int | None = None, first: Enumeration | None = None
+) -> Cost:
+    plans = plans_for(request, widest, first)
+    return Cost.in_turn([estimate_algebra(plan, threads) for plan in plans])
+
+
+def require_fit(
+    request: Request, machine: Machine, widest: int | None = None, first: Enumeration | None = None
+) -> None:
+    def shortages(cost: Cost) -> list[tuple[str, int, int]]:
+        return [(name, need, has) for name, need, has in _needs(cost, machine) if need > has]
+
+    def is_too_long(steps: int) -> bool:
+        return bool(shortages(estimate(replace(request, steps=steps), machine)))
+
+    cost = estimate(request, machine, widest, first)
+    if not (short := shortages(cost)):
         return
-    fitting = (
-        steps
-        for steps in reversed(range(request.steps))
-        if estimate(replace(request, steps=steps), machine).budget_bytes <= machine.memory_bytes
-    )
-    largest = next(fitting, None)
-    advice = "nothing fits" if largest is None else f"the most that fits is {largest} steps"
+    largest = bisect(range(request.steps), False, key=is_too_long) - 1
+    advice = f"the most that fits is {largest} steps" if largest >= 0 else "nothing fits"
+    if not machine.disk_bytes and cost.least_budget_bytes <= machine.memory_bytes:
+        advice += f", or give a scratch directory with {format_bytes(cost.disk_bytes)} free"
+    peak = cost.least_memory_bytes if machine.disk_bytes else cost.memory_bytes
+    words = {
+        "memory": f"memory ({format_bytes(peak)} and a margin), and the budget is",
+        "disk": "disk, and the scratch directory has room for",
+    }
     raise TooLarge(
-        f"{request.title} to {request.steps} steps need about {format_bytes(cost.budget_bytes)} of "
-        f"memory ({format_bytes(cost.memory_bytes)} and a margin), and the budget is "
-        f"{format_bytes(machine.memory_bytes)}; {advice}",
-        cost.budget_bytes,
-        largest,
+        f"{request.title} to {request.steps} steps need about "
+        + "; and about ".join(
+            f"{format_bytes(need)} of {words[name]} {format_bytes(has)}"
+            for name, need, has in short
+        )
+        + f"; {advice}",
+        short[0][1],
+        largest if largest >= 0 else None,
     )
 
 
-def _in_parallel(cpu_seconds: float, threads: int) -> float:
-    return cpu_seconds * (_SERIAL_SHARE + (1 - _SERIAL_SHARE) / threads)
+def _cost(request: Request, machine: Machine, widest: int, first: Enumeration | None) -> Cost:
+    plans = plans_for(request, widest, first)
+    cost = Cost.in_turn([estimate_plan(plan, machine.cores) for plan in plans])
+    if machine.ranks > 1:
+        cost = cost.shared_by(machine.ranks)
+    if not machine.disk_bytes or cost.memory_bytes <= machine.memory_bytes:
+        return cost
+    return replace(
+        cost,
+        seconds=_SLOWDOWN_ON_DISK * cost.seconds,
+        cpu_seconds=_SLOWDOWN_ON_DISK * cost.cpu_seconds,
+    )
+
+
+def _needs(cost: Cost, machine: Machine) -> list[tuple[str, int, int]]:
+    """Each resource, how much of it is needed, and how much the machine has."""
+    if not machine.disk_bytes:
+        return [("memory", cost.budget_bytes, machine.memory_bytes)]
+    return [
+        ("memory", cost.least_budget_bytes, machine.memory_bytes),
+        ("disk", cost.disk_bytes, machine.disk_bytes),
+    ]

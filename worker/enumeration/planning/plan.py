@@ -17,11 +17,12 @@ class Plan:
     """Irreducible paths up to `widest` come from plain strips, and taller ones from capped strips.
 
     The tall ones have at most `excess` vertical bonds beyond two for each gap. Any split gives the
-    same counts, by a different computation.
+    same counts, by a different computation. A recount also has looser limits and other primes.
     """
 
     request: Request
     widest: int
+    recount: bool = False
 
     def __post_init__(self) -> None:
         allowed = splits(self.request)
@@ -84,7 +85,20 @@ class Plan:
         # Loops have no ends, so only a revisit can change their weight.
         seen = kind is not Kind.LOOPS or observable_named(request.observable).revisit()
         observable = request.observable if seen else None
-        return Strip(request.model, kind, width, *limits, modulus, observable)
+        # The next term that a closed strip could have is two bonds further.
+        slack = self.recount * (2 if request.closed else 1)
+        vertical, horizontal, bonds = limits[0], limits[1] + slack, limits[2] + slack
+        return Strip(
+            request.model,
+            kind,
+            width,
+            vertical,
+            horizontal,
+            bonds,
+            modulus,
+            observable,
+            self.recount,
+        )
 
     def widths(self, kind: Kind) -> range:
         match kind:

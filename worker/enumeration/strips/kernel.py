@@ -80,7 +80,7 @@ def count_strip(
 
         def claim() -> Path | None:
             place = (peers.rank, peers.size) if peers else ()
-            return scratch and held.enter_context(scratch.claim(strip, *place))
+            return held.enter_context(scratch.claim(strip, *place)) if scratch else None
 
         run = _Run(strip, memory_bytes, scratch, together(peers, claim))
         result = together(

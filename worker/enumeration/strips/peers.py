@@ -1,6 +1,6 @@
 """Processes that count together. mpi.py is the one way to link them that we ship."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Protocol, TypeVar
 
 from worker.enumeration.errors import PeerFailed
@@ -41,7 +41,7 @@ def together(peers: Peers | None, action: Callable[[], T]) -> T:
     return value
 
 
-def _raise_first(errors: list[BaseException] | list[None]) -> None:
+def _raise_first(errors: Sequence[BaseException | None]) -> None:
     failed = [(rank, error) for rank, error in enumerate(errors) if error is not None]
     causes = [(rank, error) for rank, error in failed if not isinstance(error, PeerFailed)]
     for rank, error in causes or failed:
