@@ -3,13 +3,14 @@
 import dataclasses
 import time
 from collections.abc import Mapping
+from os import PathLike
 from typing import Any, SupportsIndex
 
 from trailmill.progress import Progress, progress_bar
 from trailmill.values import plain
 from trailmill.wording import counted
 from worker import enumeration
-from worker.enumeration import Enumeration, Model, Request
+from worker.enumeration import Enumeration, Machine, Model, Request
 from worker.errors import InvalidInput
 from worker.settings import Settings
 
@@ -58,16 +59,22 @@ def count(
     threads: SupportsIndex | None = None,
     memory: SupportsIndex | str | None = None,
     widest: SupportsIndex | None = None,
+    scratch: str | PathLike[str] | None = None,
+    checkpoint_seconds: float | None = None,
     progress: Progress = True,
     **fields: object,
 ) -> Counts:
     """Count paths of up to `steps` steps, or 4 `width` + 3, here and now.
 
-    `fields` are those of a request to a server, such as `modulus` and `components`. `memory` is in
-    bytes, or like "16G". Another `widest` reaches the same counts by another computation.
+    `fields` are those of a request to a server, such as `modulus`, `observable` and `confirm`.
+    `memory` is in bytes, or like "16G". Another `widest` reaches the same counts by another
+    computation. With a `scratch` directory the count may outgrow memory, and an interrupted one
+    carries on when it is called again.
     """
     request = make_request(model, steps, width, fields)
-    settings = _settings(threads=threads, memory=memory)
+    settings = _settings(
+        threads=threads, memory=memory, scratch=scratch, checkpoint_seconds=checkpoint_seconds
+    )
     if widest is not None and type(plain(widest)) is not int:
         raise InvalidInput("widest must be an integer", "widest")
     return Counts(**vars(count_here(request, settings, plain(widest), progress)))
@@ -90,7 +97,7 @@ def make_request(
         for name, value in fields.items()
         if value is not None
     }
-    length = plain(steps) if width is None else enumeration.steps_for_width(plain(width))
+    length = plain(steps) if width is None else enumeration.steps_for_width(plain(width), model)
     return Request(model, length, **given)
 
 
@@ -108,13 +115,31 @@ def count_here(
 ) -> Enumeration:
     machine = settings.this_machine()
     enumeration.require_fit(request, machine, widest)
+    return count_on(machine, request, settings, widest, progress)
+
+
+def count_on(
+    machine: Machine,
+    request: Request,
+    settings: Settings,
+    widest: int | None,
+    progress: Progress,
+    **how: Any,
+) -> Enumeration:
+    """Draws the progress. `how` goes to `enumeration.count`."""
     predicted = enumeration.estimate(request, machine, widest).seconds
-    began = time.monotonic()
+    began, spared = time.monotonic(), 0.0
+
+    def note_resumption(share: float) -> None:
+        nonlocal spared
+        spared += share
+
     with progress_bar(progress) as show:
 
         def report(fraction: float, stage: str) -> None:
             spent = time.monotonic() - began + _TRUST_IN_PREDICTION * predicted
-            show(fraction, stage, (1 - fraction) * spent / (fraction + _TRUST_IN_PREDICTION))
+            pace = spent / (max(fraction - spared, 0) + _TRUST_IN_PREDICTION)
+            show(fraction, stage, (1 - fraction) * pace)
 
         return enumeration.count(
             request,
@@ -122,6 +147,9 @@ def count_here(
             memory_bytes=machine.memory_bytes,
             on_progress=report,
             widest=widest,
+            scratch=settings.scratch_space(),
+            on_resume=note_resumption,
+            **how,
         )
 
 

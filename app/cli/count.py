@@ -1,6 +1,7 @@
 """`trailmill count`."""
 
 import json
+import logging
 from typing import Any
 
 import click
@@ -10,7 +11,8 @@ from app.cli.counting_options import counting_options, requested
 from trailmill.counting import count_here
 from trailmill.wording import duration
 from worker import enumeration
-from worker.enumeration import Cost, Machine, Request
+from worker.enumeration import Enumeration, Machine, Request, format_bytes
+from worker.errors import InvalidInput
 from worker.settings import Settings
 
 
@@ -18,53 +20,93 @@ from worker.settings import Settings
 @counting_options
 @options.threads
 @options.memory
+@options.scratch
+@options.checkpoint_seconds
+@click.option("--mpi", is_flag=True, help="Count together with the other processes of mpiexec.")
 @click.option(
     "--widest",
     type=int,
     metavar="W",
     help="The widest plain strip. Another value reaches the same counts by another computation.",
 )
-@click.option("--dry-run", is_flag=True, help="Only predict the time and memory.")
-def count(
-    form: str | None,
-    threads: str | None,
-    memory: str | None,
-    widest: int | None,
-    dry_run: bool,
-    **what: Any,
-) -> None:
-    """Count walks or trails here and now, with no server.
+@click.option("--dry-run", is_flag=True, help="Only predict the time, memory and disk.")
+def count(form: str | None, mpi: bool, widest: int | None, dry_run: bool, **what: Any) -> None:
+    """Count paths here and now, with no server.
 
     \b
     Examples:
       trailmill count trails --steps 31
       trailmill count walks --steps 59 --dry-run
+      trailmill count walks --steps 83 --scratch /var/tmp --confirm
     """
-    request = requested(form, **what)
-    settings = Settings.load(threads=threads, memory=memory)
-    if dry_run:
-        machine = settings.this_machine()
-        cost = enumeration.estimate(request, machine, widest)
-        _print_estimate(request, machine, cost, as_json=form == "json")
-        enumeration.require_fit(request, machine, widest)
+    flags = {
+        name: what.pop(name) for name in ("threads", "memory", "scratch", "checkpoint_seconds")
+    }
+
+    def read() -> tuple[Request, Settings, int | None]:
+        request, settings = requested(form, **what), Settings.load(**flags)
+        if flags["checkpoint_seconds"] and not settings.scratch:
+            raise InvalidInput("--checkpoint-seconds needs --scratch", "checkpoint_seconds")
+        return request, settings, widest
+
+    _log_to_standard_error()
+    if not mpi:
+        request, settings, _ = read()
+        if dry_run:
+            _predict(request, settings.this_machine(), widest, form)
+        else:
+            _print(count_here(request, settings, widest), form)
         return
 
-    result = count_here(request, settings, widest)
-    if request.components or form == "json":
+    from app.cli import ranks
+
+    with ranks.joined() as peers:
+        request, settings, _ = ranks.agreed(peers, read)
+        if dry_run:
+            _, least = ranks.machines(peers, settings)
+        else:
+            result = ranks.count_together(peers, request, settings, widest)
+    if peers.rank == 0 and dry_run:
+        _predict(request, least, widest, form)
+    elif peers.rank == 0:
+        _print(result, form)
+
+
+class _Echo(logging.Handler):
+    """Looks standard error up each time, since a progress bar takes it over while it is drawn."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        click.echo(record.getMessage(), err=True)
+
+
+def _log_to_standard_error() -> None:
+    log = logging.getLogger(enumeration.__name__)
+    log.handlers = [_Echo()]
+    log.setLevel(logging.INFO)
+
+
+def _print(result: Enumeration, form: str | None) -> None:
+    if result.request.components or form == "json":
         click.echo(json.dumps(result.to_json(), indent=2))
     else:
-        write = enumeration.to_csv if form == "csv" else enumeration.to_bfile
-        click.echo(write(result.counts), nl=False)
+        write = enumeration.result_to_csv if form == "csv" else enumeration.result_to_bfile
+        click.echo(write(result), nl=False)
 
 
-def _print_estimate(request: Request, machine: Machine, cost: Cost, as_json: bool) -> None:
-    if as_json:
-        names = ("seconds", "cpu_seconds", "memory_bytes", "extrapolated")
-        click.echo(json.dumps({name: getattr(cost, name) for name in names}, indent=2))
-        return
-    click.echo(
-        f"{request.model} to {request.steps} steps: about {duration(cost.seconds)} on "
-        f"{machine.cores} core{'s' * (machine.cores > 1)} and "
-        + enumeration.format_bytes(cost.memory_bytes)
-        + (" (extrapolated)" if cost.extrapolated else "")
-    )
+def _predict(request: Request, machine: Machine, widest: int | None, form: str | None) -> None:
+    if widest is None:
+        widest = enumeration.choose_widest(request, machine)
+    cost = enumeration.estimate(request, machine, widest)
+    if form == "json":
+        click.echo(json.dumps(vars(cost) | {"widest": widest}, indent=2))
+    else:
+        spills = machine.disk_bytes and cost.memory_bytes > machine.memory_bytes
+        memory = max(machine.memory_bytes, cost.least_memory_bytes) if spills else cost.memory_bytes
+        click.echo(
+            f"{request.title} to {request.steps} steps: about {duration(cost.seconds)} on "
+            + f"{machine.ranks} ranks, each with " * (machine.ranks > 1)
+            + f"{machine.cores} core{'s' * (machine.cores > 1)} and {format_bytes(memory)}"
+            + f", and up to {format_bytes(cost.disk_bytes)} of disk" * bool(machine.disk_bytes)
+            + " (extrapolated)" * cost.extrapolated
+        )
+    enumeration.require_fit(request, machine, widest)

@@ -35,7 +35,10 @@ class MpiPeers:
         self.size: int = self._world.size
         if MPI.Query_thread() < MPI.THREAD_SERIALIZED:
             raise InvalidInput("--mpi needs an MPI library with MPI_THREAD_SERIALIZED", "mpi")
-        self.on_this_machine: int = self._world.Split_type(MPI.COMM_TYPE_SHARED).size
+        neighbours = self._world.Split_type(MPI.COMM_TYPE_SHARED)
+        cores = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else {0}
+        self.on_this_machine: int = neighbours.size
+        self.on_these_cores: int = sum(bool(cores & each) for each in neighbours.allgather(cores))
 
     def add_up(self, numbers: memoryview) -> None:
         with self.or_abort():
