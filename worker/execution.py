@@ -108,7 +108,7 @@ def _run_assembly(queue: TaskQueue, assignment: Assignment) -> Outcome:
         if needed:
             return partial(queue.postpone, token, needed, discard=unreadable)
         enumeration = assemble(request, results, heartbeat.should_stop)
-        exact = ExactSeries(request.model, request.steps, request.components)
+        exact = ExactSeries(request.model, request.steps, request.components, request.observable)
         return partial(
             queue.succeed, token, enumeration.to_json(), exact=None if request.modulus else exact
         )

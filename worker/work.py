@@ -8,7 +8,15 @@ from functools import lru_cache
 
 from worker import __version__
 from worker.analysis import Options, Series
-from worker.enumeration import Machine, Request, Strip, estimate, estimate_strip, plan
+from worker.enumeration import (
+    Machine,
+    Request,
+    Strip,
+    estimate,
+    estimate_assembly,
+    estimate_strip,
+    plan,
+)
 from worker.jobs.model import Lane, Task, Work
 from worker.lanes import lane_of_strip
 
@@ -20,9 +28,7 @@ _ANALYSIS_SECONDS_PER_TERM = 0.1
 def enumeration_work(request: Request, machine: Machine) -> Work:
     """One task for each strip, then one to assemble them."""
     strips = tuple(strip_task(request, strip) for strip in plan(request))
-    algebra_seconds = estimate(request, Machine(1, machine.memory_bytes)).cpu_seconds - sum(
-        strip.weight for strip in strips
-    )
+    algebra_seconds = estimate_assembly(request, 1).cpu_seconds
     is_large = any(strip.lane in (Lane.MINUTES, Lane.HOURS) for strip in strips)
     assembly = Task(
         key=series_key(request),
@@ -38,7 +44,7 @@ def enumeration_work(request: Request, machine: Machine) -> Work:
 
 def series_key(request: Request) -> str:
     key = f"series/{request.model}/{request.steps}/{request.modulus or 'exact'}"
-    return f"{key}/components" if request.components else key
+    return "/".join(filter(None, [key, request.observable, "components" * request.components]))
 
 
 def strip_task(request: Request, strip: Strip) -> Task:

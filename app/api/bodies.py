@@ -1,10 +1,10 @@
 """Read request bodies, within limits."""
 
 import json
-from typing import Any, NoReturn, TypeVar
+from typing import Annotated, Any, NoReturn, TypeVar
 
 from fastapi import Request
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, Field, ValidationError
 from starlette.datastructures import FormData
 from starlette.requests import ClientDisconnect
 from starlette.types import Message
@@ -14,6 +14,12 @@ from app.api.rounding import refuse_rounded_numbers
 from worker.errors import InvalidInput
 
 MAX_BODY_BYTES = 16 * 2**10
+MAX_LABEL_LENGTH = 200
+
+Label = Annotated[
+    str | None,
+    Field(max_length=MAX_LABEL_LENGTH, description=f"text of up to {MAX_LABEL_LENGTH} characters"),
+]
 
 M = TypeVar("M", bound=BaseModel)
 

@@ -3,9 +3,17 @@
 import re
 
 from app.api.context import Context
+from app.api.enumeration_body import request_from
 from app.api.problems import Problem
-from app.api.requests import request_from
-from worker.enumeration import Enumeration, Machine, Request
+from worker.enumeration import (
+    Enumeration,
+    Machine,
+    Model,
+    ObservableName,
+    Request,
+    require_observable,
+    series_title,
+)
 from worker.jobs.errors import NoSuchJob
 from worker.jobs.model import Job, Status
 from worker.jobs.store import JOB_ID_PATTERN, JobStore
@@ -31,18 +39,26 @@ async def enumeration_of(store: JobStore, job: Job) -> Enumeration:
     return _restricted(Enumeration.from_json(await store.result(job)), request_from(job.request))
 
 
-async def longest_series(store: JobStore, model: str) -> Enumeration:
-    found = await store.exact_series(model)
+async def longest_series(
+    store: JobStore, model: Model, observable: ObservableName | None = None
+) -> Enumeration:
+    if observable:
+        require_observable(model, observable)
+    found = await store.exact_series(model, observable=observable)
     if found is None:
-        raise Problem(404, f"this server has not yet counted {model} exactly; submit a job first")
+        title = series_title(model, observable)
+        raise Problem(404, f"this server has not yet counted {title} exactly; submit a job first")
     longest = Enumeration.from_json(found[1])
-    return _restricted(longest, Request(longest.request.model, longest.request.steps))
+    return _restricted(longest, Request(model, longest.request.steps, observable=observable))
 
 
 async def stored_answer(store: JobStore, request: Request) -> str | None:
     """The key of a stored exact series that answers the request."""
     found = await store.exact_series(
-        request.model, steps=request.steps, components=request.components
+        request.model,
+        steps=request.steps,
+        components=request.components,
+        observable=request.observable,
     )
     return found[0] if found and Enumeration.from_json(found[1]).answers(request) else None
 

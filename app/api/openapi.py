@@ -4,8 +4,9 @@ from typing import Any
 
 from fastapi import FastAPI
 
+from app.api.enumeration_body import EnumerationBody
 from app.api.problems import ProblemDetails
-from app.api.requests import AnalysisBody, EnumerationBody
+from app.api.requests import AnalysisBody
 from worker.analysis import Options
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from worker.enumeration import Model
+from worker.enumeration import Model, ObservableName
 from worker.jobs import model as stored
 from worker.jobs.model import JobKind, Status
 
@@ -83,6 +83,9 @@ class Counts(BaseModel):
     width: int
     modulus: str | None
     counts: list[str] = Field(description="For n = 0..steps.")
+    observable: ObservableName | None = Field(
+        None, description="If there is one, the member of that name has an entry for each n."
+    )
     checks: list[str] = Field(description="The self-checks that ran.")
     provenance: dict[str, Any]
 

@@ -5,17 +5,22 @@ from collections.abc import Callable
 import click
 
 from trailmill.counting import make_request
-from worker.enumeration import MODELS, Model, Request
+from worker.enumeration import ALL_MODELS, OBSERVABLES, Model, Request
 from worker.errors import InvalidInput
 
 FORMATS = click.Choice(["bfile", "csv", "json"])
 
 _PARAMETERS = (
-    click.argument("model", type=click.Choice(MODELS)),
+    click.argument("model", type=click.Choice(ALL_MODELS)),
     click.option("--steps", type=int, metavar="N", help="Count up to N steps."),
     click.option("--width", type=int, metavar="M", help="Count up to 4M + 3 steps."),
     click.option("--modulus", type=int, metavar="Q", help="Count modulo Q, from 2 to 2^64."),
     click.option("--components", is_flag=True, help="Add P, Q, R, S, T and C(h,v); implies JSON."),
+    click.option(
+        "--observable",
+        type=click.Choice(list(OBSERVABLES)),
+        help="Sum this over the paths too; a b-file then holds it.",
+    ),
     click.option("--format", "form", type=FORMATS, help="Of the counts.  [default: bfile]"),
 )
 

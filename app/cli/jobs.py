@@ -9,7 +9,7 @@ import click
 from app.cli.client import Client, Json
 from app.cli.remote import UNFINISHED, with_client
 from trailmill.wording import percent, printable, subject, time_left
-from worker.enumeration import MODELS
+from worker.enumeration import ALL_MODELS
 
 
 @click.command()
@@ -19,7 +19,7 @@ from worker.enumeration import MODELS
     metavar="STATUS",
     help="Only queued, running, succeeded, failed or cancelled jobs.",
 )
-@click.option("--model", type=click.Choice(MODELS), help="Only jobs of this model.")
+@click.option("--model", type=click.Choice(ALL_MODELS), help="Only jobs of this model.")
 @click.option("--owner", metavar="NAME", help="Only this owner's jobs.")
 @click.option(
     "--limit", type=click.IntRange(1), default=20, metavar="N", help="At most N.  [default: 20]"

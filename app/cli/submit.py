@@ -19,13 +19,14 @@ from worker.errors import InvalidInput
 @click.option("--wait", is_flag=True, help="Wait, and print the counts in place of the job's id.")
 @with_client
 def submit(client: Client, form: str | None, label: str | None, wait: bool, **what: Any) -> None:
-    """Have a server count walks or trails.
+    """Have a server count walks or trails, open or closed.
 
     Prints the job's id, or with --wait its counts. Ctrl-C during --wait leaves the job running.
 
     \b
     Examples:
       trailmill submit trails --steps 43 --wait > trails.txt
+      trailmill submit polygons --steps 60 --wait --format csv
       job=$(trailmill submit walks --width 14 --label "for the paper")
     """
     request = requested(form, **what)

@@ -20,16 +20,21 @@ def problem_of(response, status):
 @pytest.mark.parametrize(
     ("body", "field", "says"),
     [
-        ({"model": "polygons", "steps": 3}, "model", "walks or trails"),
+        ({"model": "animals", "steps": 3}, "model", "walks or trails"),
+        ({**WALKS, "steps": 3, "observable": "area"}, "observable", "end_to_end (for walks"),
+        ({**WALKS, "steps": 3, "observable": "revisits"}, "observable", "never revisits"),
+        ({"model": "polygons", "steps": 4, "observable": "end_to_end"}, "observable", "no ends"),
+        ({"model": "polygons", "steps": 4, "components": True}, "components", "no components"),
+        ({"model": "polygons", "steps": 152}, "steps", "151 for closed paths"),
         ({"steps": 3}, "model", "required"),
         ({**WALKS, "steps": 3, "stesp": 3}, "stesp", "unknown field"),
         ({**WALKS, "steps": 3, "width": 3}, "steps", "both"),
         (WALKS, "steps", "neither"),
         *(
-            ({**WALKS, "steps": n}, "steps", "0 to 87")
-            for n in (-1, 2.5, 3.0, True, "3", 88, 10**400)
+            ({**WALKS, "steps": n}, "steps", "0 to 127")
+            for n in (-1, 2.5, 3.0, True, "3", 128, 10**400)
         ),
-        *(({**WALKS, "width": n}, "width", "0 to 21") for n in (-1, 0.5, False, [1], 22)),
+        *(({**WALKS, "width": n}, "width", "0 to 31") for n in (-1, 0.5, False, [1], 32)),
         *(
             ({**WALKS, "steps": 3, "modulus": q}, "modulus", "2 to 2^64")
             for q in (
@@ -112,7 +117,9 @@ def test_an_unknown_job_is_404(server, job_id):
         ("/v1/jobs?status=done", "status"),
         ("/v1/jobs?limit=501", "limit"),
         ("/v1/jobs?owner=*", "owner"),
-        ("/v1/series/polygons", "model"),
+        ("/v1/series/animals", "model"),
+        ("/v1/series/walks?observable=area", "observable"),
+        ("/v1/series/walks?observable=revisits", "observable"),
     ],
 )
 def test_a_bad_parameter_is_named(server, path, field):

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from enum import StrEnum
+from itertools import combinations
 from typing import Any, Literal
 
 FORMAT_VERSION = 1
@@ -56,6 +57,28 @@ class Work:
     parts: tuple[Task, ...]
     last: Task
     seconds: float
+
+
+@dataclass(frozen=True)
+class ExactSeries:
+    """Marks a result as one that can answer other requests."""
+
+    model: str
+    steps: int
+    components: bool
+    observable: str | None = None
+
+    @property
+    def index(self) -> str:
+        """Lists the series that have all that this one has."""
+        return self.indexes[-1]
+
+    @property
+    def indexes(self) -> list[str]:
+        """One for each choice of what it has beyond the counts."""
+        extras = list(filter(None, [self.observable, "components" * self.components]))
+        choices = (c for size in range(len(extras) + 1) for c in combinations(extras, size))
+        return [":".join([self.model, *choice]) for choice in choices]
 
 
 @dataclass(frozen=True)

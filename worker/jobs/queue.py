@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from worker.jobs.model import Attempt, Cluster, Json, Lane, Task, Worker
+from worker.jobs.model import ExactSeries as ExactSeries
 from worker.jobs.script import Script
 
 
@@ -29,15 +30,6 @@ class Assignment:
     attempt: Attempt
     task: Task
     jobs: tuple[str, ...]
-
-
-@dataclass(frozen=True)
-class ExactSeries:
-    """Marks a result as one that can answer other requests."""
-
-    model: str
-    steps: int
-    components: bool
 
 
 def mailbox(worker: Worker) -> str:
@@ -126,7 +118,7 @@ class TaskQueue:
         text = None
         if result is not None:
             text = json.dumps(result, separators=(",", ":"), allow_nan=False)
-        index = exact and asdict(exact)
+        index = exact and {"steps": exact.steps, "indexes": exact.indexes}
         return bool(
             self._call_with_result(
                 "succeed", token=token, result=text, disposable=disposable, exact=index

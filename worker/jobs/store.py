@@ -5,7 +5,17 @@ import secrets
 from dataclasses import asdict, dataclass
 
 from worker.jobs.errors import NoSuchJob, QueueFull
-from worker.jobs.model import Cluster, Job, Json, Lane, Status, Submission, Work, Worker
+from worker.jobs.model import (
+    Cluster,
+    ExactSeries,
+    Job,
+    Json,
+    Lane,
+    Status,
+    Submission,
+    Work,
+    Worker,
+)
 from worker.jobs.script import AsyncScript
 from worker.jobs.tokens import Token, digest
 
@@ -122,10 +132,16 @@ class JobStore:
         return bool(await self._call("has_result", key=key))
 
     async def exact_series(
-        self, model: str, *, steps: int | None = None, components: bool = False
+        self,
+        model: str,
+        *,
+        steps: int | None = None,
+        components: bool = False,
+        observable: str | None = None,
     ) -> tuple[str, Json] | None:
         """Key and result of the shortest exact series that reaches `steps`, or of the longest."""
-        found = await self._call("exact_series", model=model, steps=steps, components=components)
+        index = ExactSeries(model, 0, components, observable).index
+        found = await self._call("exact_series", index=index, steps=steps)
         return (found["key"], json.loads(found["result"])) if found else None
 
     async def cluster(self) -> Cluster:

@@ -6,9 +6,9 @@ from app.api import replies, submission
 from app.api.access import CallerParam
 from app.api.bodies import documented_body, read_json, validated
 from app.api.context import ContextParam
+from app.api.enumeration_body import EnumerationBody, describe
 from app.api.lookup import largest_machine, stored_answer
 from app.api.problems import documented
-from app.api.requests import EnumerationBody, describe
 from worker.enumeration import TooLarge, estimate, require_fit
 from worker.jobs.model import Submission
 from worker.work import enumeration_work, series_key
@@ -22,7 +22,7 @@ _BODY = documented_body({"application/json": "EnumerationBody"})
 async def submit_enumeration(
     http: Request, response: Response, context: ContextParam, caller: CallerParam
 ) -> replies.Job:
-    """Count walks or trails. A request that fits no worker's memory is refused with 422."""
+    """Count paths. A request that fits no worker's memory is refused with 422."""
     body = validated(EnumerationBody, await read_json(http))
     request = body.to_request(context.settings.max_steps)
     shown = describe(request) | {"label": body.label}

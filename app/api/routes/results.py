@@ -9,14 +9,17 @@ from app.api import replies
 from app.api.context import ContextParam
 from app.api.lookup import enumeration_of, find_job, longest_series, require_succeeded
 from app.api.problems import documented
-from worker.enumeration import Enumeration, Model, to_bfile, to_csv
+from worker.enumeration import Enumeration, Model, ObservableName, result_to_bfile, result_to_csv
 from worker.errors import InvalidInput
 
 router = APIRouter(tags=["results"])
 
 Format = Annotated[Literal["json", "bfile", "csv"], Query(alias="format")]
 
-_TEXT_FORMATS = {"bfile": (to_bfile, "text/plain", "txt"), "csv": (to_csv, "text/csv", "csv")}
+_TEXT_FORMATS = {
+    "bfile": (result_to_bfile, "text/plain", "txt"),
+    "csv": (result_to_csv, "text/csv", "csv"),
+}
 _TEXT_RESPONSES: dict[int | str, dict[str, Any]] = {
     200: {"content": {media_type: {} for _, media_type, _ in _TEXT_FORMATS.values()}}
 }
@@ -44,10 +47,13 @@ async def get_result(job_id: str, context: ContextParam, form: Format = "json") 
     responses=_TEXT_RESPONSES | documented(404, 422),
 )
 async def get_longest_series(
-    model: Model, context: ContextParam, form: Format = "json"
+    model: Model,
+    context: ContextParam,
+    form: Format = "json",
+    observable: ObservableName | None = None,
 ) -> Response:
     """The longest exact series that this server has computed."""
-    return _formatted(await longest_series(context.store, model), form)
+    return _formatted(await longest_series(context.store, model, observable), form)
 
 
 def _formatted(enumeration: Enumeration, form: str) -> Response:
@@ -55,8 +61,12 @@ def _formatted(enumeration: Enumeration, form: str) -> Response:
         return JSONResponse(enumeration.to_json())
     write, media_type, suffix = _TEXT_FORMATS[form]
     request = enumeration.request
-    name = f"{request.model}-{request.steps}" + (
-        f"-mod-{request.modulus}" if request.modulus else ""
+    parts = (
+        request.model,
+        request.observable,
+        request.steps,
+        request.modulus and f"mod-{request.modulus}",
     )
+    name = "-".join(str(part) for part in parts if part is not None)
     headers = {"Content-Disposition": f'inline; filename="{name}.{suffix}"'}
-    return Response(write(enumeration.counts), 200, headers, media_type)
+    return Response(write(enumeration), 200, headers, media_type)

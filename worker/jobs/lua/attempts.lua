@@ -136,10 +136,8 @@ function operations.succeed(args)
     call('SET', key('result', task_key), args.result)
     if args.disposable then call('SADD', key('disposable'), task_key) end
   end
-  if args.exact then
-    local index = key('exact', args.exact.model)
-    call('ZADD', index, args.exact.steps, task_key)
-    if args.exact.components then call('ZADD', index .. ':components', args.exact.steps, task_key) end
+  for _, index in ipairs(args.exact and args.exact.indexes or {}) do
+    call('ZADD', key('exact', index), args.exact.steps, task_key)
   end
   count('tasks_completed')
   for _, id in ipairs(retire_task(task_key, 1)) do

@@ -197,7 +197,7 @@ end
 
 -- The shortest exact series of at least `steps` steps or, without `steps`, the longest.
 function operations.exact_series(args)
-  local index = key('exact', args.model) .. (args.components and ':components' or '')
+  local index = key('exact', args.index)
   local found = args.steps and call('ZRANGEBYSCORE', index, args.steps, '+inf', 'LIMIT', 0, 1)
     or call('ZREVRANGE', index, 0, 0)
   return found[1] and {key = found[1], result = call('GET', key('result', found[1]))}

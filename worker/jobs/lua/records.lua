@@ -18,7 +18,7 @@
 --   last-used                       sorted set: kept strips by the time their last job ended
 --   last-used-since                 time from which that is recorded; other strips are older
 --   disposable                      set: results too cheap to keep once no job uses them
---   exact:MODEL[:components]        sorted set: keys of exact series by steps
+--   exact:MODEL[:EXTRA...]          sorted set: keys of exact series by steps; see ExactSeries
 --   workers, heartbeats             hash: id -> JSON; sorted set: ids by the time they expire
 --   unproven                        set: workers that have yet to show that they can run a task
 --   last-worker                     JSON: the largest worker at the latest heartbeat
