@@ -1,0 +1,37 @@
+"""Strips that have enough layers to be stopped half way, and a way to stop them."""
+
+from functools import cache
+
+import pytest
+
+from worker.enumeration import Request, Scratch, Stopped, count_strip
+from worker.enumeration.planning import Plan
+from worker.enumeration.strips.strip import Kind
+
+AMPLE = 2**30
+PLAIN = Plan(Request("trails", 43), 9).strip(Kind.ALL, 9)
+CAPPED = Plan(Request("walks", 43), 7).strip(Kind.CAPPED, 5)
+CLOSED = Plan(Request("closed_trails", 56), 11).strip(Kind.ALL, 11)
+OBSERVED = Plan(Request("walks", 39, observable="end_to_end"), 9).strip(Kind.ALL, 9)
+STRIPS = PLAIN, CAPPED, CLOSED, OBSERVED
+
+
+@cache
+def in_memory(strip):
+    return count_strip(strip, threads=1, memory_bytes=AMPLE)
+
+
+def run(strip, directory, seconds=None, memory_bytes=AMPLE, threads=1, **how):
+    scratch = Scratch(directory, seconds)
+    return count_strip(strip, threads=threads, memory_bytes=memory_bytes, scratch=scratch, **how)
+
+
+def has_checkpoint(directory):
+    return any(directory.glob("*/*/manifest-[01]"))
+
+
+def interrupt(strip, directory, **how):
+    """Stops the strip once it has a checkpoint, and gives the folder of that."""
+    with pytest.raises(Stopped):
+        run(strip, directory, 0.001, should_stop=lambda: has_checkpoint(directory), **how)
+    return next(directory.glob("*/*/manifest-[01]")).parent
