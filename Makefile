@@ -7,15 +7,28 @@ ARGS ?=
 BIN := .venv/bin
 C_SOURCES := $(shell find csrc benchmarks -name '*.[ch]' -not -path '*/build/*')
 BUILD_INPUTS := pyproject.toml setup.py csrc/build_binding.py $(C_SOURCES)
+MATHEMATICS := tests/analysis tests/enumeration
 
-.PHONY: serve test lint format install
+.PHONY: serve test test-c test-mathematics test-servers lint format install
 
 serve: install
 	@exec $(BIN)/trailmill serve $(ARGS)
 
-test: lint
+# A worker runs its strips at a low priority, so checks that only compute would starve the servers'
+# tests. They get the cores first, and the C checks overlap the installation.
+test:
+	$(MAKE) --jobs=4 lint test-mathematics test-c
+	$(MAKE) test-servers
+
+test-c:
 	$(MAKE) -C csrc check
-	$(BIN)/pytest
+
+test-mathematics: .venv/installed-dev
+	$(BIN)/pytest --numprocesses=2 --dist=loadfile $(MATHEMATICS)
+
+# These often wait, so three keep two cores busy. tests/conftest.py groups them.
+test-servers: .venv/installed-dev
+	$(BIN)/pytest --numprocesses=3 --dist=loadgroup $(MATHEMATICS:%=--ignore=%)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check

@@ -8,6 +8,15 @@ import pytest
 from tests.service.harness import Lab
 
 
+@pytest.hookimpl(tryfirst=True)  # pytest-xdist reads the marks in this same hook.
+def pytest_collection_modifyitems(items):
+    """Tests that share a module's fixture stay in one process, in order. The others spread out."""
+    for item in items:
+        fixtures = item._fixtureinfo.name2fixturedefs.values()
+        if any(overrides[-1].scope == "module" for overrides in fixtures):
+            item.add_marker(pytest.mark.xdist_group(item.nodeid.partition("::")[0]))
+
+
 @pytest.fixture(scope="session")
 def require_program():
     """The path of a program from the system's packages. CI must have it; others may skip."""
