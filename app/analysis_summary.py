@@ -37,33 +37,58 @@ def summarise(result: Json) -> str:
     ]
     if "ladder" in result:
         sections.insert(1, _section("Fits with λ free and the ladder", result["ladder"], _ladder))
+    if "revisits" in result:
+        sections.insert(1, _section("Revisits, m", result["revisits"], _revisits))
     if result["options"]["predict"]:
         sections.append(_section("Predicted terms (not counts)", result["predictions"], _predicted))
     return "\n\n".join("\n".join(lines) for lines in sections) + "\n"
 
 
-def _headline(result: Json) -> list[str]:
-    series, options = result["series"], result["options"]
+def extent(result: Json) -> str:
+    series, weight = result["series"], result["options"].get("weight")
     steps = f" in steps of {series['step']}" if series["step"] > 1 else ""
-    lines = [f"{len(series['terms'])} terms, n = {series['first_n']} to {series['last_n']}{steps}"]
+    text = f"{len(series['terms'])} terms, n = {series['first_n']} to {series['last_n']}{steps}"
+    return text + (f", with a weight of {weight} for each revisit" if weight else "")
+
+
+def estimate_rows(result: Json, before_value: str = "") -> list[list[str]]:
+    """The symbol, the value and its method, or the reason why there is none."""
+    return [
+        [symbol, before_value + with_error(found["value"], found["error"]), found["method"]]
+        if (found := result["estimates"][name])
+        else [symbol, "not found", result.get("withheld", {}).get(name, "")]
+        for name, symbol in _NAMES.items()
+        if name in result["estimates"]
+    ]
+
+
+def cautions(result: Json) -> list[str]:
+    notes = [f"Warning: {warning}" for warning in result["warnings"]]
+    return [*notes, f"Brackets hold the error in the last digits. {result['caveat']}"]
+
+
+def _headline(result: Json) -> list[str]:
+    options = result["options"]
+    lines = [extent(result)]
     assumed = [f"{_NAMES[name]} = {options[name]}" for name in _NAMES if options.get(name)]
     lines.append("c_n ~ A λ^n n^(γ−1) (1 + b n^(−Δ) + …)")
     if "nu" in result["estimates"]:
         lines[-1] += " and ⟨R²⟩ ~ D n^(2ν)"
     if assumed:
         lines[-1] += ", assuming " + ", ".join(assumed)
+    lines += ["", *_table(estimate_rows(result, "= ")), ""]
+    return lines + [line for note in cautions(result) for line in textwrap.wrap(note, _WIDTH)]
+
+
+def _revisits(section: Json) -> list[str]:
+    at = f"at weight {section['weight']:.6g}"
     rows = [
-        [symbol, "= " + with_error(found["value"], found["error"]), found["method"]]
-        if found
-        else [symbol, "not found", result.get("withheld", {}).get(name, "")]
-        for name, symbol in _NAMES.items()
-        if name in result["estimates"]
-        for found in [result["estimates"][name]]
+        [str(length["n"])]
+        + [_number(length[name], ".6g") for name in ("mean", "variance")]
+        + [_number(length["peak_weight"], ".3f")]
+        for length in section["lengths"]
     ]
-    lines += ["", *_table(rows), ""]
-    notes = [f"Warning: {warning}" for warning in result["warnings"]]
-    notes.append(f"Brackets hold the error in the last digits. {result['caveat']}")
-    return lines + [line for note in notes for line in textwrap.wrap(note, _WIDTH)]
+    return _table([["n", f"mean {at}", "variance", "weight of the largest variance"], *rows])
 
 
 def _ladder(section: Json) -> list[str]:

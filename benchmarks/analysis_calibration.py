@@ -46,8 +46,8 @@ class Score(NamedTuple):
 
 def scores(case: Case) -> tuple[list[Score], list[str]]:
     """And the warnings."""
-    if case.end_to_end:
-        findings = distance_estimates(case.series, case.end_to_end, case.options)
+    if case.series.observed:
+        findings = distance_estimates(case.series, case.options)
         return [Score(case, name, found.estimate) for name, found in findings.items()], []
     result = analyse(case.series, case.options)
     found = [

@@ -15,8 +15,10 @@ from flint import arb, arb_series, ctx
 
 from worker.analysis import Options, Series, read_series
 from worker.analysis.ladder import ladders
+from worker.analysis.series import END_TO_END
 
-HALVES = ("tuning", "held-out")
+# The seed of each. Draw the held-out half anew whenever a rule has been changed in its light.
+HALVES = {"tuning": "tuning", "held-out": "held-out 2"}
 
 # The values that count as right. There are none for a constant that the series does not have.
 Truth = dict[str, tuple[float, ...]]
@@ -29,7 +31,6 @@ class Case:
     series: Series
     options: Options
     truth: Truth
-    end_to_end: Series | None = None
 
 
 class Draw(random.Random):
@@ -136,14 +137,14 @@ def made_up(half: str) -> Iterator[Case]:
     ctx.prec, ctx.cap = 400, 64
     for family, (build, count) in _FAMILIES.items():
         for index in range(count):
-            draw = Draw(name := f"{half} {family} {index}")
+            draw = Draw(name := f"{HALVES[half]} {family} {index}")
             f, truth = build(draw)
             assumed = Fraction(draw.gamma) if index % 2 and truth["gamma"] else None
             series = draw.rounded(f + draw.mirror(draw.gamma) * (family != "stretched"))
             ladder = ladders(truth["delta"][:1], 6)[0].tolist() if truth["delta"] else None
             yield Case(name, family, series, Options(gamma=assumed, ladder=ladder), truth)
     for index in range(_DISTANCE_CASES):
-        yield _distances(f"{half} distance {index}", assume=bool(index % 2))
+        yield _distances(f"{HALVES[half]} distance {index}", assume=bool(index % 2))
 
 
 def _distances(name: str, assume: bool) -> Case:
@@ -158,7 +159,8 @@ def _distances(name: str, assume: bool) -> Case:
     amplitude = size * math.gamma(gamma) / math.gamma(gamma + 2 * nu)
     truth: Truth = {"nu": (nu,), "distance_amplitude": (amplitude,)}
     options = Options(nu=Fraction(nu) if assume else None)
-    return Case(name, "distance", counts, options, truth, distances)
+    sums = {n: (int(value),) for n, value in distances.by_n().items()}
+    return Case(name, "distance", counts.observing({END_TO_END: sums}), options, truth)
 
 
 # Jacobsen, Scullard and Guttmann (2016), as quoted by others.

@@ -6,10 +6,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from trailmill import display
 from trailmill.progress import Progress, progress_bar
-from trailmill.sources import Source, series_file
+from trailmill.sources import Source, are_all_counted, series_file
 from trailmill.values import plain
 from worker import analysis
-from worker.enumeration import Enumeration
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -18,15 +17,17 @@ if TYPE_CHECKING:
 class Estimate(NamedTuple):
     value: float
     error: float
-    """A spread among related estimates, and not a bound."""
+    """Calibrated on series with known constants, and not a bound."""
     method: str
 
 
 class Analysis(Mapping[str, Any]):
     """The result of an analysis. Its items are the sections of the JSON form."""
 
-    def __init__(self, result: dict[str, Any]) -> None:
+    def __init__(self, result: dict[str, Any], reading: dict[str, Any] | None = None) -> None:
         self._result = result
+        self.reading = reading
+        """The first terms, their n and what was skipped, as docs/series-files.md describes."""
 
     def __getitem__(self, section: str) -> Any:
         return self._result[section]
@@ -46,6 +47,11 @@ class Analysis(Mapping[str, Any]):
             if found
         }
 
+    @property
+    def withheld(self) -> dict[str, str]:
+        """For each constant that was not found, the reason."""
+        return dict(self._result.get("withheld", {}))
+
     def to_json(self) -> dict[str, Any]:
         return copy.deepcopy(self._result)
 
@@ -54,10 +60,10 @@ class Analysis(Mapping[str, Any]):
         return display.figures(self._result)
 
     def __repr__(self) -> str:
-        return display.as_text(self._result)
+        return display.as_text(self._result, self.reading)
 
     def _repr_html_(self) -> str:
-        return display.as_html(self._result)
+        return display.as_html(self._result, self.reading)
 
 
 def analyse(
@@ -66,21 +72,29 @@ def analyse(
     """Estimate λ, γ, A and Δ, here and now, from a count's result, a list of terms or a path.
 
     `options` are those of `trailmill analyse`, such as gamma="43/32", with `lambda_` for `lambda`.
-    `force` accepts terms that look rounded, modular or mistyped.
+    `column` and `first_n` say how to read the series, and `divide_by` is a second one. `force`
+    accepts terms that look rounded, modular or mistyped.
     """
-    chosen = analysis.Options.from_json(named_options(options))
-    trusted = force or isinstance(series, Enumeration)
-    terms = analysis.read_series(series_file(series), trusted=trusted)
+    given = named_options(options)
+    divisor = given.pop("divide_by", None)
+    trusted = force or are_all_counted(series, options.get("divide_by"))
+    reading = analysis.read_selected(series_file(series), divisor, given, trusted=trusted)
+    chosen = analysis.Options.from_json(given)
     with progress_bar(progress) as show:
-        return Analysis(
-            analysis.analyse(terms, chosen, lambda done, stage: show(done, stage, None))
+        found = analysis.analyse(
+            reading.series, chosen, lambda done, stage: show(done, stage, None)
         )
+    return Analysis(found, reading.to_json())
 
 
 def named_options(given: Mapping[str, object]) -> dict[str, Any]:
     """The options that are set, under the API's names. A second series becomes a file's bytes."""
     options: dict[str, Any] = {k.removesuffix("_"): v for k, v in given.items() if v is not None}
-    return {
-        name: series_file(value, name) if name == "divide_by" else plain(value)
-        for name, value in options.items()
-    }
+    return {name: _sendable(name, value) for name, value in options.items()}
+
+
+def _sendable(name: str, value: Any) -> object:
+    if name == "divide_by":
+        return series_file(value, name)
+    value = plain(value)
+    return ",".join(map(str, value)) if name == "ladder" and isinstance(value, list) else value

@@ -105,7 +105,7 @@ class Client:
             job = self._api.submit_analysis(form | {"job": series.id})
         else:
             job = self._api.submit_analysis(form | {"file": series_file(series)}, name_of(series))
-        return Analysis(self._await(job, progress))
+        return Analysis(self._await(job, progress), job["request"].get("reading"))
 
     def submit(
         self,
@@ -123,7 +123,9 @@ class Client:
         """Wait for a job to end. An interruption leaves it running."""
         found = self._api.job(_id(job))
         result = self._await(found, progress)
-        return Analysis(result) if found["kind"] == "analysis" else Counts.from_json(result)
+        if found["kind"] == "analysis":
+            return Analysis(result, found["request"].get("reading"))
+        return Counts.from_json(result)
 
     def series(self, model: Model, observable: str | None = None) -> Counts:
         """The longest exact series that the server has."""

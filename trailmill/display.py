@@ -5,17 +5,17 @@ import io
 from html import escape
 from typing import TYPE_CHECKING, Any
 
-from app.analysis_summary import summarise, with_error
+from app.analysis_summary import cautions, estimate_rows, extent, summarise
+from app.reading_summary import summarise_reading
 from trailmill.tables import html_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_SYMBOLS = {"lambda": "λ", "gamma": "γ", "amplitude": "A", "delta": "Δ", "nu": "ν"}
 
-
-def as_text(result: dict[str, Any]) -> str:
-    return summarise(result).rstrip()
+def as_text(result: dict[str, Any], reading: dict[str, Any] | None = None) -> str:
+    read = f"\n{summarise_reading(reading)}" if reading else ""
+    return (summarise(result) + read).rstrip()
 
 
 def figures(result: dict[str, Any]) -> "dict[str, Figure]":
@@ -24,21 +24,13 @@ def figures(result: dict[str, Any]) -> "dict[str, Figure]":
     return figures(result)
 
 
-def as_html(result: dict[str, Any]) -> str:
+def as_html(result: dict[str, Any], reading: dict[str, Any] | None = None) -> str:
     """Complete in itself, so that a saved notebook shows it with no script and no network."""
-    rows = [
-        [_SYMBOLS.get(name, name), with_error(found["value"], found["error"]), found["method"]]
-        if found
-        else [_SYMBOLS.get(name, name), "not found", ""]
-        for name, found in result["estimates"].items()
-    ]
-    series = result["series"]
-    caption = f"{len(series['terms'])} terms, n = {series['first_n']} to {series['last_n']}"
-    notes = [f"Warning: {warning}" for warning in result["warnings"]]
-    notes.append(f"Brackets hold the error in the last digits. {result['caveat']}")
+    rows = [["", "estimate", "method"], *estimate_rows(result)]
     return (
-        html_table([["", "estimate", "method"], *rows], caption, align="left")
-        + "".join(f"<p>{escape(note)}</p>" for note in notes)
+        html_table(rows, extent(result), align="left")
+        + "".join(f"<p>{escape(note)}</p>" for note in cautions(result))
+        + (f"<pre>{escape(summarise_reading(reading))}</pre>" if reading else "")
         + f"<div>{''.join(_image(name, figure) for name, figure in figures(result).items())}</div>"
         + f"<details><summary>Each method</summary><pre>{escape(as_text(result))}</pre></details>"
     )

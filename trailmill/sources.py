@@ -19,8 +19,8 @@ Source = (
     Enumeration
     | str
     | os.PathLike[str]
-    | Iterable[SupportsIndex | str]
-    | Mapping[Any, SupportsIndex | str]
+    | Iterable[SupportsIndex | Fraction | str]
+    | Mapping[Any, SupportsIndex | Fraction | str]
 )
 """The result of a count, a file's path, the terms in order, or the terms by n."""
 
@@ -49,6 +49,11 @@ def series_file(source: Source, field: str = "series") -> bytes:
         f"not {type(source).__name__}",
         field,
     )
+
+
+def are_all_counted(*sources: object) -> bool:
+    """The result of a count cannot have been rounded or mistyped on its way."""
+    return all(isinstance(source, Enumeration | None) for source in sources)
 
 
 def name_of(source: Source) -> str:

@@ -11,7 +11,7 @@ from app.api.enumeration_body import describe as describe
 from app.api.enumeration_body import request_from as request_from
 from worker.analysis.limits import MAX_N, MAX_STEP
 from worker.analysis.reading.selection import MAX_COLUMN_NAME
-from worker.enumeration import Model
+from worker.enumeration import Model, ObservableName
 from worker.jobs.store import JOB_ID_PATTERN
 
 _Terms = Annotated[
@@ -52,7 +52,10 @@ class AnalysisBody(BaseModel):
         description="the id of a succeeded job that counted exactly",
     )
     model: Model | None = Field(
-        None, description="walks or trails, for the longest series that this server has"
+        None, description="a model, for the longest series of it that this server has"
+    )
+    observable: ObservableName | None = Field(
+        None, description="end_to_end or revisits, for the model's longest series that has it"
     )
     series: _Terms = None
     column: _Column = None

@@ -13,7 +13,6 @@ from app.analysis_summary import summarise
 from app.reading_summary import summarise_reading
 from worker import analysis
 from worker.analysis.progress import OnProgress
-from worker.analysis.reading.selection import take_selections
 from worker.errors import InvalidInput
 
 
@@ -41,6 +40,9 @@ from worker.errors import InvalidInput
     help="Also fit λ with these correction exponents, like 11/16,1,11/8,27/16,2.",
 )
 @click.option("--nu", metavar="NU", help="Assume this ν, like 3/4, for the distance amplitude.")
+@click.option(
+    "--weight", metavar="T", help="Weigh each revisit by T, like 3 or 1/2; 0 gives walks, 1 trails."
+)
 @click.option(
     "--order",
     "orders",
@@ -88,20 +90,20 @@ def analyse(
 ) -> None:
     """Estimate λ, γ, A and Δ from the series in FILE, here and now. A FILE of - is standard input.
 
-    FILE may be a b-file, table, list, power series, OEIS entry or a count's JSON result.
+    FILE may be a b-file, table, list, power series, OEIS entry or a count's JSON result. The JSON
+    or CSV of a count with end_to_end also gives ν, and that of one with revisits takes --weight.
 
     \b
     Examples:
       trailmill analyse trails.txt --gamma 43/32 --plots figures
       trailmill count walks --steps 39 | trailmill analyse -
-      trailmill analyse walks.csv --column end_to_end --divide-by walks.csv
+      trailmill count walks --steps 39 --observable end_to_end --format json | trailmill analyse -
+      trailmill analyse revisits.json --weight 3/2
     """
-    selection, of_divisor = take_selections(given, divide_by is not None)
+    data = file.read(analysis.MAX_FILE_BYTES + 1)
+    divisor = divide_by.read(analysis.MAX_FILE_BYTES + 1) if divide_by else None
+    reading = analysis.read_selected(data, divisor, given, trusted=force)
     options = analysis.Options.from_json(given | {"orders": given["orders"] or None})
-    reading = analysis.read(file.read(analysis.MAX_FILE_BYTES + 1), selection, trusted=force)
-    if divide_by:
-        divisor = divide_by.read(analysis.MAX_FILE_BYTES + 1)
-        reading = reading.divided_by(divisor, of_divisor, trusted=force)
     series = reading.series
     analysis.require_analysable(series, options)
     if plots:

@@ -35,9 +35,14 @@ def errors_off(found, truth):
     return abs(found["value"] - truth) / found["error"]
 
 
-def analysed(counts, end_to_end=None, **options):
+def with_distances(series, sums):
+    """`sums` has the squared distances by n."""
+    return series.observing({"end_to_end": {n: (int(total),) for n, total in sums.items()}})
+
+
+def analysed(counts, **options):
     series = counts if isinstance(counts, Series) else Series.from_counts(counts)
-    return analyse(series, Options.from_json(options), end_to_end=end_to_end)
+    return analyse(series, Options.from_json(options))
 
 
 @cache

@@ -10,7 +10,7 @@ from flint import ctx, fmpz_poly
 from pytest import approx
 
 from app.analysis_summary import summarise
-from tests.analysis.known_series import TRAILS, analysed, trails_at_43_32
+from tests.analysis.known_series import TRAILS, analysed, trails_at_43_32, with_distances
 from worker.analysis import Options, Series, analyse, require_analysable
 from worker.analysis.equation import Equation, near_diagonal_shapes
 from worker.analysis.estimate import Estimate, combine
@@ -139,7 +139,7 @@ def awkward_case(seed):
 @pytest.mark.parametrize("seed", [*range(40), 268])
 def test_any_series_gives_a_result_that_is_plain_json(seed):
     series, options = awkward_case(seed)
-    result = analysed(series, awkward_case(seed + seed % 3)[0], **options)
+    result = analysed(with_distances(series, awkward_case(seed + seed % 3)[0].by_n()), **options)
     assert set(result["withheld"]) == {k for k, found in result["estimates"].items() if not found}
     assert summarise(result)
     assert json.loads(json.dumps(result, allow_nan=False)) == result
@@ -166,4 +166,4 @@ def test_a_series_survives_storage():
     assert series == Series(first_n=4, step=2, terms=(1, 2, 10**40))
     assert Series.from_json(json.loads(json.dumps(series.to_json()))) == series
     with pytest.raises(InvalidInput, match="format version"):
-        Series.from_json(series.to_json() | {"format_version": 2})
+        Series.from_json(series.to_json() | {"format_version": 3})

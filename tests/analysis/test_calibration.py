@@ -19,6 +19,7 @@ from tests.analysis.known_series import (
     multiplied,
     our_series,
     power,
+    with_distances,
 )
 from worker.analysis import Options, Series
 from worker.analysis.distances import distance_estimates
@@ -144,8 +145,8 @@ def test_a_ladder_gives_back_the_constants_of_terms_of_its_form(assumed):
 
 def distances(mean, length=40, **options):
     counts = Series.from_counts([10**20 * 4**n for n in range(length)])
-    sums = [0] + [round(counts.terms[n] * mean(n)) for n in range(1, length)]
-    return distance_estimates(counts, Series.from_counts(sums), Options.from_json(options))
+    sums = {n: total for n in range(1, length) if (total := round(counts.terms[n] * mean(n)))}
+    return distance_estimates(with_distances(counts, sums), Options.from_json(options))
 
 
 def test_random_walks_have_nu_one_half():

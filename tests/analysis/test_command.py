@@ -3,6 +3,7 @@
 import copy
 import json
 import math
+import re
 from xml.etree import ElementTree
 
 import pytest
@@ -36,7 +37,7 @@ def test_json_from_a_file_is_the_whole_result(tmp_path):
 def test_every_option_has_a_flag():
     flags = "--gamma 1 --lambda 2.72 --delta 3/4 --order 2 --order 1 --correction-terms 2 "
     flags += "--alternating-terms 3 --alternating-exponent -2 --predict 1 --last-n 15 "
-    flags += "--ladder 1/2,1 --nu 3/4"
+    flags += "--ladder 1/2,1"
     done = run("analyse", "-", "--format", "json", *flags.split())
     assert json.loads(done.stdout)["options"] == {
         "gamma": "1",
@@ -50,7 +51,8 @@ def test_every_option_has_a_flag():
         "predict": 1,
         "last_n": 15,
         "ladder": ["1/2", "1"],
-        "nu": "3/4",
+        "nu": None,
+        "weight": None,
     }
 
 
@@ -89,9 +91,9 @@ def test_a_column_is_divided_by_another_file_and_the_reading_is_shown(tmp_path):
         "Ratio of 14 terms, n = 1 to 14 c_1 = 3/2, c_2 = 27/8,",
         "λ = 1.5 ",
         "γ = 2 ",
-        "A = 0.5",
     ):
         assert shown in " ".join(text.split())
+    assert float(re.search(r"A += ([\d.]+)", text)[1]) == pytest.approx(0.5)
 
 
 def test_a_list_may_be_given_its_n():

@@ -14,8 +14,8 @@ from tests.analysis.known_series import (
     our_series,
     reference_series,
     trails_at_43_32,
+    with_distances,
 )
-from worker.analysis import Series
 
 # Jensen (2013).
 WALKS_AMPLITUDE = 1.17704242
@@ -96,8 +96,9 @@ def test_predicted_trails_hold_the_true_counts_within_their_errors(last_n):
 
 @cache
 def walks():
-    distances = Series.from_counts([4 * term for term in QUARTER_END_TO_END], first_n=1)
-    return analysed(our_series("walks.txt"), distances, gamma="43/32", nu="3/4", last_n=78)
+    sums = {n: 4 * quarter for n, quarter in enumerate(QUARTER_END_TO_END, 1)}
+    series = with_distances(our_series("walks.txt"), sums)
+    return analysed(series, gamma="43/32", nu="3/4", last_n=78)
 
 
 def test_walks_give_the_accepted_critical_point_and_exponent():

@@ -24,7 +24,7 @@ def test_the_scale_shows_nowhere_in_a_result():
     """Fails when a method gains a value in the terms' units that `rescaled` does not know."""
     counts = tuple(TRAILS[:20])
     scaled = Series(0, 1, tuple(1024 * c for c in counts), 1024, tuple(map(Fraction, counts)))
-    options = Options(gamma="43/32", orders=(1,), predict=0)
+    options = Options(gamma="43/32", orders=(1,), predict=0, ladder=(1, 2))
     found, plain = (analyse(series, options) for series in (scaled, Series(0, 1, counts)))
     assert dict(numbers(found)) == pytest.approx(dict(numbers(plain)), rel=1e-3, abs=1e-6)
     assert "not integers" in found["predictions"]["unavailable"]
@@ -47,3 +47,9 @@ def test_both_stored_formats_are_read_and_written_as_they_were():
     for stored, values in ((released, [1, 2, 7]), (rational, [1, Fraction(9, 2), Fraction(-7, 3)])):
         series = Series.from_counts(values, 4, 2)
         assert (Series.from_json(stored), series.to_json()) == (series, stored)
+
+
+def test_a_stored_series_keeps_its_observables():
+    stored = json.loads((STORED / "series-format-2-observed.json").read_text())
+    series = Series.from_counts([36, 108], 3).observing({"revisits": {3: (36,), 4: (100, 8)}})
+    assert (Series.from_json(stored), series.to_json()) == (series, stored)

@@ -173,10 +173,11 @@ LAYOUTS = {
 @pytest.mark.parametrize("text", LAYOUTS.values(), ids=LAYOUTS)
 def test_every_layout_gives_the_same_series(text):
     expected = Series(0, 1, tuple(TRAILS))
-    assert read_series(text) == expected
+    assert read_series(text).observing({}) == expected
     encodings = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
     for newline, encoding in zip(("\r\n", "\r") * 3, encodings, strict=True):
-        assert read_series(text.replace("\n", newline).encode(encoding)) == expected
+        data = text.replace("\n", newline).encode(encoding)
+        assert read_series(data).observing({}) == expected
 
 
 def test_a_title_in_a_legacy_code_page_is_harmless():

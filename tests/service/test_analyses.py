@@ -86,6 +86,33 @@ def test_a_ratio_is_the_same_from_json_and_from_a_form(server):
     assert server.result(server.submit(fractions, PATH)) == result
 
 
+def test_distances_give_nu_from_a_job_and_from_the_longest_series(server, analysis):
+    job = server.submit({"model": "trails", "steps": 31, "observable": "end_to_end"})
+    sums = server.result(job)["end_to_end"]
+    result = server.result(server.submit({"job": job["id"], **OPTIONS}, PATH))
+    assert result["series"]["observed"]["end_to_end"]["31"] == [sums[31]]
+    nu = result["estimates"]["nu"]
+    assert abs(nu["value"] - 3 / 4) < 2 * nu["error"] < 0.05
+    assert "nu" not in server.result(analysis)["estimates"]
+    longest = server.submit({"model": "trails", "observable": "end_to_end", **OPTIONS}, PATH)
+    assert longest["request"]["observable"] == "end_to_end"
+    assert server.result(longest) == result
+
+
+def test_revisits_are_analysed_at_a_weight(server):
+    job = server.submit({"model": "trails", "steps": 15, "observable": "revisits"})
+    counted = server.result(job)
+    walks = server.submit({"model": "trails", "weight": 0, "orders": [1]}, PATH)
+    assert server.result(walks)["series"]["terms"] == [str(count) for count in WALKS[:16]]
+    assert server.get(f"/v1/jobs/{walks['id']}/figures")[-1]["name"] == "revisits"
+
+    options = {"weight": "1/3", "orders": [1]}
+    result = server.result(server.submit({"job": job["id"], **options}, PATH))
+    assert result["series"]["terms"][4] == "308/3"
+    form = server.http.post(PATH, files={"file": json.dumps(counted)}, data=options)
+    assert server.result(form.json()) == result
+
+
 def test_force_accepts_terms_that_look_damaged(server):
     ones = {"series": [1] * 12, "orders": [1]}
     assert server.http.post(PATH, json=ones).status_code == 422
@@ -124,6 +151,9 @@ def test_jobs_without_an_exact_series_are_refused_with_the_cause(server, trails,
         ({}, 422, "exactly one"),
         ({"model": "trails", "series": BFILE}, 422, "model and series"),
         ({"model": "walks"}, 404, "not yet counted walks"),
+        ({"model": "walks", "weight": 2}, 422, "revisits is for trails"),
+        ({"series": BFILE, "weight": 2}, 422, "weight needs the observable revisits"),
+        ({"series": BFILE, "observable": "revisits"}, 422, "observable goes with model"),
         ({"series": BFILE, "gama": 1}, 422, "gama"),
         ({"series": BFILE, "gamma": "__import__('os')"}, 422, "gamma must be"),
         ({"series": BFILE.replace("121187822490084", "1.21188E+14")}, 422, "line 33"),

@@ -129,6 +129,45 @@ def test_a_column_is_chosen_and_divided_and_the_reading_is_shown(
     assert json.loads(reproduce(page, tmp_path)) == result
 
 
+def test_the_longest_revisits_are_weighted_plotted_and_weighted_anew(
+    server, visit, tmp_path, require_program
+):
+    server.result(server.submit({"model": "trails", "steps": 15, "observable": "revisits"}))
+    page = visit(server, "/#/analyse")
+    page.get_by_label("longest polygons").check()
+    expect(page.get_by_label("Assumed γ")).to_have_value("-3/2")
+    page.get_by_label("longest trails").check()
+    expect(page.get_by_label("Weight of a revisit")).to_be_hidden()
+    page.get_by_label("Revisits, which").check()
+    page.get_by_label("Weight of a revisit").fill("1/3")
+    button(page, "Analyse").click()
+    result = shown_result(server, page)
+    assert (result["options"]["gamma"], result["series"]["terms"][4]) == (None, "308/3")
+    expect(page.get_by_text("With a weight of 1/3")).to_be_visible()
+    expect(page.locator("#plot-revisits .scatterlayer .js-line")).to_have_count(10)
+    assert fits_a_phone(page)
+    require_program("curl")
+    name, text = download(page, button(page, "Download Series"))
+    (tmp_path / name).write_text(text)
+    assert json.loads(reproduce(page, tmp_path)) == result
+
+    page.get_by_text("Change options").click()
+    page.get_by_label("Weight of a revisit").fill("1")
+    button(page, "Analyse").click()
+    assert shown_result(server, page)["series"]["terms"] == list(map(str, TRAILS[:16]))
+
+
+def test_a_count_with_distances_shows_nu(server, visit):
+    job = server.submit({"model": "walks", "steps": 19, "observable": "end_to_end"})
+    page = visit(server, f"/#/analyse/{job['id']}")
+    button(page, "Analyse").click()
+    result = shown_result(server, page)
+    nu = result["estimates"]["nu"]
+    expect(page.locator(".estimates")).to_contain_text(with_error(nu["value"], nu["error"]))
+    _, text = download(page, button(page, "Download Series"))
+    assert text.startswith("n,count,end_to_end\n0,1,0\n1,4,4\n2,12,32\n")
+
+
 def test_a_series_that_defeats_the_methods_says_so_in_place_of_plots(server, visit):
     noise = [3, -1, 4, -1, -5, 9, 2, -6, -5, 3, 5, -8]
     job = server.submit({"series": noise}, "/v1/analyses")

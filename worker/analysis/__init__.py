@@ -7,7 +7,7 @@
 from worker.analysis.analysis import analyse
 from worker.analysis.limits import MAX_FILE_BYTES, TIME_LIMIT_SECONDS, require_analysable
 from worker.analysis.options import Options
-from worker.analysis.reading import Reading, read, read_series
+from worker.analysis.reading import Reading, read, read_selected, read_series
 from worker.analysis.reading.selection import Selection
 from worker.analysis.series import Series
 
@@ -20,6 +20,7 @@ __all__ = [
     "Series",
     "analyse",
     "read",
+    "read_selected",
     "read_series",
     "require_analysable",
 ]

@@ -15,6 +15,11 @@ from worker.analysis.progress import Stage
 from worker.analysis.series import Series
 
 
+def correction_exponents(delta: float, how_many: int) -> list[float]:
+    """Δ itself, then the other values of kΔ + j in rising order: Δ, 1, 2Δ, 1 + Δ, 2, …"""
+    return [float(exponent) for exponent in ladders([delta], how_many)[0]]
+
+
 def amplitude_fits(
     series: Series, x_c: arb, gamma: float, delta: float, options: Options, stage: Stage
 ) -> dict[str, Any]:
@@ -23,7 +28,7 @@ def amplitude_fits(
     if corrections is None:
         # An estimated Δ above 1 was found behind the analytic 1/n, so that must be fitted too.
         corrections = 2 if options.delta is None and delta > 1 else 1
-    smooth = [gamma - 1 - d for d in [0, *ladders([delta], corrections)[0].tolist()]]
+    smooth = [gamma - 1 - d for d in [0, *correction_exponents(delta, corrections)]]
     # Where only every other term is there, (−1)^n does not alternate.
     alternating_terms = options.alternating_terms if series.step % 2 else 0
     alternating = [float(options.alternating_exponent - j) for j in range(alternating_terms)]

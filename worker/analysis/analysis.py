@@ -16,20 +16,21 @@ from worker.analysis.approximants import (
 )
 from worker.analysis.baker_hunter import baker_hunter
 from worker.analysis.constants import Constants, choose_constants
-from worker.analysis.corrections import Corrections, fit_corrections
+from worker.analysis.corrections import Corrections, find_corrections
 from worker.analysis.critical_point import CriticalPoint, order_report, overall
 from worker.analysis.distances import distance_estimates
 from worker.analysis.estimate import NotApplicable, attempt
-from worker.analysis.headline import CAVEAT, contradictions, headline
+from worker.analysis.headline import CAVEAT, vetted_headline, warnings
 from worker.analysis.ladder import ladder_fits
-from worker.analysis.limits import require_analysable
+from worker.analysis.limits import analysed_part, require_analysable
 from worker.analysis.options import Options
 from worker.analysis.precision import real, working_precision
 from worker.analysis.predictions import predict_terms
 from worker.analysis.progress import OnProgress, Stage
 from worker.analysis.ratios import ratio_estimates
 from worker.analysis.rescaling import rescaled
-from worker.analysis.series import Series
+from worker.analysis.revisits import revisit_moments
+from worker.analysis.series import END_TO_END, REVISITS, Series
 from worker.analysis.singularities import nearest_positive, recurring, singularity_report
 from worker.analysis.trend import Trend
 
@@ -39,19 +40,12 @@ _NEED_CONSTANTS = ("corrections", "amplitudes", "baker_hunter", "adler_moshe_pri
 
 
 def analyse(
-    series: Series,
-    options: Options | None = None,
-    on_progress: OnProgress | None = None,
-    *,
-    end_to_end: Series | None = None,
+    series: Series, options: Options | None = None, on_progress: OnProgress | None = None
 ) -> dict[str, Any]:
-    """The whole analysis, ready for JSON. An exception from `on_progress` passes through.
-
-    `end_to_end`, the summed squared distances of the paths that `series` counts, adds ν and D.
-    """
+    """The whole analysis, ready for JSON. An exception from `on_progress` passes through."""
     options = options or Options()
     require_analysable(series, options)
-    series = series.up_to(options.last_n)
+    series = analysed_part(series, options)
 
     ratios = attempt(ratio_estimates, series, options.gamma)
     stage = Stage(on_progress, "differential approximants", 0, 0.65)
@@ -62,7 +56,7 @@ def analyse(
     stage = Stage(on_progress, "predicted terms", 0.65, 0.68)
     predictions = attempt(predict_terms, series, approximants, options.predict, stage)
 
-    trend = Trend([series.n(k) for k in range(len(series))], series.terms)
+    trend = Trend.of(series)
     critical: CriticalPoint | None = None
     reason = ""
     try:
@@ -77,24 +71,21 @@ def analyse(
         with working_precision(len(series)):
             corrections, fits = _fit_at(constants, series, options, on_progress)
 
-    findings, warnings = headline(critical or reason, constants, corrections, trend, options)
+    findings, of_form = vetted_headline(critical or reason, constants, corrections, trend, options)
     if corrections:
         fits["corrections"] = corrections.to_json(findings["amplitude"], findings["delta"])
-    if end_to_end is not None:
-        findings |= distance_estimates(series, end_to_end, options)
+    if END_TO_END in series.observed:
+        findings |= distance_estimates(series, options)
 
     result = {
         "format_version": FORMAT_VERSION,
         "version": __version__,
         "series": series.to_json() | {"last_n": series.last_n},
         "options": options.to_json(),
-        "estimates": {
-            name: found and {"value": found.value, "error": found.error, "method": note}
-            for name, (found, note) in findings.items()
-        },
+        "estimates": {name: finding.to_json() for name, finding in findings.items()},
         "withheld": {name: note for name, (found, note) in findings.items() if not found},
         "caveat": CAVEAT,
-        "warnings": warnings + contradictions(critical, options, singularities),
+        "warnings": of_form + warnings(critical, options, singularities),
         "approximants": [
             order_report(series, [a for a in approximants if a.order == k], k, options.gamma)
             for k in options.orders
@@ -106,6 +97,8 @@ def analyse(
     }
     if options.ladder:
         result["ladder"] = attempt(ladder_fits, trend, options)
+    if REVISITS in series.observed:
+        result[REVISITS] = attempt(revisit_moments, series, options.weight)
     Stage(on_progress, "done", 1, 1).report(1)
     return rescaled({name: _finite(section) for name, section in result.items()}, series)
 
@@ -129,7 +122,7 @@ def _fit_at(
     stage = Stage(on_progress, "Adler–Moshe–Privman scan", 0.72, 0.96)
     scan = attempt(adler_moshe_privman, series, x_c, gamma, stage)
     Stage(on_progress, "correction to scaling", 0.96, 0.99).report(0)
-    corrections = fit_corrections(series, constants, transform, scan)
+    corrections = find_corrections(series, constants, options, transform, scan)
     # With no sign of any other correction, the leading one is the analytic 1/n.
     delta = corrections.delta.estimate.value if corrections.delta.estimate else 1.0
     stage = Stage(on_progress, "amplitudes", 0.99, 1)

@@ -5,13 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from worker.analysis.equation import Equation, Shape, Singularity, near_diagonal_shapes
+from worker.analysis.limits import COMBINED_LENGTHS, approximant_lengths
 from worker.analysis.progress import Stage
 from worker.analysis.series import Series
-
-# Estimates drift as terms are added, so only the longest approximants make the final one.
-COMBINED_LENGTHS = 4
-# The others show that drift, back to half of the series. They are much cheaper.
-_EARLIER_SHARES = (0.5, 0.55, 0.6, 0.66, 0.72, 0.78, 0.84, 0.9)
 
 _SEARCH_RADIUS = 0.05
 _MARGIN = 0.1
@@ -30,13 +26,6 @@ class Approximant:
     combined: bool
     physical: Singularity | None = None
     defect: str | None = None
-
-
-def approximant_lengths(series: Series) -> list[int]:
-    """The numbers of terms that approximants use."""
-    size = len(series)
-    earlier = {round(share * size) for share in _EARLIER_SHARES}
-    return sorted(earlier | {size - k for k in range(COMBINED_LENGTHS)})
 
 
 def fit_approximants(series: Series, orders: Sequence[int], stage: Stage) -> list[Approximant]:

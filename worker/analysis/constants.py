@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from worker.analysis.approximants import Approximant
 from worker.analysis.critical_point import CriticalPoint
-from worker.analysis.estimate import Estimate, Finding
+from worker.analysis.estimate import Estimate
 from worker.analysis.options import Options
 
 _SAME_EXPONENT = 1e-9
@@ -19,10 +19,9 @@ class Constants(NamedTuple):
     x_c_error: float
     gamma: float
     gamma_error: float
-    is_gamma_assumed: bool
-    delta: Finding | None
+    delta: float | None
     exact: bool
-    has_logarithm: bool
+    has_logarithm: bool = False
 
 
 def choose_constants(
@@ -45,13 +44,10 @@ def choose_constants(
         first, *others = solved.gammas
         has_logarithm = bool(others) and abs(first - others[0]) < _SAME_EXPONENT
         gaps = [first - other for other in others if not _is_analytic(other)]
-        gap = next((gap.real for gap in gaps if abs(gap) > _SAME_EXPONENT and not gap.imag), None)
-        method = "exact equation" if gap else "exact equation: only analytic corrections"
-        delta = Finding(Estimate(gap or 1.0, 0.0), method)
+        delta = next((gap.real for gap in gaps if abs(gap) > _SAME_EXPONENT and not gap.imag), None)
     if options.delta is not None:
-        delta = Finding(Estimate(float(options.delta), 0.0), "assumed")
-    is_assumed = options.gamma is not None
-    return Constants(x_c, x_c_error, *gamma, is_assumed, delta, solved is not None, has_logarithm)
+        delta = float(options.delta)
+    return Constants(x_c, x_c_error, *gamma, delta, solved is not None, has_logarithm)
 
 
 def _is_analytic(gamma: complex) -> bool:

@@ -9,18 +9,23 @@ import statistics
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from worker.analysis.constants import Constants
 from worker.analysis.estimate import Estimate, Finding, as_fields, unless_vague
 from worker.analysis.ladder import MOST_CORRECTIONS, ladders, steadiest, with_leading
+from worker.analysis.options import Options
+from worker.analysis.progress import Stage
 from worker.analysis.series import Series
 from worker.analysis.tail import Fits, Floats, Tail, minima
 
+if TYPE_CHECKING:
+    from worker.analysis.profile_fit import Form
+
 # No multiple of these is near a whole number, where two terms of the form would coincide.
-_DELTA_GRID = np.arange(0.1137, 2.4, 0.04)
+DELTA_GRID = np.arange(0.1137, 2.4, 0.04)
 _SETTLING = range(2, 6)
 _CLOSE = 1e-3
 _ROUGH = 0.04
@@ -36,6 +41,7 @@ _LEAST_POLL_ERROR = 0.15
 _PLAUSIBLE_DELTAS = (0.45, 0.7, 1.4)
 
 Vote = dict[str, Any]
+Ladder = list["Form"]  # forms with 1, 2, 3, … corrections
 
 
 class _Best(NamedTuple):
@@ -65,9 +71,27 @@ class Corrections(NamedTuple):
 
 
 def fit_corrections(
-    series: Series, constants: Constants, baker_hunter: dict[str, Any], scan: dict[str, Any]
+    series: Series,
+    constants: Constants,
+    options: Options,
+    baker_hunter: dict[str, Any],
+    adler_moshe_privman: dict[str, Any],
+    stage: Stage,
+) -> dict[str, Any]:
+    """The `corrections` section alone, before the headline withholds anything."""
+    stage.report(0)
+    found = find_corrections(series, constants, options, baker_hunter, adler_moshe_privman)
+    return found.to_json(found.amplitude, found.delta)
+
+
+def find_corrections(
+    series: Series,
+    constants: Constants,
+    options: Options,
+    baker_hunter: dict[str, Any],
+    scan: dict[str, Any],
 ) -> Corrections:
-    ns = [series.n(k) for k in range(len(series))]
+    ns = list(series.by_n())
     x_c, gamma = constants.x_c, constants.gamma
     x_c_error, gamma_error = constants.x_c_error, constants.gamma_error
     tails = [Tail.of(ns, series.terms, x_c, gamma)]
@@ -79,7 +103,7 @@ def fit_corrections(
 
     votes = _transform_votes(baker_hunter, scan) + _fit_votes(tails)
     leading = _polled(votes)
-    known = constants.delta or Finding(
+    known = _given(constants, options) or Finding(
         _settled(tails, leading), "fits with more and more corrections agree"
     )
     if known.estimate:
@@ -94,9 +118,18 @@ def fit_corrections(
     fits += [steadiest("amplitude", rising, refitted) for refitted in tails[1:]]
     amplitude = Finding(None, "the terms are too few, or too irregular, to fit it")
     if sharpest := min(filter(None, fits), key=lambda found: found.error, default=None):
-        source = "assumed" if constants.is_gamma_assumed else "estimated"
+        source = "estimated" if options.gamma is None else "assumed"
         amplitude = Finding(sharpest, f"fits at the {source} γ, over the range of Δ")
     return Corrections(unless_vague(amplitude), delta, known.estimate, leading, votes)
+
+
+def _given(constants: Constants, options: Options) -> Finding | None:
+    if constants.delta is not None:
+        method = "exact equation" if options.delta is None else "assumed"
+        return Finding(Estimate(constants.delta, 0.0), method)
+    if constants.exact:
+        return Finding(Estimate(1.0, 0.0), "exact equation: only analytic corrections")
+    return None
 
 
 def _transform_votes(baker_hunter: dict[str, Any], scan: dict[str, Any]) -> list[Vote]:
@@ -198,7 +231,7 @@ def _best(tail: Tail, form: Callable[[Floats, int], Floats], corrections: int) -
     def fit(deltas: Floats) -> Fits:
         return tail.fit(with_leading(form(deltas, corrections)))
 
-    found = minima(lambda deltas: fit(deltas).residual, _DELTA_GRID)
+    found = minima(lambda deltas: fit(deltas).residual, DELTA_GRID)
     if not found:
         return None
     delta, residual = found[0]

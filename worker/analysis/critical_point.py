@@ -66,7 +66,7 @@ def overall(
     series: Series,
     approximants: Sequence[Approximant],
     assumed_gamma: Fraction | None,
-    trend: Trend,
+    trend: Trend | None = None,
 ) -> CriticalPoint:
     """All orders together.
 
@@ -80,6 +80,7 @@ def overall(
         raise NotApplicable(_why_not(longest))
     if exact:
         return _with_assumption_error(latest)
+    trend = trend or Trend.of(series)
     earlier = {
         math.log(len(series) / length): found
         for length in {a.length for a in approximants if not a.combined}

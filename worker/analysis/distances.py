@@ -13,7 +13,7 @@ from worker.analysis.ladder import steadiest
 from worker.analysis.limits import MIN_TERMS
 from worker.analysis.options import Options
 from worker.analysis.precision import ln
-from worker.analysis.series import Series
+from worker.analysis.series import END_TO_END, Series
 from worker.analysis.tail import Tail
 from worker.analysis.trend import LOGARITHMIC_BIAS, Trend
 
@@ -21,13 +21,13 @@ _VAGUEST_EXPONENT = 1
 _NO_POWER = "the mean squared distance does not grow as a power of n"
 
 
-def distance_estimates(counts: Series, end_to_end: Series, options: Options) -> dict[str, Finding]:
-    """`nu` and `distance_amplitude`. `end_to_end` sums the squared distance over all paths."""
-    sums = {end_to_end.n(k): term for k, term in enumerate(end_to_end.terms)}
+def distance_estimates(series: Series, options: Options) -> dict[str, Finding]:
+    """`nu` and `distance_amplitude`, from the squared distances summed over all paths."""
+    sums = series.observed[END_TO_END]
     means = {
-        n: Fraction(sums[n]) / count
-        for k, count in enumerate(counts.terms)
-        if (n := counts.n(k)) > 0 and count and n in sums
+        n: Fraction(sums[n][0]) / count
+        for n, count in series.by_n().items()
+        if n > 0 and count and n in sums
     }
     if len(means) < MIN_TERMS:
         return _withheld(f"the counts and the distances share fewer than {MIN_TERMS} terms")

@@ -37,6 +37,9 @@ class Finding(NamedTuple):
     estimate: Estimate | None
     note: str
 
+    def to_json(self) -> dict[str, Any] | None:
+        return self.estimate._asdict() | {"method": self.note} if self.estimate else None
+
 
 def as_fields(name: str, estimate: Estimate | None) -> dict[str, Any]:
     value, error = estimate or (None, None)

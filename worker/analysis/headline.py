@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from worker.analysis.constants import Constants
+from worker.analysis.constants import choose_constants as choose_constants
 from worker.analysis.corrections import Corrections
 from worker.analysis.critical_point import CriticalPoint
 from worker.analysis.estimate import Estimate, Finding, is_far
@@ -28,6 +29,18 @@ Findings = dict[str, Finding]
 
 
 def headline(
+    critical: CriticalPoint | None, options: Options, corrections: dict[str, Any]
+) -> dict[str, Any]:
+    """The five values just as the methods give them, each null or with its error and method."""
+    findings = _withheld("") | (_critical(critical, options) if critical else {})
+    for name in ("amplitude", "delta"):
+        if corrections.get(name) is not None:
+            estimate = Estimate(corrections[name], corrections[f"{name}_error"])
+            findings[name] = Finding(estimate, corrections[f"{name}_method"])
+    return {name: finding.to_json() for name, finding in findings.items()}
+
+
+def vetted_headline(
     critical: CriticalPoint | str,
     constants: Constants | None,
     corrections: Corrections | None,
@@ -56,10 +69,10 @@ def headline(
 
     delta = corrections.known_delta
     is_explained = constants.exact or (delta is not None and delta.value < SLOW_DELTA)
-    warnings, reason = [], None
+    cautions, reason = [], None
     if constants.has_logarithm or (trend.is_logarithmic and not is_explained):
         reason = "the terms seem to have a logarithm, or a correction too slow to tell from one"
-        warnings.append(
+        cautions.append(
             "The terms seem to have a logarithm, c_n ~ λ^n n^(γ−1) (ln n)^β, or a correction too "
             "slow to tell from one. Either biases γ in the tables of the single methods."
         )
@@ -77,7 +90,7 @@ def headline(
         findings["amplitude"] = Finding(None, reason)
         if options.delta is None:
             findings["delta"] = Finding(None, reason)
-    return findings, warnings
+    return findings, cautions
 
 
 def _withheld(reason: str) -> Findings:
@@ -113,7 +126,7 @@ def _contradicts(gamma: Fraction, critical: CriticalPoint, trend: Trend) -> bool
     return any(found and is_far(gamma, found, _SLIGHT_GAMMA) for found in own)
 
 
-def contradictions(
+def warnings(
     critical: CriticalPoint | None, options: Options, singularities: dict[str, Any]
 ) -> list[str]:
     """Warnings of assumptions that the approximants contradict, and of rival singularities."""

@@ -23,6 +23,7 @@ _NUMBER_RANGES = {
     "alternating_exponent": ("-20", "20"),
     "nu": ("0", "10"),
     "ladder": ("0.05", "20"),
+    "weight": ("0", "1000"),
 }
 _INTEGER_RANGES = {
     "correction_terms": (0, 12),
@@ -48,6 +49,7 @@ class Options:
     last_n: int | None = None
     ladder: tuple[Fraction, ...] | None = None
     nu: Fraction | None = None
+    weight: Fraction | None = None
 
     def __post_init__(self) -> None:
         for name, attribute in _ATTRIBUTES.items():

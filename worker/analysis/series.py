@@ -1,7 +1,7 @@
 """A series, in the one form that every method works on."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from math import ceil, gcd, lcm, log10
 from typing import Any
@@ -9,10 +9,14 @@ from typing import Any
 from worker.errors import InvalidInput
 
 FORMAT_VERSION = 1
-# Only a series with fractions is stored in this one, so the key of any other task is unchanged.
-RATIONAL_FORMAT_VERSION = 2
+# For a series with fractions or observables, which a release that lacks them must not misread.
+EXTENDED_FORMAT_VERSION = 2
+
+END_TO_END, REVISITS = "end_to_end", "revisits"
 
 Rational = int | Fraction
+# For each observable and each n, its values up to the last that is not zero.
+Observed = Mapping[str, Mapping[int, tuple[int, ...]]]
 
 # Exact solves slow down with the size of the terms, which bounds a common denominator.
 _MOST_SCALE_DIGITS = 200
@@ -36,6 +40,7 @@ class Series:
     terms: tuple[int, ...]
     scale: int = 1
     fractions: tuple[Fraction, ...] | None = None  # the values, unless all are integers
+    observed: Observed = field(default_factory=dict, hash=False, repr=False)
 
     @classmethod
     def from_counts(cls, counts: Sequence[Rational], first_n: int = 0, step: int = 1) -> "Series":
@@ -79,26 +84,52 @@ class Series:
         if last_n is None:
             return self
         kept = max(0, (last_n - self.first_n) // self.step + 1)
-        return Series.from_counts(self.values[:kept], self.first_n, self.step)
+        cut = Series.from_counts(self.values[:kept], self.first_n, self.step)
+        return cut.observing(self.observed)
+
+    def observing(self, observed: Observed) -> "Series":
+        """This series with the observables of its paths, as far as its terms go."""
+        kept = {
+            name: {n: row for n, row in rows.items() if row and n <= self.last_n}
+            for name, rows in observed.items()
+        }
+        return replace(self, observed=kept)
+
+    def weighted(self, weight: Fraction) -> "Series":
+        """Σ_m c(n, m) t^m, from the revisits. The distances were not summed with these weights."""
+        rows = self.observed[REVISITS]
+        ns = range(min(rows, default=0), max(rows, default=0) + 1)
+        sums = [sum(count * weight**m for m, count in enumerate(rows.get(n, ()))) for n in ns]
+        return Series.from_counts(sums, ns.start).observing({REVISITS: rows})
 
     def to_json(self) -> dict[str, Any]:
+        is_extended = self.fractions or self.observed
+        observed = {
+            name: {str(n): [str(value) for value in row] for n, row in rows.items()}
+            for name, rows in self.observed.items()
+        }
         return {
-            "format_version": RATIONAL_FORMAT_VERSION if self.fractions else FORMAT_VERSION,
+            "format_version": EXTENDED_FORMAT_VERSION if is_extended else FORMAT_VERSION,
             "first_n": self.first_n,
             "step": self.step,
             "terms": [str(value) for value in self.values],
-        }
+        } | ({"observed": observed} if observed else {})
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> "Series":
         """The inverse of `to_json`, for stored records. Users' files go through `read_series`."""
-        if stored.get("format_version") not in (FORMAT_VERSION, RATIONAL_FORMAT_VERSION):
+        if stored.get("format_version") not in (FORMAT_VERSION, EXTENDED_FORMAT_VERSION):
             raise InvalidInput(
                 f"the stored series is not in format version {FORMAT_VERSION} "
-                f"or {RATIONAL_FORMAT_VERSION}",
+                f"or {EXTENDED_FORMAT_VERSION}",
                 "series",
             )
-        return cls._of(stored["first_n"], stored["step"], [Fraction(t) for t in stored["terms"]])
+        observed = {
+            name: {int(n): tuple(map(int, rows[n])) for n in sorted(rows, key=int)}
+            for name, rows in stored.get("observed", {}).items()
+        }
+        values = [Fraction(term) for term in stored["terms"]]
+        return cls._of(stored["first_n"], stored["step"], values).observing(observed)
 
 
 def _common_denominator(values: Sequence[Fraction]) -> int | None:

@@ -73,7 +73,7 @@ class Tail:
     def ends(self, functions: int) -> list[int]:
         """The lengths at which so many functions can be fitted, longest first, or none."""
         size = len(self.n)
-        shortest = max(self._span(functions) + size // 8, round(SHARES[-1] * size))
+        shortest = max(self.span(functions) + size // 8, round(SHARES[-1] * size))
         if shortest >= size:
             return []
         return [max(shortest, min(size - k, round(s * size))) for k, s in enumerate(SHARES)]
@@ -84,7 +84,7 @@ class Tail:
         """One fit for each row of exponents, or for each end. The first function's gives A."""
         exponents = np.atleast_2d(exponents)
         functions = exponents.shape[1]
-        span = self._span(functions)
+        span = self.span(functions)
         window = np.array(ends or [len(self.n)])[:, None] + np.arange(-span, 0)
         n, last = self.n[window], self.n[window[:, -1]]
         count = max(len(exponents), len(window))
@@ -121,7 +121,8 @@ class Tail:
     def _averagings(self) -> int:
         return min(_MOST_AVERAGINGS, len(self.n) // 6)
 
-    def _span(self, functions: int) -> int:
+    def span(self, functions: int) -> int:
+        """How many terms a fit of so many functions uses."""
         unknowns = functions + self.free_growth + self.free_gamma
         return max(unknowns + _SPARE_ROWS, len(self.n) // 5) + self._averagings
 

@@ -16,6 +16,7 @@ import numpy as np
 
 from worker.analysis.estimate import Estimate
 from worker.analysis.precision import ln
+from worker.analysis.series import Series
 from worker.analysis.tail import Fits, Floats, Tail, minima
 
 # The drift of γ, as n grows by a factor e, below which no logarithm is suspected.
@@ -51,6 +52,10 @@ class Trend:
             found for analytic in range(1, _MOST_ANALYTIC + 1) if (found := self._gamma(analytic))
         ]
         self._powers = [power for analytic in (1, 2, 3) if (power := self._power(analytic))]
+
+    @classmethod
+    def of(cls, series: Series) -> "Trend":
+        return cls(list(series.by_n()), series.terms)
 
     def doubt(self, gamma: float) -> float:
         """The least, over the fits, of γ's drift or of their distance from this γ."""

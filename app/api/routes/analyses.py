@@ -15,9 +15,10 @@ from app.api.context import ContextParam
 from app.api.lookup import enumeration_of, find_job, longest_series, require_succeeded
 from app.api.problems import documented
 from app.api.requests import MAX_LABEL_LENGTH, AnalysisBody
-from worker.analysis import MAX_FILE_BYTES, Options, Reading, Selection, read, require_analysable
+from trailmill.sources import series_file
+from worker.analysis import MAX_FILE_BYTES, Options, Reading, read_selected, require_analysable
 from worker.analysis.figures import define_figures
-from worker.analysis.reading.selection import take_selections
+from worker.analysis.limits import analysed_part
 from worker.enumeration import Enumeration
 from worker.errors import InvalidInput
 from worker.jobs.model import Submission
@@ -63,9 +64,9 @@ async def submit_analysis(
     body = validated(AnalysisBody, own)
     options = Options.from_json(given)
 
-    reading, source = await _reading(context.store, body, uploads)
-    require_analysable(reading.series, options)
-    series = reading.series.up_to(options.last_n)
+    reading, source = await _reading(context.store, body, uploads, options)
+    await run_in_threadpool(require_analysable, reading.series, options)
+    series = await run_in_threadpool(analysed_part, reading.series, options)
     # Jobs share the result of the same series, so how each one read it is kept with the job.
     source["reading"] = reading.to_json()
     shown = source | {"terms": len(series), "options": options.to_json(), "label": body.label}
@@ -123,27 +124,24 @@ def _form_value(name: str, text: str) -> object:
 
 
 async def _reading(
-    store: JobStore, body: AnalysisBody, uploads: dict[str, _Upload]
+    store: JobStore, body: AnalysisBody, uploads: dict[str, _Upload], options: Options
 ) -> tuple[Reading, dict[str, Any]]:
     """The series, and where it came from."""
-    terms, source = await _source(store, body, uploads.get("file"))
+    terms, source = await _source(store, body, uploads.get("file"), options)
     divisor = uploads["divide_by"].data if "divide_by" in uploads else body.divide_by
-    fields = body.model_dump(exclude={"job", "model", "series", "divide_by", "label"})
+    fields = body.model_dump(exclude={"job", "model", "observable", "series", "divide_by", "label"})
     source |= {name: value for name, value in fields.items() if value is not None}
-    selection, of_divisor = take_selections(fields, divisor is not None)
-    force = bool(body.force)
+    trusted = bool(body.force) or (isinstance(terms, Enumeration) and divisor is None)
 
     def read_both() -> Reading:
-        reading = _read_terms(terms, selection, force)
-        if divisor is None:
-            return reading
-        return reading.divided_by(_as_file(divisor, "divide_by"), of_divisor, trusted=force)
+        below = None if divisor is None else _as_file(divisor, "divide_by")
+        return read_selected(_as_file(terms, "series"), below, fields, trusted=trusted)
 
     return await run_in_threadpool(read_both), source
 
 
 async def _source(
-    store: JobStore, body: AnalysisBody, upload: _Upload | None
+    store: JobStore, body: AnalysisBody, upload: _Upload | None, options: Options
 ) -> tuple[Enumeration | _Terms, dict[str, Any]]:
     sources = {"job": body.job, "model": body.model, "series": body.series, "file": upload}
     given = [name for name, source in sources.items() if source is not None]
@@ -153,10 +151,14 @@ async def _source(
             + (" and ".join(given) or "none"),
             given[-1] if given else "series",
         )
+    if body.observable is not None and body.model is None:
+        raise InvalidInput("observable goes with model: a job or a file has its own", "observable")
     if body.job is not None:
         return await _counts_of_job(store, body.job)
     if body.model is not None:
-        return await longest_series(store, body.model), {"source": "longest", "model": body.model}
+        observable = body.observable or (None if options.weight is None else "revisits")
+        longest = await longest_series(store, body.model, observable)
+        return longest, {"source": "longest"} | _counted(longest)
     if upload is not None:
         return upload.data, {"source": "file", "file": upload.name}
     return body.series or "", {"source": "series"}
@@ -173,18 +175,19 @@ async def _counts_of_job(store: JobStore, job_id: str) -> tuple[Enumeration, dic
             "job",
         )
     require_succeeded(job)
-    source = {"source": "job", "job": job.id, "model": job.request["model"]}
-    return await enumeration_of(store, job), source
+    enumeration = await enumeration_of(store, job)
+    return enumeration, {"source": "job", "job": job.id} | _counted(enumeration)
 
 
-def _read_terms(terms: Enumeration | _Terms, selection: Selection, force: bool) -> Reading:
-    if isinstance(terms, Enumeration):  # as its JSON, whose further series are columns
-        return read(json.dumps(terms.to_json()), selection, trusted=True)
-    return read(_as_file(terms, "series"), selection, trusted=force)
+def _counted(enumeration: Enumeration) -> dict[str, Any]:
+    model, observable = enumeration.request.model, enumeration.request.observable
+    return {"model": model} | ({"observable": observable} if observable else {})
 
 
-def _as_file(terms: _Terms, field: str) -> bytes | str:
+def _as_file(terms: Enumeration | _Terms, field: str) -> bytes | str:
     """A list is written out, one term a line, so that it gets the same checks and limits."""
+    if isinstance(terms, Enumeration):
+        return series_file(terms)
     if not isinstance(terms, list):
         return terms
     for k, term in enumerate(terms):

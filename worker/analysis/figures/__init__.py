@@ -10,7 +10,7 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from worker.analysis.estimate import NotApplicable
-from worker.analysis.figures import standard
+from worker.analysis.figures import observed, standard
 from worker.analysis.figures.parts import Panel, Plot
 
 Json = dict[str, Any]
@@ -21,6 +21,7 @@ _FIGURES: dict[str, tuple[str, Callable[[Json], Plot]]] = {
     "approximants": ("Accepted differential approximants", standard.approximants),
     "amplitudes": ("Amplitudes from successive terms", standard.amplitudes),
     "singularities": ("Singularities in the complex plane", standard.singularities),
+    "revisits": ("Revisits against their weight", observed.revisits),
 }
 
 

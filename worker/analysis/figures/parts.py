@@ -6,6 +6,7 @@ from typing import Literal
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, RED, GREY = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#777777"
+SKY, PURPLE = "#56b4e9", "#cc79a7"
 
 Point = tuple[float, float]
 Symbol = Literal["circle", "square", "triangle", "diamond", "ring"]

@@ -14,7 +14,7 @@ from worker.analysis.reading.division import divided
 from worker.analysis.reading.exports import is_json_object, json_terms
 from worker.analysis.reading.plausibility import require_plausible
 from worker.analysis.reading.report import Report, outline
-from worker.analysis.reading.selection import Selection
+from worker.analysis.reading.selection import Selection, take_selections
 from worker.analysis.reading.term import Term, refusal, too_many_terms, usual_step
 from worker.analysis.reading.text import text_terms
 from worker.analysis.series import Series
@@ -76,7 +76,17 @@ def read(
         require_plausible(series, terms)
     if zeros := len(terms) - len(series):
         report.notes.append(f"Zeros left out, at the ends or at regular steps: {zeros}.")
-    return Reading(series, report)
+    observed = {name: {t.n: t.observed[name] for t in terms} for name in terms[0].observed}
+    return Reading(series.observing(observed), report)
+
+
+def read_selected(
+    data: bytes | str, divisor: bytes | str | None, given: dict[str, Any], *, trusted: bool = False
+) -> Reading:
+    """Read as a user's fields say, and remove those from `given`: `column`, `first_n` and so on."""
+    selection, of_divisor = take_selections(given, divisor is not None)
+    reading = read(data, selection, trusted=trusted)
+    return reading if divisor is None else reading.divided_by(divisor, of_divisor, trusted=trusted)
 
 
 def read_series(
@@ -88,8 +98,8 @@ def read_series(
     divide_by: bytes | str | None = None,
 ) -> Series:
     """The series alone. `read` also tells how it was read."""
-    reading = read(data, Selection(column, first_n), trusted=trusted)
-    return (reading if divide_by is None else reading.divided_by(divide_by, trusted=trusted)).series
+    given = {"column": column, "first_n": first_n}
+    return read_selected(data, divide_by, given, trusted=trusted).series
 
 
 def _require_regular_n(terms: list[Term]) -> int:

@@ -74,22 +74,27 @@ def with_n(columns: list[Column]) -> list[Column]:
     return marked
 
 
-def choose(columns: list[Column], wanted: str | int | None, report: Report) -> Column:
+def choose(
+    columns: list[Column], wanted: str | int | None, report: Report, beside: Sequence[Column] = ()
+) -> Column:
+    """The column of the series. Those `beside` it are read too, and are no rivals."""
     for column in columns:
         if column.key == "modulus" and column.cells and column.cells[0].text.isdigit():
             raise modular_refusal(column.cells[0].line)
-    index = _default(columns) if wanted is None else _asked_for(columns, wanted)
-    others = [i for i, column in enumerate(columns) if i != index and not column.is_n]
-    if others:
+    found = [i for i, column in enumerate(columns) if not column.is_n and column not in beside]
+    index = _default(columns, found) if wanted is None else _asked_for(columns, wanted)
+    others = [i for i in found if i != index]
+    if others or beside:
         report.column = columns[index].name or str(index + 1)
+    if others:
         report.notes.append(f"Columns not used: {_listing(columns, others)}.")
     return columns[index]
 
 
-def _default(columns: list[Column]) -> int:
-    found = [i for i, column in enumerate(columns) if not column.is_n]
+def _default(columns: list[Column], found: list[int]) -> int:
     for candidates in (
         found,
+        [i for i in found if columns[i].name == "counts"],  # as in JSON, whatever else is there
         [i for i in found if columns[i].key in COUNT_NAMES],
         [i for i in found if columns[i].holds_terms()],
     ):

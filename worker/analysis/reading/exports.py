@@ -2,9 +2,12 @@
 
 import json
 import re
+from dataclasses import replace
+from itertools import islice, zip_longest
 
 from worker.analysis.limits import MAX_FILE_TERMS
-from worker.analysis.reading.columns import Column, choose, terms_of, with_n
+from worker.analysis.reading.columns import Column, with_n
+from worker.analysis.reading.observed import chosen_terms
 from worker.analysis.reading.report import Report
 from worker.analysis.reading.selection import Selection
 from worker.analysis.reading.term import (
@@ -15,8 +18,10 @@ from worker.analysis.reading.term import (
     refusal,
     too_many_terms,
 )
+from worker.analysis.series import REVISITS
 
 _MAX_VALUES = 4 * MAX_FILE_TERMS
+_MOST_REVISITS = 200
 
 
 def is_json_object(text: str) -> bool:
@@ -55,13 +60,28 @@ def json_terms(
         raise too_many_terms()
 
     columns = [Column(name, _located(text, name, values)) for name, values in lists.items()]
+    columns += _triangle_columns(text, result.get(REVISITS))
     if "n" in lists:
         columns = with_n(columns)
     elif "steps" in result:  # a result's lists begin at n = 0
         ns = [Cell(1, str(n)) for n in range(max(map(len, lists.values())))]
         columns = with_n([Column("n", ns), *columns])
-    wanted = "counts" if selection.column in (None, "count") else selection.column
-    return terms_of(choose(columns, wanted, report), selection, report, trusted)
+    if selection.column == "count":
+        selection = replace(selection, column="counts")
+    return chosen_terms(columns, selection, report, trusted)
+
+
+def _triangle_columns(text: str, rows: object) -> list[Column]:
+    if not isinstance(rows, list) or not all(isinstance(row, list) for row in rows):
+        return []
+    longest = max(map(len, rows), default=0)
+    if longest > _MOST_REVISITS or len(rows) * longest > _MAX_VALUES:
+        raise too_many_terms()
+    if not all(isinstance(value, str) for row in rows for value in row):
+        raise refusal(f"each row of `{REVISITS}` must be a list of integers")
+    cells = iter(_located(text, REVISITS, [value for row in rows for value in row]))
+    columns = zip_longest(*(list(islice(cells, len(row))) for row in rows), fillvalue=Cell(1, "0"))
+    return [Column(f"{REVISITS}_{m}", column) for m, column in enumerate(columns)]
 
 
 def _located(text: str, name: str, values: list[str]) -> list[Cell]:

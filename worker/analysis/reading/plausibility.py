@@ -5,6 +5,7 @@ A b-file does not say how it was made, so these checks go by the values alone.
 
 from decimal import Decimal
 from fractions import Fraction
+from itertools import pairwise
 
 from worker.analysis.limits import MIN_TERMS
 from worker.analysis.reading.term import Term, refusal
@@ -16,6 +17,7 @@ _STEADY_TERMS = 3
 _STEADY_TOLERANCE = Fraction(15, 100)
 # A residue is less than half of the count that it replaces, so a fall is never slighter.
 _JUMP = Fraction(17, 10)
+_FEWEST_ROWS = 6
 _MODULAR_ADVICE = "the counts look modular, and only exact ones can be analysed"
 
 
@@ -29,6 +31,8 @@ def require_plausible(series: Series, terms: list[Term]) -> None:
     if series.fractions:  # neither rounding nor a modulus leaves fractions
         return
     _require_unrounded([term for term in kept if term.value])
+    if min(series.terms, default=0) > 0:
+        _require_no_triangle(series.terms)
     _require_no_jump(kept)
     _require_growth(series)
 
@@ -70,6 +74,19 @@ def _lost_places(sizes: list[int], base: int, kept_places: int) -> int:
             places += 1
         lost += max(0, places - natural)
     return lost
+
+
+def _require_no_triangle(values: tuple[int, ...]) -> None:
+    """Each row of a b-file of revisits ends in a dip, and the rows get longer."""
+    dips = [k for k in range(1, len(values) - 1) if values[k - 1] > values[k] < values[k + 1]]
+    rows = [b - a for a, b in pairwise(dips)]
+    starts = [values[k + 1] for k in dips]
+    grows = all(2 * a < b for a, b in pairwise(starts)) and rows == sorted(rows)
+    if len(rows) >= _FEWEST_ROWS and grows and rows[0] < rows[-1]:
+        raise refusal(
+            "the terms rise and fall like a triangle read by rows; "
+            "give a count with revisits as JSON or CSV, not as a b-file"
+        )
 
 
 def _require_no_jump(terms: list[Term]) -> None:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
@@ -21,6 +21,10 @@ class Term(NamedTuple):
     n: int
     value: Rational
     line: int | None
+    observed: Mapping[str, tuple[int, ...]] = {}
+
+    def observing(self, name: str, values: tuple[int, ...]) -> "Term":
+        return self._replace(observed={**self.observed, name: values})
 
 
 class Cell(NamedTuple):

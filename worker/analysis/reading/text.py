@@ -1,9 +1,10 @@
 """Recognise a text's layout, and take the chosen series from it."""
 
 from worker.analysis.reading.cells import Row, content_rows
-from worker.analysis.reading.columns import Column, choose, terms_of, with_n
+from worker.analysis.reading.columns import Column, with_n
 from worker.analysis.reading.formulas import assigned_columns, polynomial_columns
 from worker.analysis.reading.lists import Run, find_runs
+from worker.analysis.reading.observed import chosen_terms
 from worker.analysis.reading.oeis import oeis_columns
 from worker.analysis.reading.report import Report
 from worker.analysis.reading.selection import Selection
@@ -11,6 +12,8 @@ from worker.analysis.reading.tables import headed_columns, run_columns
 from worker.analysis.reading.term import Term, refusal
 
 _MAX_LISTS = 200
+
+Cells = list[tuple[int, list[str]]]  # each row's line number and cells
 
 
 def text_terms(
@@ -22,7 +25,7 @@ def text_terms(
     selection, report = selection or Selection(), report or Report()
     if not (columns := oeis_columns(text, report) or _columns(text, report, trusted)):
         return []
-    return terms_of(choose(columns, selection.column, report), selection, report, trusted)
+    return chosen_terms(columns, selection, report, trusted)
 
 
 def _columns(text: str, report: Report, trusted: bool) -> list[Column]:

@@ -1,21 +1,36 @@
 // Submit an analysis: of a pasted or uploaded series, of the server's longest, or of a job's.
 
+import { seriesFile } from "./analysis-series.js";
 import { ApiError, get, post } from "./api.js";
 import { actionForm, choice, choices, field } from "./controls.js";
 import { errorBox, fill, h } from "./dom.js";
-import { bfile } from "./export.js";
 import { subject } from "./format.js";
 import { poll } from "./polling.js";
 import { isOfJob } from "./reproduce.js";
 
 /** The exponent that walks and trails on the square lattice are believed to share. */
 export const LATTICE_GAMMA = "43/32";
+const CLOSED_GAMMA = "-3/2";
+const CLOSED_MODELS = ["polygons", "closed_trails"];
+
+/** The γ that is believed to hold for a model's counts. */
+export function latticeGamma(model) {
+  return CLOSED_MODELS.includes(model) ? CLOSED_GAMMA : LATTICE_GAMMA;
+}
 
 const SOURCES = {
   series: "Paste",
   file: "Upload",
   trails: "The server's longest trails",
   walks: "The server's longest walks",
+  closed_trails: "The server's longest closed trails",
+  polygons: "The server's longest polygons",
+};
+
+const OBSERVABLES = {
+  "": "The counts alone",
+  end_to_end: "End-to-end distances, which give ν",
+  revisits: "Revisits, which take a weight",
 };
 
 const SELECTION = [
@@ -77,12 +92,19 @@ function form(job, result) {
     type: "file",
     hint: "A b-file, .ser, CSV, a plain list or a JSON result, of up to 2 MiB.",
   });
+  const observables = choices("With", "observable", OBSERVABLES);
+  const weight = field("Weight of a revisit (optional)", "weight", {
+    placeholder: "1",
+    hint: "For a count with revisits: 0 gives walks, 1 trails, and they collapse near 3.",
+  });
   const element = actionForm(
     "Analyse",
     (inputs) => submit(inputs, origin),
     choices("Series", "source", { ...own, ...SOURCES }),
     pasted,
     uploaded,
+    observables,
+    weight,
     textFields(SELECTION),
     choice("Accept terms that look rounded, modular or mistyped (force)", {
       type: "checkbox",
@@ -107,7 +129,9 @@ function form(job, result) {
       ),
     ),
     field("Assumed γ (optional)", "gamma", {
-      hint: `It sharpens λ and A. Walks and trails are believed to have ${LATTICE_GAMMA}.`,
+      hint:
+        `It sharpens λ and A. Walks and trails are believed to have ${LATTICE_GAMMA}, ` +
+        `and closed ones ${CLOSED_GAMMA}.`,
     }),
     field("Label (optional)", "label", { maxlength: 200, value: job?.label }),
     h(
@@ -121,7 +145,7 @@ function form(job, result) {
   const inputs = element.elements;
   let gammaIsChosen = Boolean(job) && !counted;
   if (gammaIsChosen) {
-    inputs.series.value = bfile(result.series.terms, result.series.first_n, result.series.step);
+    inputs.series.value = seriesFile(result.series);
     for (const [name, value] of Object.entries(result.options)) {
       if (inputs[name]) inputs[name].value = value ?? "";
     }
@@ -130,9 +154,18 @@ function form(job, result) {
     const source = inputs.source.value;
     pasted.hidden = source !== "series";
     uploaded.hidden = source !== "file";
-    const isAltered = ["column", "divide_by", "divisor_file"].some((name) => inputs[name].value);
-    const areCounts = pasted.hidden && uploaded.hidden && !isAltered;
-    if (!gammaIsChosen) inputs.gamma.value = areCounts ? LATTICE_GAMMA : "";
+    observables.hidden = !["trails", "walks"].includes(source);
+    observables.disabled = observables.hidden;
+    const isFile = !pasted.hidden || !uploaded.hidden;
+    const { model, observable } =
+      source === "job"
+        ? job.request
+        : { model: source, observable: !observables.hidden && inputs.observable.value };
+    weight.hidden = inputs.weight.disabled = !isFile && observable !== "revisits";
+    const isAltered = ["column", "divide_by", "divisor_file", "weight"].some(
+      (name) => inputs[name].value && !inputs[name].disabled,
+    );
+    if (!gammaIsChosen) inputs.gamma.value = isFile || isAltered ? "" : latticeGamma(model);
   }
   inputs.gamma.addEventListener("input", () => (gammaIsChosen = true));
   element.addEventListener("input", showSource);
@@ -152,6 +185,8 @@ async function submit(inputs, origin) {
   else if (source === "series") body.set("series", required(inputs.series.value, "series"));
   else if (source === "file") body.set("file", required(inputs.file.files[0], "file"));
   else body.set("model", source);
+  if (!inputs.observable[0].matches(":disabled")) body.set("observable", inputs.observable.value);
+  if (!inputs.weight.disabled) body.set("weight", inputs.weight.value.trim());
   const [divisorFile] = inputs.divisor_file.files;
   const divisor = inputs.divide_by.value.trim() && inputs.divide_by.value;
   if (divisorFile && divisor) {

@@ -1,8 +1,9 @@
 // The result of an analysis.
 
+import { seriesFile } from "./analysis-series.js";
 import { getText } from "./api.js";
 import { card, cardWithActions, errorBox, facts, h, table } from "./dom.js";
-import { bfile, downloadButton } from "./export.js";
+import { downloadButton } from "./export.js";
 import { localTime, percent, significant, withError } from "./format.js";
 import { plots } from "./plots.js";
 import { readingCard } from "./reading.js";
@@ -32,6 +33,7 @@ export function analysisResult(job, result, { signal }) {
     headline(job, result),
     readingCard(job),
     result.ladder && section("Fits with λ free and the ladder", result.ladder, ladder),
+    result.revisits && section("Revisits, m", result.revisits, revisits),
     plots(job, signal),
     approximants(result),
     h(
@@ -42,7 +44,7 @@ export function analysisResult(job, result, { signal }) {
   ];
 }
 
-function headline(job, { estimates, withheld, warnings, caveat, series }) {
+function headline(job, { estimates, withheld, warnings, caveat, series, options }) {
   const errors = errorBox();
   const names = Object.keys(SYMBOLS).filter((name) => name in estimates);
   const values = names.map((name) => {
@@ -51,7 +53,6 @@ function headline(job, { estimates, withheld, warnings, caveat, series }) {
     const note = found?.method ?? withheld?.[name];
     return h("p", {}, h("strong", {}, typeset(text)), h("small", {}, note));
   });
-  const terms = () => bfile(series.terms, series.first_n, series.step);
   const leading = ["c", h("sub", {}, "n"), " ~ A λ", power("n"), " n", power("γ−1")];
   const distance = "nu" in estimates && [" and ⟨R²⟩ ~ D n", power("2ν")];
   return cardWithActions(
@@ -59,9 +60,10 @@ function headline(job, { estimates, withheld, warnings, caveat, series }) {
     [
       h("a", { href: `#/analyse/${job.id}` }, "Change options"),
       downloadButton("JSON", errors, `analysis-${job.id}.json`, () => getText(job.links.result)),
-      downloadButton("Series", errors, SERIES_FILE, terms),
+      downloadButton("Series", errors, SERIES_FILE, () => seriesFile(series)),
     ],
     errors,
+    options.weight && h("p", {}, `With a weight of ${options.weight} for each revisit.`),
     h("div", { class: "estimates" }, values),
     warnings.map((warning) => h("p", { class: "warning" }, `Warning: ${warning}`)),
     h("small", {}, `Brackets hold the error in the last digits. ${caveat}`),
@@ -85,6 +87,17 @@ function ladder(part) {
     h("p", {}, h("strong", {}, best), `, if the corrections have exponents ${exponents}`),
     table(["corrections", "last n", ...names.map((name) => SYMBOLS[name]), "residual"], rows),
   ];
+}
+
+function revisits({ weight, lengths }) {
+  const rows = lengths.map(({ n, mean, variance, peak_weight: peak }) => [
+    n,
+    significant(mean, 6),
+    significant(variance, 6),
+    peak?.toFixed(3) ?? "-",
+  ]);
+  const mean = `mean at weight ${significant(weight, 6)}`;
+  return table(["n", mean, "variance", "weight of the largest variance"], rows);
 }
 
 function approximants(result) {
