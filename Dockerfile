@@ -4,7 +4,7 @@ COPY . .
 RUN python -m venv /opt/trailmill && /opt/trailmill/bin/pip install --no-cache-dir .
 
 FROM python:3.11-slim-trixie
-RUN useradd --create-home --uid 10001 trailmill && install -d -m 700 -o trailmill /data
+RUN useradd --create-home --uid 10001 trailmill && install -d -m 700 -o trailmill /data /scratch
 COPY --from=build /opt/trailmill /opt/trailmill
 ENV PATH=/opt/trailmill/bin:$PATH TRAILMILL_DATA_DIR=/data
 USER 10001

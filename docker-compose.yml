@@ -11,7 +11,7 @@ x-trailmill: &trailmill
   restart: unless-stopped
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
-  environment:
+  environment: &environment
     TRAILMILL_REDIS_URL: redis://redis:6379/0
     TRAILMILL_MEMORY: ${TRAILMILL_MEMORY:-}
     TRAILMILL_THREADS: ${TRAILMILL_THREADS:-}
@@ -53,7 +53,14 @@ services:
   worker:
     <<: *trailmill
     command: [worker]
+    environment:
+      <<: *environment
+      TRAILMILL_SCRATCH: /scratch
+      TRAILMILL_CHECKPOINT_SECONDS: ${TRAILMILL_CHECKPOINT_SECONDS:-}
     networks: [store]
+    # The workers share it, so any of them resumes another's strip.
+    volumes:
+      - scratch:/scratch
     healthcheck:
       test: [CMD, trailmill, worker, --check]
       interval: 30s
@@ -66,3 +73,4 @@ networks:
 
 volumes:
   store:
+  scratch:

@@ -3,6 +3,7 @@
 import math
 import os
 import sys
+import warnings
 from dataclasses import dataclass, fields
 from datetime import datetime
 from typing import Literal, NamedTuple, Self, SupportsFloat, SupportsIndex
@@ -15,7 +16,7 @@ from trailmill.progress import Progress
 from trailmill.sources import Source, name_of, series_file
 from trailmill.values import plain
 from trailmill.waiting import UNFINISHED, follow, refuse_failure
-from trailmill.wording import advance, printable, sendable, subject
+from trailmill.wording import advance, dispute, printable, sendable, subject
 from worker.enumeration import Model
 from worker.errors import InvalidInput
 
@@ -35,14 +36,15 @@ class Job:
     eta_seconds: float | None
     error: str | None
     created_at: datetime
+    disputed: str | None = None
 
     @classmethod
     def from_json(cls, job: Json) -> Self:
         flat = job | job["progress"] | {"created_at": datetime.fromisoformat(job["created_at"])}
-        return cls(**{field.name: flat[field.name] for field in fields(cls)})
+        return cls(**{field.name: flat[field.name] for field in fields(cls) if field.name in flat})
 
     def __repr__(self) -> str:
-        state: str = self.status
+        state = "disputed" if self.disputed else str(self.status)
         if self.status in UNFINISHED:
             state = advance(self.fraction, self.stage, self.eta_seconds)
         label = f" “{self.label}”" if self.label else ""
@@ -128,7 +130,7 @@ class Client:
         return Counts.from_json(result)
 
     def series(self, model: Model, observable: str | None = None) -> Counts:
-        """The longest exact series that the server has."""
+        """The longest exact series that the server has, perhaps with an observable."""
         query = {"observable": observable} if observable else {}
         return Counts.from_json(self._api.series(str(model), **query))
 
@@ -185,6 +187,8 @@ class Client:
             print(f"Job {job['id']} goes on. {advice}", file=sys.stderr)
             raise
         refuse_failure(job)
+        if warning := dispute(job):
+            warnings.warn(warning, stacklevel=3)
         return self._api.result_json(job)
 
 

@@ -4,6 +4,8 @@ import unicodedata
 from datetime import datetime
 from typing import Any
 
+_FLAGS = {"confirm": "a recount"}
+
 
 def printable(text: str) -> str:
     """Other people's labels must not move the cursor, recolour the screen or break a line."""
@@ -49,11 +51,17 @@ def counted(request: dict[str, Any]) -> str:
     """Such as "trails to 31 mod 7 with components". Any further field is named if it is set."""
     modulus = f" mod {request['modulus']}" if request["modulus"] else ""
     extras = " and ".join(
-        name if value is True else str(value)
+        _FLAGS.get(name, name) if value is True else str(value)
         for name, value in request.items()
         if value and name not in ("model", "steps", "width", "modulus", "label")
     )
     return f"{request['model']} to {request['steps']}{modulus}" + f" with {extras}" * bool(extras)
+
+
+def dispute(job: dict[str, Any]) -> str | None:
+    """A warning to go with the job's counts, if they need one."""
+    reason = job.get("disputed")
+    return printable(f"the counts of job {job['id']} are disputed: {reason}") if reason else None
 
 
 def percent(fraction: float) -> str:

@@ -12,6 +12,7 @@ from celery import Celery
 from kombu import Exchange, Queue
 from kombu.transport import redis as kombu_redis
 
+from worker.enumeration import Scratch
 from worker.execution import execute
 from worker.jobs.queue import TaskQueue
 from worker.jobs.script import pool_options
@@ -21,7 +22,9 @@ TASK_NAME = "trailmill.execute"
 _TIMEOUT_SECONDS = 2
 
 
-def create_celery_app(redis_url: str, mailbox: str, on_task_end: Callable[[], object]) -> Celery:
+def create_celery_app(
+    redis_url: str, mailbox: str, on_task_end: Callable[[], object], scratch: Scratch | None = None
+) -> Celery:
     app = Celery("trailmill", fixups=[])
     app.conf.update(
         broker_transport=_transport(redis_url),
@@ -51,7 +54,7 @@ def create_celery_app(redis_url: str, mailbox: str, on_task_end: Callable[[], ob
     @app.task(name=TASK_NAME, shared=False)
     def run_attempt(token: str) -> None:
         try:
-            execute(queue_of_pool_process(), token)
+            execute(queue_of_pool_process(), token, scratch)
         finally:
             on_task_end()
 

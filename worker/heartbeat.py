@@ -23,7 +23,7 @@ class Heartbeat:
     def __init__(self, queue: TaskQueue, assignment: Assignment) -> None:
         self._queue = queue
         self._attempt = assignment.attempt
-        self._fraction = 0.0
+        self._fraction = self._resumed = 0.0
         self._stage = assignment.task.label
         self._stop = threading.Event()
 
@@ -36,6 +36,10 @@ class Heartbeat:
             raise Stopped("the task is no longer wanted")
         self._fraction, self._stage = fraction, stage or self._stage
 
+    def resume(self, fraction: float) -> None:
+        """So much came from a checkpoint, and says nothing of the pace."""
+        self._fraction = self._resumed = fraction
+
     def run(self, compute: Callable[[], T], predicted_seconds: float) -> T:
         """Compute on another thread, which a slow or absent store therefore never holds up."""
         began = time.monotonic()
@@ -45,7 +49,8 @@ class Heartbeat:
             try:
                 future = executor.submit(compute)
                 while not wait([future], BEAT_SECONDS).done:
-                    taken, predicted = time.monotonic() - began, predicted_seconds * self._fraction
+                    taken = time.monotonic() - began
+                    predicted = predicted_seconds * max(self._fraction - self._resumed, 0)
                     self._beat((taken + prior) / (predicted + prior), taken)
                 return future.result()
             finally:
@@ -53,7 +58,8 @@ class Heartbeat:
 
     def _beat(self, pace: float, taken: float) -> None:
         with suppress(StoreUnavailable):
-            if not self._queue.beat(self._attempt.token, self._fraction, self._stage, pace, taken):
+            progress = self._fraction, self._stage, pace, taken, self._resumed
+            if not self._queue.beat(self._attempt.token, *progress):
                 self._stop.set()
 
     def _lower_priority(self) -> None:

@@ -49,6 +49,7 @@ def openings(worker: Worker) -> dict[Lane, Opening]:
             slots=min(max(worker.cores, 2), _MAX_INSTANT_SLOTS) if lane is Lane.INSTANT else 1,
             memory=worker.memory if policy.may_use_reserve else worker.strip_memory,
             all_cores=policy.all_cores,
+            disk=worker.disk,
         )
         for lane, policy in POLICIES.items()
     }

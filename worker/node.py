@@ -20,6 +20,7 @@ from kombu.exceptions import OperationalError
 from worker import __version__
 from worker.analysis import TIME_LIMIT_SECONDS
 from worker.celery_app import TASK_NAME, create_celery_app
+from worker.disk import Caretaker
 from worker.jobs.errors import StoreUnavailable
 from worker.jobs.model import Worker
 from worker.jobs.queue import TaskQueue, mailbox
@@ -36,12 +37,15 @@ class Node:
     def __init__(self, settings: Settings) -> None:
         self._url = settings.store_url
         self._worker = _describe(settings)
+        scratch = settings.scratch_space()
         self._main_pid = os.getpid()
         self._should_reconnect = False
         # A pool process that ends a task wakes the scheduler, so the next starts without delay.
         self._wake_reader, self._wake_writer = os.pipe()
         os.set_blocking(self._wake_writer, False)
-        self._app = create_celery_app(self._url, mailbox(self._worker), on_task_end=self._wake)
+        self._app = create_celery_app(
+            self._url, mailbox(self._worker), on_task_end=self._wake, scratch=scratch
+        )
         self._scheduler = Scheduler(
             self._worker,
             TaskQueue(self._url),
@@ -49,6 +53,7 @@ class Node:
             on_lost_message=self._distrust_connection,
             lease_seconds=settings.lease_seconds,
             analysis_seconds=settings.analysis_seconds or TIME_LIMIT_SECONDS,
+            caretaker=Caretaker(scratch) if scratch else None,
         )
 
     def run(self) -> NoReturn:
@@ -65,7 +70,13 @@ class Node:
         billiard.set_start_method("fork", force=True)
         signals.setup_logging.connect(_keep_our_logging)
         trace.setup_worker_optimizations(self._app, worker.name)
-        log.info("worker %s: cores=%d memory=%d", worker.name, worker.cores, worker.memory)
+        log.info(
+            "worker %s: cores=%d memory=%d disk=%d",
+            worker.name,
+            worker.cores,
+            worker.memory,
+            worker.disk,
+        )
         self._app.WorkController(
             hostname=f"trailmill@{worker.name}",
             pool_cls="prefork",
@@ -150,6 +161,7 @@ def _describe(settings: Settings) -> Worker:
         memory=machine.memory_bytes,
         strip_memory=strip_memory(machine.memory_bytes),
         version=__version__,
+        disk=machine.disk_bytes,
     )
 
 

@@ -99,9 +99,15 @@ def _attempt(
     worker: Worker, candidate: Candidate, opening: Opening, memory_needed: MemoryNeeded
 ) -> Attempt:
     task = candidate.task
+    may_spill = bool(task.least_memory and opening.disk) and task.disk <= opening.disk
+    # What more threads need is room to work, which cannot go to disk.
+    spillable = max(task.memory - task.least_memory, 0) * may_spill
     threads = worker.cores if opening.all_cores else 1
-    while threads > 1 and memory_needed(task, threads) > opening.memory:
+    while threads > 1 and memory_needed(task, threads) - spillable > opening.memory:
         threads //= 2
+    memory = memory_needed(task, threads)
+    if memory > opening.memory:
+        memory = max(memory - spillable, worker.strip_memory)
     return Attempt(
         token=secrets.token_hex(12),
         task=task.key,
@@ -111,5 +117,5 @@ def _attempt(
         worker=worker.id,
         machine=worker.machine,
         threads=threads,
-        memory=memory_needed(task, threads),
+        memory=memory,
     )

@@ -6,11 +6,13 @@ import os
 import signal
 import time
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any
 
 import billiard
 
 from worker import work
+from worker.disk import Caretaker
 from worker.execution import TRIAL
 from worker.jobs.errors import StoreUnavailable
 from worker.jobs.model import Attempt, Cluster, Lane, Worker
@@ -39,6 +41,7 @@ class Scheduler:
         on_lost_message: Callable[[], None],
         lease_seconds: float,
         analysis_seconds: float,
+        caretaker: Caretaker | None = None,
     ) -> None:
         self._worker = worker
         self._queue = queue
@@ -46,6 +49,8 @@ class Scheduler:
         self._on_lost_message = on_lost_message
         self._lease_seconds = lease_seconds
         self._analysis_seconds = analysis_seconds
+        self._caretaker = caretaker
+        self._checkpoints: list[str] = []
         self._last_tick = -math.inf
         self._unproven = True  # The store is yet to be told so.
         self._trials: list[float] = []  # When the unanswered ones were sent.
@@ -57,7 +62,9 @@ class Scheduler:
     def step(self) -> None:
         try:
             self._tick()
-            cluster, candidates = self._queue.survey(self._worker, openings(self._worker))
+            cluster, candidates = self._queue.survey(
+                self._worker, openings(self._worker), self._checkpoints, self._lease_seconds
+            )
             self._watch(cluster.attempts_of(self._worker))
             if not self._unproven and any(w.id == self._worker.id for w in cluster.workers):
                 self._trials, self._has_complained = [], False
@@ -76,12 +83,21 @@ class Scheduler:
     def _tick(self) -> None:
         if time.monotonic() - self._last_tick < min(1.0, self._lease_seconds / 8):
             return
+        if self._caretaker:
+            self._look_after(self._caretaker)
         first = self._last_tick == -math.inf
         for job, label in self._queue.tick(
             self._worker, self._lease_seconds, first=first, unproven=self._unproven
         ):
             log.warning("job=%s lease lapsed on %s", job, label)
         self._last_tick, self._unproven = time.monotonic(), False
+
+    def _look_after(self, caretaker: Caretaker) -> None:
+        room, self._checkpoints = caretaker.inspect()
+        self._worker = replace(self._worker, disk=room)
+        if self._checkpoints:
+            # One lease until a death is noticed, and one in which the worker may come back.
+            caretaker.discard(self._queue.advertise(self._checkpoints, 2 * self._lease_seconds))
 
     def _claim(self, cluster: Cluster, candidates: list[Candidate]) -> None:
         budget = machine_memory(self._worker, cluster)

@@ -78,6 +78,9 @@ class EnumerationBody(BaseModel):
         )
         + "; the result gains a table of that name",
     )
+    confirm: bool = Field(
+        False, description="true or false; true counts a second time, another way, and compares"
+    )
     label: Label = None
 
     def to_request(self, max_steps: int | None) -> Request:

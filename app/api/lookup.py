@@ -1,23 +1,26 @@
-"""Find jobs, stored series and the machine that a request would run on, or say why not."""
+"""Find jobs and stored series, or say why not."""
 
 import re
+from dataclasses import asdict, replace
+from typing import Any
 
 from app.api.context import Context
 from app.api.enumeration_body import request_from
+from app.api.fitting import machines
 from app.api.problems import Problem
+from worker.disputes import first_difference
 from worker.enumeration import (
     Enumeration,
     Machine,
     Model,
     ObservableName,
     Request,
-    require_observable,
     series_title,
 )
 from worker.jobs.errors import NoSuchJob
 from worker.jobs.model import Job, Status
 from worker.jobs.store import JOB_ID_PATTERN, JobStore
-from worker.lanes import strip_memory
+from worker.work import Stored, listing, series_key
 
 
 async def find_job(store: JobStore, job_id: str) -> Job:
@@ -35,41 +38,69 @@ def require_succeeded(job: Job) -> None:
         raise Problem(409, detail, job_status=job.status)
 
 
-async def enumeration_of(store: JobStore, job: Job) -> Enumeration:
-    return _restricted(Enumeration.from_json(await store.result(job)), request_from(job.request))
+async def enumeration_of(
+    store: JobStore, job: Job, *, even_if_disputed: bool = False
+) -> Enumeration:
+    if job.disputed and not even_if_disputed:
+        detail = f"the series of job {job.id} is disputed: {job.disputed}; count it again"
+        raise Problem(409, detail, job_status=job.status)
+    stored = Enumeration.from_json(await store.result(job))
+    return await _as_confirmed(store, stored.restricted_to(request_from(job.request)))
 
 
 async def longest_series(
     store: JobStore, model: Model, observable: ObservableName | None = None
 ) -> Enumeration:
-    if observable:
-        require_observable(model, observable)
-    found = await store.exact_series(model, observable=observable)
-    if found is None:
+    longest = await _longest(store, Request(model, 0, observable=observable))
+    if longest is None:
         title = series_title(model, observable)
         raise Problem(404, f"this server has not yet counted {title} exactly; submit a job first")
-    longest = Enumeration.from_json(found[1])
-    return _restricted(longest, Request(model, longest.request.steps, observable=observable))
+    request = Request(model, longest.request.steps, observable=observable)
+    return await _as_confirmed(store, longest.restricted_to(request))
 
 
 async def stored_answer(store: JobStore, request: Request) -> str | None:
-    """The key of a stored exact series that answers the request."""
-    found = await store.exact_series(
-        request.model,
-        steps=request.steps,
-        components=request.components,
-        observable=request.observable,
-    )
-    return found[0] if found and Enumeration.from_json(found[1]).answers(request) else None
+    """The key of a stored result that answers the request."""
+    found = await _answer(store, request)
+    return found.key if found else None
+
+
+async def first_count(store: JobStore, request: Request) -> Stored | None:
+    """A stored result that leaves only its recount to do."""
+    return await _answer(store, replace(request, confirm=False)) if request.confirm else None
+
+
+async def _answer(store: JobStore, request: Request) -> Stored | None:
+    """The shortest exact series that answers the request, or else its own residues."""
+    if found := await store.exact_series(**asdict(listing(request))):
+        series = Enumeration.from_json(found[1])
+        if series.answers(request):
+            return Stored(found[0], series)
+    if request.modulus:
+        for key in series_key(request), series_key(replace(request, confirm=True)):
+            if residues := await store.result_at(key):
+                return Stored(key, Enumeration.from_json(residues))
+    return None
+
+
+async def _longest(store: JobStore, like: Request) -> Enumeration | None:
+    wanted: dict[str, Any] = asdict(listing(like))
+    del wanted["steps"]
+    found = await store.exact_series(**wanted)
+    return Enumeration.from_json(found[1]) if found else None
+
+
+async def _as_confirmed(store: JobStore, result: Enumeration) -> Enumeration:
+    """A result is confirmed as far as it agrees with any that is, whichever came first."""
+    wanted = replace(result.request, confirm=True)
+    if result.confirmed_steps == wanted.steps:
+        return result
+    answer = await _answer(store, wanted)
+    witness = answer.series if answer else await _longest(store, wanted)
+    if witness is None or first_difference(result, witness) is not None:
+        return result
+    return result.confirmed_to(witness.confirmed_steps)
 
 
 async def largest_machine(context: Context) -> Machine:
-    """What one strip can have. Until a worker has been seen, assume one like this machine."""
-    if worker := await context.store.largest_worker():
-        return Machine(worker.cores, worker.strip_memory)
-    here = context.settings.this_machine()
-    return Machine(here.cores, strip_memory(here.memory_bytes))
-
-
-def _restricted(enumeration: Enumeration, request: Request) -> Enumeration:
-    return enumeration if enumeration.request == request else enumeration.restricted_to(request)
+    return (await machines(context))[0]

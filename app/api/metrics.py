@@ -18,6 +18,7 @@ from worker.jobs.store import Statistics
 router = APIRouter(tags=["server"])
 
 _COUNTERS = {
+    "series_disputed": "Stored series that a recount contradicted.",
     "tasks_completed": "Strips, assemblies and analyses that were computed.",
     "attempts_lost": "Runs of a task that crashed, were killed or lost their lease.",
     "jobs_answered_from_store": "Jobs that a stored result answered at once.",
@@ -88,6 +89,8 @@ def _from_store(statistics: Statistics, cluster: Cluster) -> Iterator[Metric]:
     yield _gauge("tasks_running", "Tasks that a worker has claimed.", "worker", tasks)
     yield _gauge("memory_reserved_bytes", "Memory held for running tasks.", "worker", reserved)
     yield _gauge("memory_budget_bytes", "Memory that tasks may hold.", "worker", budgets)
+    disks = {worker.name: worker.disk for worker in cluster.workers}
+    yield _gauge("disk_budget_bytes", "Room in the scratch directory.", "worker", disks)
     for name, text in _COUNTERS.items():
         yield CounterMetricFamily(f"trailmill_{name}", text, statistics.counters.get(name, 0))
 

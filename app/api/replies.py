@@ -35,6 +35,7 @@ class Job(BaseModel):
     owner: str
     progress: Progress
     error: str | None
+    disputed: str | None = Field(None, description="Why its counts are in doubt, if they are.")
     created_at: datetime
     started_at: datetime | None
     finished_at: datetime | None
@@ -52,6 +53,7 @@ class Job(BaseModel):
             owner=job.owner,
             progress=Progress(fraction=job.fraction, stage=job.stage, eta_seconds=job.eta_seconds),
             error=job.error,
+            disputed=job.disputed,
             created_at=job.created_at,
             started_at=job.started_at,
             finished_at=job.finished_at,
@@ -87,6 +89,8 @@ class Counts(BaseModel):
         None, description="If there is one, the member of that name has an entry for each n."
     )
     checks: list[str] = Field(description="The self-checks that ran.")
+    confirmed_steps: int | None = Field(None, description="How far a recount has agreed.")
+    disputed: str | None = Field(None, description="Only if a recount has disagreed: where.")
     provenance: dict[str, Any]
 
 
@@ -101,13 +105,17 @@ class Estimate(BaseModel):
     seconds: float = Field(description="On the largest worker, with nothing else to do.")
     cpu_seconds: float
     memory_bytes: int = Field(description="The predicted peak.")
+    disk_bytes: int = Field(description="The most in the scratch directory; 0 if none is used.")
+    spills: bool = Field(description="Some states would not fit in memory, and go to disk.")
     extrapolated: bool = Field(description="Beyond the sizes that the cost model was fitted to.")
     known: bool = Field(description="A stored result answers it, so it would return at once.")
+    recount_only: bool = Field(description="A stored result stands for the first count.")
     fits: bool
     refusal: str | None = Field(description="Why it does not fit.")
     largest_steps: int | None = Field(description="If it does not fit, the most that would.")
     cores: int
     memory_budget_bytes: int
+    disk_budget_bytes: int
 
 
 class RunningTask(BaseModel):
@@ -125,6 +133,7 @@ class Worker(BaseModel):
     cores: int
     memory_budget_bytes: int
     memory_reserved_bytes: int
+    disk_budget_bytes: int = Field(description="The room in its scratch directory, if it has one.")
     tasks: list[RunningTask]
 
 

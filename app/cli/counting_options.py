@@ -21,6 +21,7 @@ _PARAMETERS = (
         type=click.Choice(list(OBSERVABLES)),
         help="Sum this over the paths too; a b-file then holds it.",
     ),
+    click.option("--confirm", is_flag=True, help="Count a second time, another way, and compare."),
     click.option("--format", "form", type=FORMATS, help="Of the counts.  [default: bfile]"),
 )
 

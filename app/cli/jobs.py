@@ -73,6 +73,6 @@ def _print_table(found: list[Json]) -> None:
 
 def _state(job: Json) -> str:
     if job["status"] != "running":
-        return str(job["status"])
+        return "disputed" if job.get("disputed") else str(job["status"])
     progress = job["progress"]
     return f"{percent(progress['fraction'])} {time_left(progress['eta_seconds']) or 'waiting'}"

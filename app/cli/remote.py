@@ -13,6 +13,7 @@ from app.analysis_summary import summarise
 from app.cli.client import DEFAULT_SERVER, Client, Json, Refused
 from trailmill.waiting import UNFINISHED as UNFINISHED
 from trailmill.waiting import follow, refuse_failure
+from trailmill.wording import dispute
 from worker.errors import InvalidInput
 
 
@@ -78,6 +79,8 @@ def print_result(client: Client, job: Json, form: str | None) -> None:
         wait = command_line(client, "result", job["id"], "--wait")
         raise Refused(f"job {job['id']} is still {job['status']}; wait for it with: {wait}")
     refuse_failure(job)
+    if warning := dispute(job):
+        click.echo(f"Warning: {warning}", err=True)
 
     if job["kind"] == "analysis" and form is None:
         click.echo(summarise(client.result_json(job)), nl=False)

@@ -13,13 +13,15 @@ from app.cli import options
 @options.redis_url
 @options.threads
 @options.memory
+@options.scratch
+@options.checkpoint_seconds
 @options.require_token
 @options.allow_anonymous
 def serve(**flags: str | bool | None) -> None:
     """Run the whole server: API, worker and store.
 
     A part that dies is restarted. Ctrl-C stops them all, and unfinished jobs resume at the next
-    start.
+    start. Checkpoints go in the data directory, unless --scratch names another.
 
     \b
     Example:

@@ -35,6 +35,7 @@ def status(client: Client, job_id: str, form: str) -> None:
         "status": job["status"],
         "progress": _progress(job),
         "error": job["error"],
+        "disputed": job.get("disputed"),
         "submitted": local_time(job["created_at"]),
         "took": _time_taken(job),
         "page": f"{client.url}/#/jobs/{job['id']}",

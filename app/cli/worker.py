@@ -3,12 +3,15 @@
 import click
 
 from app.cli import options
+from worker.errors import InvalidInput
 
 
 @click.command()
 @options.redis_url
 @options.threads
 @options.memory
+@options.scratch
+@options.checkpoint_seconds
 @click.option("--worker-name", metavar="NAME", help="Unique among workers.  [default: HOST-PID]")
 @click.option("--check", is_flag=True, help="Only test that a worker of this host is ready.")
 def worker(check: bool, **flags: str | None) -> None:
@@ -16,7 +19,7 @@ def worker(check: bool, **flags: str | None) -> None:
 
     \b
     Example:
-      trailmill worker --redis-url redis://lab-server:6379/0 --memory 64G
+      trailmill worker --redis-url redis://lab-server:6379/0 --memory 64G --scratch /var/tmp
     """
     from worker.logs import configure_logging
     from worker.settings import Settings
@@ -26,6 +29,8 @@ def worker(check: bool, **flags: str | None) -> None:
     if check:
         return _require_live_worker(settings.store_url, settings.worker_name)
 
+    if flags["checkpoint_seconds"] and not settings.scratch:
+        raise InvalidInput("--checkpoint-seconds needs --scratch", "checkpoint_seconds")
     _prepare_environment()
     from worker.node import Node
 

@@ -15,6 +15,7 @@ from app.serving.embedded_store import embedded_store
 from app.serving.listener import listen, require_access_policy, url_of
 from app.serving.processes import Part
 from app.serving.store_check import check_store
+from worker.enumeration import DiskFailed, Scratch
 from worker.errors import TrailmillError
 from worker.settings import Settings
 
@@ -40,6 +41,7 @@ def serve(settings: Settings) -> NoReturn:
             settings = replace(settings, redis_url=url)
         check_store(settings.store_url, patience_seconds=3)
         require_access_policy(listener, settings)
+        settings = _with_scratch(settings)
 
         # A steady name lets a restarted worker take over its predecessor's tasks at once.
         name = settings.worker_name or f"{socket.gethostname()}:{listener.getsockname()[1]}"
@@ -50,6 +52,19 @@ def serve(settings: Settings) -> NoReturn:
             parts.append(Part(part, command, environment=environment, pass_fds=fds))
             stack.callback(parts[-1].stop)
         _supervise(parts, url_of(listener))
+
+
+def _with_scratch(settings: Settings) -> Settings:
+    """A directory that was asked for must be usable. By default it is the data directory."""
+    directory = settings.scratch or settings.data_dir
+    try:
+        Scratch(directory).room_bytes()
+    except DiskFailed as error:
+        if settings.scratch:
+            raise
+        log.warning("%s, so strips have no checkpoints; give --scratch", error)
+        return settings
+    return replace(settings, scratch=directory.resolve())
 
 
 def _supervise(parts: list[Part], url: str) -> NoReturn:

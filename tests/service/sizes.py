@@ -6,11 +6,13 @@ import psutil
 
 from tests.published import WALKS
 from tests.service.harness import eventually
-from worker.enumeration import Request, estimate_strip, plan
+from worker.enumeration import Machine, Request, choose_widest, estimate_strip, plan
 
 
 def widest_strip(body):
-    return plan(Request(body["model"], body["steps"], body.get("modulus")))[0]
+    """Of a server with room to spare."""
+    request = Request(body["model"], body["steps"], body.get("modulus"))
+    return plan(request, choose_widest(request, Machine(1, 2**40)))[0]
 
 
 def lasting(cpu_seconds, model="walks"):

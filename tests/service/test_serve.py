@@ -78,10 +78,10 @@ def test_a_long_and_awkward_data_directory_keeps_its_socket_private(lab):
 
 def test_data_of_another_format_is_refused_and_left_alone(redis):
     client = redis_py.Redis.from_url(redis.url)
-    client.set("trailmill:format", 2)
+    client.set("trailmill:format", 3)
     run = trailmill("serve", "--port", free_port(), "--redis-url", redis.url)
     assert run.returncode == 1
-    assert "format version 2" in run.stderr
+    assert "format version 3" in run.stderr
     assert client.keys() == [b"trailmill:format"]
 
 

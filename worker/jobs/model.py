@@ -8,7 +8,7 @@ from enum import StrEnum
 from itertools import combinations
 from typing import Any, Literal
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 Json = dict[str, Any]
 JobKind = Literal["enumeration", "analysis"]
@@ -47,7 +47,9 @@ class Task:
     label: str
     input: str  # JSON text: Lua would round the large integers in it.
     weight: float  # Predicted CPU seconds.
-    memory: int  # The least that a worker must reserve, in bytes.
+    memory: int  # What a worker must reserve to keep all of it in memory, in bytes.
+    least_memory: int = 0  # If not 0, this will do on a worker that also has `disk`.
+    disk: int = 0
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,7 @@ class ExactSeries:
     steps: int
     components: bool
     observable: str | None = None
+    confirmed: bool = False
 
     @property
     def index(self) -> str:
@@ -76,7 +79,8 @@ class ExactSeries:
     @property
     def indexes(self) -> list[str]:
         """One for each choice of what it has beyond the counts."""
-        extras = list(filter(None, [self.observable, "components" * self.components]))
+        marks = self.observable, "components" * self.components, "confirmed" * self.confirmed
+        extras = list(filter(None, marks))
         choices = (c for size in range(len(extras) + 1) for c in combinations(extras, size))
         return [":".join([self.model, *choice]) for choice in choices]
 
@@ -105,6 +109,7 @@ class Job:
     created_at: datetime
     started_at: datetime | None
     finished_at: datetime | None
+    disputed: str | None = None  # Why its result is in doubt.
 
     @classmethod
     def from_record(cls, record: Mapping[str, str]) -> "Job":
@@ -135,6 +140,7 @@ class Job:
             created_at=utc(record["created"]),
             started_at=utc(record["started"]) if "started" in record else None,
             finished_at=utc(record["finished"]) if "finished" in record else None,
+            disputed=record.get("disputed"),
         )
 
 
@@ -147,6 +153,7 @@ class Worker:
     memory: int
     strip_memory: int  # `memory` less the part that is kept for small jobs.
     version: str
+    disk: int = 0  # The room in its scratch directory.
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """The workers' side of the store: claim tasks under leases, and report how they went."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -17,6 +17,7 @@ class Opening:
     slots: int
     memory: int
     all_cores: bool  # Such tasks of one job run one after another on a worker.
+    disk: int = 0
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,10 @@ class TaskQueue:
         )
         return [(task["job"], task["label"]) for task in lapsed if task["job"]]
 
+    def advertise(self, strip_keys: Collection[str], seconds: float) -> list[str]:
+        """Say for so long that a worker could resume these strips. Returns the finished ones."""
+        return list(self._call("advertise", strips=list(strip_keys), span=round(seconds * 1000)))
+
     def prove(self, worker_id: str) -> None:
         """For a pool process to call, since that shows that the worker's tasks get through."""
         self._call("prove", worker=worker_id)
@@ -70,10 +75,16 @@ class TaskQueue:
         return Cluster.from_record(self._call("cluster"))
 
     def survey(
-        self, worker: Worker, openings: Mapping[Lane, Opening]
+        self,
+        worker: Worker,
+        openings: Mapping[Lane, Opening],
+        checkpoints: Collection[str] = (),
+        patience_seconds: float = 0,
     ) -> tuple[Cluster, list[Candidate]]:
+        """A strip that only another worker could resume is left to that one for a while."""
         lanes = {lane: asdict(opening) for lane, opening in openings.items()}
-        reply = self._call("survey", worker=worker.id, lanes=lanes)
+        held, patience = dict.fromkeys(checkpoints, True), round(patience_seconds * 1000)
+        reply = self._call("survey", worker=worker.id, lanes=lanes, held=held, patience=patience)
         candidates = [Candidate(_task(record), record["job"]) for record in reply["candidates"]]
         return Cluster.from_record(reply), candidates
 
@@ -95,10 +106,19 @@ class TaskQueue:
         self._call("withdraw", token=token)
 
     def beat(
-        self, token: str, fraction: float, stage: str, pace: float, computing_seconds: float = 0
+        self,
+        token: str,
+        fraction: float,
+        stage: str,
+        pace: float,
+        computing_seconds: float = 0,
+        resumed: float = 0,
     ) -> bool:
-        """Renew the lease. `pace` is time taken over time predicted. False means: stop."""
-        progress = {"fraction": fraction, "stage": stage, "pace": pace}
+        """Renew the lease. False means: stop.
+
+        `pace` is time taken over time predicted, and `resumed` the fraction that a checkpoint held.
+        """
+        progress = {"fraction": fraction, "stage": stage, "pace": pace, "resumed": resumed}
         return bool(
             self._call("beat", token=token, computing_seconds=computing_seconds, **progress)
         )
@@ -106,6 +126,27 @@ class TaskQueue:
     def result(self, key: str) -> str | None:
         """A task's result as JSON text, if it is stored."""
         return self._call_with_result("result", key=key) or None
+
+    def result_keys(self, prefix: str) -> Iterator[str]:
+        """A key may come twice."""
+        cursor = "0"
+        while cursor:
+            batch = self._call("result_keys", prefix=prefix, cursor=cursor)
+            yield from batch["keys"]
+            cursor = batch.get("cursor")
+
+    def longest(self, like: ExactSeries) -> str | None:
+        """The key of the longest exact series of this sort."""
+        found = self._call_with_result("exact_series", index=like.index)
+        return found["key"] if found else None
+
+    def dispute(
+        self, key: str, listing: ExactSeries, reason: str, *, discard: Iterable[str]
+    ) -> None:
+        """Keep a result for its jobs alone, tell them why, and delete the results in `discard`."""
+        arguments = {"indexes": listing.indexes, "reason": reason, "discard": list(discard)}
+        while "again" in self._call("dispute", key=key, **arguments):
+            pass
 
     def succeed(
         self,
@@ -148,4 +189,6 @@ def _task(record: Mapping[str, Any]) -> Task:
         input=record["input"],
         weight=float(record["weight"]),
         memory=int(record["memory"]),
+        least_memory=int(record.get("least_memory", 0)),
+        disk=int(record.get("disk", 0)),
     )

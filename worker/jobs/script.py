@@ -18,12 +18,10 @@ from worker.jobs.model import FORMAT_VERSION
 
 TIMEOUT_SECONDS = 1.5
 
+_PARTS = "records", "jobs", "attempts", "removal", "disputes", "workers", "tokens"
 _SOURCE = "\n".join(
     [
-        *(
-            files("worker.jobs").joinpath(f"lua/{name}.lua").read_text()
-            for name in ("records", "jobs", "attempts", "removal", "workers", "tokens")
-        ),
+        *(files("worker.jobs").joinpath(f"lua/{name}.lua").read_text() for name in _PARTS),
         "return cjson.encode(operations[ARGV[2]](cjson.decode(ARGV[3])) or false)",
     ]
 )

@@ -4,7 +4,7 @@ import json
 import secrets
 from dataclasses import asdict, dataclass
 
-from worker.jobs.errors import NoSuchJob, QueueFull
+from worker.jobs.errors import NoSuchJob, QueueFull, StoreUnavailable
 from worker.jobs.model import (
     Cluster,
     ExactSeries,
@@ -69,10 +69,10 @@ class JobStore:
             )
         return Job.from_record(reply["job"])
 
-    async def submit_answered(self, submission: Submission, result_key: str) -> Job:
-        """Store a job that an exact series, which is never deleted, already answers."""
+    async def submit_answered(self, submission: Submission, result_key: str) -> Job | None:
+        """Store a job that a stored result answers. None if that has gone since it was found."""
         reply = await self._call("submit", job=_new_job(submission, result_key), max_unfinished=0)
-        return Job.from_record(reply["job"])
+        return None if "full" in reply else Job.from_record(reply["job"])
 
     async def job(self, job_id: str) -> Job | None:
         record = await self._call("job", id=job_id)
@@ -124,9 +124,17 @@ class JobStore:
 
     async def result(self, job: Job) -> Json:
         """The result that answers a succeeded job. It may be of a longer series."""
-        if not (text := await self._call("result", key=job.result_key)):
+        if (result := await self.result_at(job.result_key)) is not None:
+            return result
+        # A dispute moves a result.
+        now = await self.job(job.id)
+        if now is None or now.result_key == job.result_key:
             raise NoSuchJob(job.id)
-        return dict(json.loads(text))
+        raise StoreUnavailable(f"the result of job {job.id} has just been disputed")
+
+    async def result_at(self, key: str) -> Json | None:
+        text = await self._call("result", key=key)
+        return dict(json.loads(text)) if text else None
 
     async def has_result(self, key: str) -> bool:
         return bool(await self._call("has_result", key=key))
@@ -138,21 +146,25 @@ class JobStore:
         steps: int | None = None,
         components: bool = False,
         observable: str | None = None,
+        confirmed: bool = False,
     ) -> tuple[str, Json] | None:
         """Key and result of the shortest exact series that reaches `steps`, or of the longest."""
-        index = ExactSeries(model, 0, components, observable).index
+        index = ExactSeries(model, 0, components, observable, confirmed).index
         found = await self._call("exact_series", index=index, steps=steps)
         return (found["key"], json.loads(found["result"])) if found else None
 
     async def cluster(self) -> Cluster:
         return Cluster.from_record(await self._call("cluster"))
 
-    async def largest_worker(self) -> Worker | None:
-        """The live worker with most memory or, while none is up, the one that last was."""
+    async def known_workers(self) -> list[Worker]:
+        """The live workers, most memory first or, while none is up, the largest that last was."""
         if workers := (await self.cluster()).workers:
-            return max(workers, key=lambda worker: (worker.memory, worker.cores))
+            return sorted(workers, key=lambda w: (w.memory, w.cores, w.disk), reverse=True)
         record = await self._call("last_worker")
-        return Worker(**record) if record else None
+        return [Worker(**record)] if record else []
+
+    async def largest_worker(self) -> Worker | None:
+        return next(iter(await self.known_workers()), None)
 
     async def statistics(self) -> Statistics:
         reply = await self._call("statistics", statuses=list(Status), lanes=list(Lane))

@@ -23,6 +23,7 @@ def _reply(worker: Worker, attempts: list[Attempt]) -> replies.Worker:
         cores=worker.cores,
         memory_budget_bytes=worker.memory,
         memory_reserved_bytes=sum(attempt.memory for attempt in attempts),
+        disk_budget_bytes=worker.disk,
         tasks=[
             replies.RunningTask(
                 job=attempt.job,

@@ -35,7 +35,8 @@ async def get_result(job_id: str, context: ContextParam, form: Format = "json") 
     job = await find_job(context.store, job_id)
     require_succeeded(job)
     if job.kind == "enumeration":
-        return _formatted(await enumeration_of(context.store, job), form)
+        counts = await enumeration_of(context.store, job, even_if_disputed=True)
+        return _formatted(counts, form, job.disputed)
     if form != "json":
         raise InvalidInput("format must be json for the result of an analysis", "format")
     return JSONResponse(await context.store.result(job))
@@ -56,9 +57,9 @@ async def get_longest_series(
     return _formatted(await longest_series(context.store, model, observable), form)
 
 
-def _formatted(enumeration: Enumeration, form: str) -> Response:
+def _formatted(enumeration: Enumeration, form: str, disputed: str | None = None) -> Response:
     if form == "json":
-        return JSONResponse(enumeration.to_json())
+        return JSONResponse(enumeration.to_json() | ({"disputed": disputed} if disputed else {}))
     write, media_type, suffix = _TEXT_FORMATS[form]
     request = enumeration.request
     parts = (
@@ -69,4 +70,5 @@ def _formatted(enumeration: Enumeration, form: str) -> Response:
     )
     name = "-".join(str(part) for part in parts if part is not None)
     headers = {"Content-Disposition": f'inline; filename="{name}.{suffix}"'}
-    return Response(write(enumeration), 200, headers, media_type)
+    warning = f"# DISPUTED: {disputed}\n" if disputed else ""
+    return Response(warning + write(enumeration), 200, headers, media_type)

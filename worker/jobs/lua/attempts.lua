@@ -2,6 +2,7 @@
 -- cut off cannot overwrite what happened meanwhile.
 
 local MAX_DEATHS = 4
+local LEAST_ADVANCE = 1e-6
 
 local function read_attempt(token)
   local text = call('HGET', key('attempts'), token)
@@ -73,6 +74,7 @@ local function requeue(task_key, death)
   end
   set_task_progress(task_key, 0)
   call('HDEL', name, 'attempt', 'lapsed')
+  call('HSET', name, 'queued', now)
   call('ZREM', key('leases'), task_key)
   local lane, due = unpack(call('HMGET', name, 'lane', 'due'))
   call('ZADD', key('ready', lane), due, task_key)
@@ -125,6 +127,11 @@ function operations.beat(args)
   call('ZADD', key('leases'), now + attempt.lease, attempt.task)
   attempt.computing_seconds = args.computing_seconds
   save_attempt(attempt)
+  -- Deaths that each leave a later checkpoint do not add up: the task will get there.
+  local task = key('task', attempt.task)
+  if args.resumed > (tonumber(call('HGET', task, 'resumed')) or 0) + LEAST_ADVANCE then
+    write_hash(task, {resumed = args.resumed, deaths = 0})
+  end
   set_task_progress(attempt.task, args.fraction, args.stage, args.pace)
   return true
 end
@@ -170,7 +177,12 @@ end
 function operations.retry(args)
   local task_key = close(args.token)
   if not task_key then return false end
-  if args.memory then call('HSET', key('task', task_key), 'memory', args.memory) end
+  if args.memory then
+    local task = key('task', task_key)
+    local all, least = unpack(call('HMGET', task, 'memory', 'least_memory'))
+    if args.memory > tonumber(all) then call('HSET', task, 'memory', args.memory) end
+    if (tonumber(least) or 0) > 0 then call('HSET', task, 'least_memory', args.memory) end
+  end
   requeue(task_key, args.death)
   return true
 end

@@ -94,7 +94,7 @@ local function need(id, task, due)
     if attempt then mark_running(id) end
   else
     write_hash(name, task)
-    write_hash(name, {format = FORMAT, job = id, due = due, fraction = 0, deaths = 0})
+    write_hash(name, {format = FORMAT, job = id, due = due, queued = now, fraction = 0, deaths = 0})
     call('ZADD', key('ready', task.lane), due, task.key)
   end
 end
@@ -119,13 +119,22 @@ local function is_leased(task_key)
   return (tonumber(call('ZSCORE', key('leases'), task_key)) or 0) > now
 end
 
+-- Whether a task can run in so much memory, with so much disk for what does not fit.
+local function fits(task_key, memory, disk)
+  local all, least, spilled =
+    unpack(call('HMGET', key('task', task_key), 'memory', 'least_memory', 'disk'))
+  if not all then return false end
+  least, spilled = tonumber(least) or 0, tonumber(spilled) or 0
+  return tonumber(all) <= memory or (0 < least and least <= memory and 0 < disk and spilled <= disk)
+end
+
 -- Whether one of the job's tasks is running, or fits a worker that is ready.
 local function can_advance(id, workers)
-  local most = -1
-  for _, worker in ipairs(workers) do most = math.max(most, worker.strip_memory) end
   for _, task_key in ipairs(call('SMEMBERS', key('job', id, 'tasks'))) do
-    local memory = call('HGET', key('task', task_key), 'memory')
-    if memory and (tonumber(memory) <= most or is_leased(task_key)) then return true end
+    if is_leased(task_key) then return true end
+    for _, worker in ipairs(workers) do
+      if fits(task_key, worker.strip_memory, worker.disk or 0) then return true end
+    end
   end
   return false
 end

@@ -10,6 +10,7 @@
 --   task:KEY:jobs                   set: jobs that wait for it
 --   ready:LANE                      sorted set: unclaimed tasks by due time
 --   leases                          sorted set: claimed tasks by the time their lease ends
+--   checkpoints                     sorted set: strips that a worker could resume, by expiry
 --   attempts                        hash: token -> JSON of a run and the memory that it holds
 --   result:KEY                      JSON: what a task computed
 --   result:KEY:jobs                 set: unfinished jobs that use it
@@ -78,13 +79,15 @@ local function count(counter, amount)
   call('HINCRBYFLOAT', key('counters'), counter, amount or 1)
 end
 
+local stored_format = call('GET', key('format'))
+
 local function stamp_format()
-  call('SET', key('format'), FORMAT, 'NX')
+  if stored_format ~= FORMAT then call('SET', key('format'), FORMAT) end
   call('SET', key('last-used-since'), now, 'NX')
 end
 
-local stored_format = call('GET', key('format'))
-if stored_format and stored_format ~= FORMAT then
+-- Format 2 only adds fields, which have defaults. So its stamp is the whole of the migration.
+if stored_format and stored_format ~= FORMAT and stored_format ~= '1' then
   return redis.error_reply('FORMAT its data has format version ' .. stored_format ..
-    ', and this release of trailmill reads version ' .. FORMAT)
+    ', and this release of trailmill reads versions 1 to ' .. FORMAT)
 end

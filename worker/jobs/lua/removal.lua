@@ -15,12 +15,12 @@ local function ended_by(id, cutoff)
   return finished and tonumber(finished) <= cutoff
 end
 
--- Only what is known to be an analysis or residues may go. So an exact series of any model or
--- observable stays, whichever index lists it.
+-- Only what is known to be an analysis, disputed or residues may go. So an exact series of any model
+-- or observable stays, whichever index lists it.
 local function is_expendable(result_key)
   local text = call('GET', key('result', result_key))
   if not text then return false end
-  if result_key:find('^analysis/') then return true end
+  if result_key:find('^analysis/') or result_key:find('^disputed/') then return true end
   local readable, result = pcall(cjson.decode, text)
   return readable and type(result.modulus) == 'string'
 end
@@ -95,18 +95,25 @@ function operations.purge_jobs(args)
   return reply
 end
 
+-- One batch of the keys of results that start so, and the next cursor unless it was the last.
+local function scan_results(prefix, from)
+  local pattern = key('result', prefix .. '*')
+  local cursor, keys =
+    unpack(call('SCAN', from, 'MATCH', pattern, 'COUNT', 5 * BATCH, 'TYPE', 'string'))
+  for i, name in ipairs(keys) do keys[i] = name:sub(#key('result', '') + 1) end
+  return keys, cursor ~= '0' and cursor or nil
+end
+
 function operations.purge_strips(args)
   write_even_if_full()
-  local pattern = key('result', 'strip/*')
-  local cursor, names =
-    unpack(call('SCAN', args.cursor, 'MATCH', pattern, 'COUNT', 5 * BATCH, 'TYPE', 'string'))
-  local reply = {removed = 0, bytes = 0, cursor = cursor ~= '0' and cursor or nil}
+  local task_keys, cursor = scan_results('strip/', args.cursor)
+  local reply = {removed = 0, bytes = 0, cursor = cursor}
   local undated = call('GET', key('last-used-since')) or now
-  for _, name in ipairs(names) do
-    local task_key = name:sub(#key('result', '') + 1)
+  for _, task_key in ipairs(task_keys) do
     local used = tonumber(call('ZSCORE', key('last-used'), task_key) or undated)
     if used <= args.cutoff and call('EXISTS', key('result', task_key, 'jobs')) == 0 then
-      reply.removed, reply.bytes = reply.removed + 1, reply.bytes + call('STRLEN', name)
+      reply.removed = reply.removed + 1
+      reply.bytes = reply.bytes + call('STRLEN', key('result', task_key))
       if not args.dry_run then delete_results({task_key}) end
     end
   end

@@ -86,13 +86,40 @@ function operations.leave(args)
   dismiss_worker(args.worker)
 end
 
-local function first_candidates(lane, memory, busy_jobs)
+-- An advertisement outlives its worker a little, since that may only be restarting.
+function operations.advertise(args)
+  call('ZREMRANGEBYSCORE', key('checkpoints'), '-inf', now)
+  local finished = {}
+  for _, strip in ipairs(args.strips) do
+    if call('EXISTS', key('result', 'strip/' .. strip)) == 1 then
+      finished[#finished + 1] = strip
+    else
+      call('ZADD', key('checkpoints'), 'GT', now + args.span, strip)
+    end
+  end
+  return finished
+end
+
+local function strip_of(task_key)
+  return task_key:match('^strip/([^/]+)') or ''
+end
+
+local function awaits_another_worker(task_key, args)
+  local strip = strip_of(task_key)
+  return not args.held[strip]
+    and (tonumber(call('ZSCORE', key('checkpoints'), strip)) or 0) > now
+    and now - (tonumber(call('HGET', key('task', task_key), 'queued')) or 0) < args.patience
+end
+
+-- Of the first few, those that this worker could resume come before the others.
+local function first_candidates(name, lane, busy_jobs, args)
   local found = {}
-  for offset = 0, call('ZCARD', key('ready', lane)) - 1, 32 do
-    for _, task_key in ipairs(call('ZRANGE', key('ready', lane), offset, offset + 31)) do
-      local needed, job = unpack(call('HMGET', key('task', task_key), 'memory', 'job'))
-      if tonumber(needed) <= memory and not busy_jobs[job] then
-        found[#found + 1] = read_hash(key('task', task_key))
+  for offset = 0, call('ZCARD', key('ready', name)) - 1, 32 do
+    for _, task_key in ipairs(call('ZRANGE', key('ready', name), offset, offset + 31)) do
+      if not busy_jobs[call('HGET', key('task', task_key), 'job')]
+        and fits(task_key, lane.memory, lane.disk) and not awaits_another_worker(task_key, args) then
+        local place = args.held[strip_of(task_key)] and 1 or #found + 1
+        table.insert(found, place, read_hash(key('task', task_key)))
         if #found == CANDIDATES_PER_LANE then return found end
       end
     end
@@ -114,7 +141,7 @@ function operations.survey(args)
   survey.candidates = {}
   for name, lane in pairs(args.lanes) do
     if lane.slots > 0 then
-      for _, task in ipairs(first_candidates(name, lane.memory, lane.all_cores and busy_jobs or {})) do
+      for _, task in ipairs(first_candidates(name, lane, lane.all_cores and busy_jobs or {}, args)) do
         survey.candidates[#survey.candidates + 1] = task
       end
     end

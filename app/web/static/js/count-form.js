@@ -3,23 +3,35 @@
 import { post } from "./api.js";
 import { actionForm, choice, choices, field } from "./controls.js";
 import { card, fill, h } from "./dom.js";
-import { bytes, duration, plural } from "./format.js";
+import { bytes, duration, plural, title } from "./format.js";
+import { MODELS } from "./models.js";
 
 const TYPING_PAUSE_MS = 150;
 const RETRY_MS = 2000;
+const OBSERVABLES = [...new Set(Object.values(MODELS).flatMap((model) => model.observables))];
 
 // What was last typed, for when the user comes back from a result.
 let draft = { model: "trails", unit: "steps", size: "31" };
 
+/** Goes to the form, filled in with a request, so that its cost is seen before it is sent. */
+export function proposeCount({ model, steps, modulus, components, observable, confirm }) {
+  const options = { modulus: modulus ?? "", components, observable: observable ?? "", confirm };
+  draft = { model, unit: "steps", size: String(steps), ...options };
+  location.hash = "#/";
+}
+
 export function countForm({ signal }) {
   const estimate = h("div", { id: "estimate", role: "status" });
   const size = field("", "size", { type: "number", min: 0, required: true });
+  const observables = choices("Also measure", "observable", { "": "Nothing", ...titles(OBSERVABLES) });
   const form = actionForm(
     "Count",
     submit,
-    choices("Model", "model", { trails: "Trails", walks: "Walks" }),
+    choices("Model", "model", titles(["trails", ...Object.keys(MODELS)])),
     choices("Size by", "unit", { steps: "Steps", width: "Width" }),
     size,
+    observables,
+    choice("Confirm by an independent recount", { type: "checkbox", name: "confirm" }),
     field("Label (optional)", "label", { maxlength: 200 }),
     h(
       "details",
@@ -35,13 +47,25 @@ export function countForm({ signal }) {
   );
   const inputs = form.elements;
   for (const [name, value] of Object.entries(draft)) {
-    inputs[name][name === "components" ? "checked" : "value"] = value;
+    inputs[name][inputs[name].type === "checkbox" ? "checked" : "value"] = value;
   }
 
   let timer;
   let latest = 0;
 
+  function offerWhatTheModelHas() {
+    const model = MODELS[inputs.model.value];
+    for (const radio of inputs.observable) {
+      radio.disabled = Boolean(radio.value) && !model.observables.includes(radio.value);
+      if (radio.disabled && radio.checked) inputs.observable[0].checked = true;
+    }
+    observables.hidden = !model.observables.length;
+    inputs.components.disabled = model.closed;
+    if (model.closed) inputs.components.checked = false;
+  }
+
   function changed() {
+    offerWhatTheModelHas();
     draft = Object.fromEntries(new FormData(form));
     const bySteps = inputs.unit.value === "steps";
     const caption = bySteps ? "Number of steps" : "Width M, for 4M + 3 steps";
@@ -87,12 +111,18 @@ export function countForm({ signal }) {
   return card("New count", form);
 }
 
+function titles(names) {
+  return Object.fromEntries(names.map((name) => [name, title(name)]));
+}
+
 function request(inputs) {
   return {
     model: inputs.model.value,
     [inputs.unit.value]: inputs.size.valueAsNumber,
     modulus: inputs.modulus.value.trim() || null,
     components: inputs.components.checked,
+    observable: inputs.observable.value || null,
+    confirm: inputs.confirm.checked,
   };
 }
 
@@ -121,6 +151,10 @@ function describe(estimate, useSteps) {
     h(
       "small",
       {},
+      estimate.recount_only && "The first count is stored, so this is the recount alone. ",
+      estimate.disk_bytes > 0 &&
+        `Up to ${bytes(estimate.disk_bytes)} of disk, for checkpoints` +
+          (estimate.spills ? " and what does not fit in memory. " : ". "),
       `Predicted for ${plural(estimate.cores, "idle core")}`,
       estimate.extrapolated ? ", and extrapolated beyond measured sizes." : ".",
     ),

@@ -3,9 +3,11 @@
 import { LATTICE_GAMMA } from "./analysis-form.js";
 import { getText, post } from "./api.js";
 import { actionButton } from "./controls.js";
+import { proposeCount } from "./count-form.js";
 import { card, cardWithActions, errorBox, facts, h, table } from "./dom.js";
 import { bfile, copyButton, downloadButton } from "./export.js";
-import { bytes, duration, localTime } from "./format.js";
+import { bytes, duration, localTime, plural, title, words } from "./format.js";
+import { MODELS } from "./models.js";
 import { reproduction } from "./reproduce.js";
 
 const FORMATS = [
@@ -19,22 +21,30 @@ const CHECKS = {
   capped_and_plain_strips_agree: "Capped and plain strips agree where they overlap",
   rotation_symmetry: "C(h,v) = C(v,h) wherever both are known",
   counts_are_4_mod_8: "Counts are 4 modulo 8, as the lattice's symmetry demands",
+  independent_recount: "A second count, made another way, agrees in every term",
 };
 
 export function countsResult(job, result) {
-  const about = [checksCard(result), provenanceCard(job, result), reproduction(job)];
+  const about = [checksCard(job, result), provenanceCard(job, result), reproduction(job)];
   return h(
     "div",
     { class: "result" },
     analyseCard(job),
-    h("div", { class: "stack" }, countsCard(job, result), componentsCard(result)),
+    h("div", { class: "stack" }, countsCard(job, result), triangleCard(result), componentsCard(result)),
     h("div", { class: "stack" }, about),
   );
 }
 
-function countsCard(job, { model, steps, modulus, counts }) {
+function countsCard(job, result) {
+  const { model, observable, steps, modulus, counts } = result;
   const errors = errorBox();
-  const name = `${model}-${steps}${modulus ? `-mod-${modulus}` : ""}`;
+  const name = [model, observable, String(steps), modulus && `mod-${modulus}`]
+    .filter(Boolean)
+    .join("-");
+  const columns = { [model]: counts };
+  if (observable && !isTriangle(result)) columns[observable] = result[observable];
+  const headings = Object.keys(columns).map((key) => words(key) + (modulus ? ` mod ${modulus}` : ""));
+  const rows = counts.map((_, n) => [n, ...Object.values(columns).map((column) => column[n])]);
   const downloads = FORMATS.map(([label, format, suffix]) =>
     downloadButton(label, errors, `${name}.${suffix}`, () =>
       getText(`${job.links.result}?format=${format}`),
@@ -44,7 +54,25 @@ function countsCard(job, { model, steps, modulus, counts }) {
     modulus ? "Residues" : "Exact counts",
     [copyButton("Copy counts", errors, bfile(counts)), downloads],
     errors,
-    digitsTable(["n", modulus ? `${model} mod ${modulus}` : model], [...counts.entries()]),
+    digitsTable(["n", ...headings], rows),
+    observable && h("small", {}, `The b-file holds ${words(observable)}; CSV and JSON hold both.`),
+  );
+}
+
+function isTriangle(result) {
+  return Array.isArray(result[result.observable]?.[0]);
+}
+
+function triangleCard(result) {
+  if (!isTriangle(result)) return null;
+  const rows = result[result.observable];
+  const columns = [...Array(Math.max(...rows.map((row) => row.length))).keys()];
+  return card(
+    title(result.observable),
+    digitsTable(
+      ["n", ...columns.map((m) => `m = ${m}`)],
+      rows.map((row, n) => [n, ...columns.map((m) => row[m] ?? "")]),
+    ),
   );
 }
 
@@ -74,14 +102,18 @@ function analyseCard(job) {
       "Residues say nothing about growth. Count without a modulus to analyse a series.";
     return card("Analysis", h("p", { class: "muted" }, reason));
   }
+  if (job.disputed) return card("Analysis", h("p", { class: "muted" }, "Not of a disputed series."));
   const errors = errorBox();
+  // Closed paths have another exponent.
+  const gamma = MODELS[job.request.model].closed ? undefined : LATTICE_GAMMA;
+  const bias = gamma ? `, with λ biased at γ = ${gamma}` : "";
   async function analyse() {
-    const request = { job: job.id, gamma: LATTICE_GAMMA, label: job.label };
+    const request = { job: job.id, gamma, label: job.label };
     location.hash = `#/jobs/${(await post("/v1/analyses", request)).id}`;
   }
   return card(
     "Analysis",
-    h("p", {}, `Estimate λ, γ, A and Δ from these counts, with λ biased at γ = ${LATTICE_GAMMA}.`),
+    h("p", {}, `Estimate λ, γ, A and Δ from these counts${bias}.`),
     h(
       "div",
       { class: "row" },
@@ -92,11 +124,19 @@ function analyseCard(job) {
   );
 }
 
-function checksCard({ checks }) {
-  const items = checks.map((name) =>
-    h("li", { title: name }, CHECKS[name] ?? name.replaceAll("_", " ")),
+function checksCard(job, { checks, steps, confirmed_steps: confirmed }) {
+  const items = checks.map((name) => h("li", { title: name }, CHECKS[name] ?? title(name)));
+  const state =
+    confirmed === null
+      ? "Not yet confirmed by a recount."
+      : `Confirmed by a recount to ${plural(confirmed, "step")}.`;
+  const onclick = () => proposeCount({ ...job.request, confirm: true });
+  const offer = confirmed !== steps && h("button", { class: "quiet", onclick }, "Confirm…");
+  return card(
+    "Checks passed",
+    h("ul", { class: "checks" }, items),
+    h("div", { class: "row" }, h("span", { id: "confirmed" }, state), offer),
   );
-  return card("Checks passed", h("ul", { class: "checks" }, items));
 }
 
 function provenanceCard(job, { provenance, width }) {

@@ -32,6 +32,15 @@ export function plural(count, noun) {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }
 
+/** One of the server's names, like closed_trails, in running text. */
+export function words(name) {
+  return name.replaceAll("_", " ");
+}
+
+export function title(name) {
+  return name[0].toUpperCase() + words(name).slice(1);
+}
+
 export function localTime(timestamp) {
   return new Date(timestamp).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
 }
@@ -56,8 +65,12 @@ export function subject({ kind, request }) {
   if (kind === "analysis") {
     return `Analysis of ${request.model || request.file || "a series"}, ${request.terms} terms`;
   }
-  const model = request.model[0].toUpperCase() + request.model.slice(1);
   const modulus = request.modulus ? ` mod ${request.modulus}` : "";
-  const components = request.components ? ", with components" : "";
-  return `${model} to ${plural(request.steps, "step")}${modulus}${components}`;
+  const extras = [
+    request.observable && words(request.observable),
+    request.components && "components",
+    request.confirm && "a recount",
+  ].filter(Boolean);
+  const more = extras.length ? `, with ${extras.join(" and ")}` : "";
+  return `${title(request.model)} to ${plural(request.steps, "step")}${modulus}${more}`;
 }

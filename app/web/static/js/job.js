@@ -21,7 +21,7 @@ export function jobView({ me, signal }, id) {
     progress.update(job);
     if (result) {
       const present = job.kind === "analysis" ? analysisResult : countsResult;
-      fill(view, heading(job), present(job, result, { me, signal }), deletion(job));
+      fill(view, heading(job), dispute(job), present(job, result, { me, signal }), deletion(job));
     } else if (!isUnfinished(job) || !view.contains(progress.element)) {
       fill(view, heading(job), withoutResult(job));
     }
@@ -65,6 +65,11 @@ function heading(job) {
     h("p", {}, job.label),
     h("small", {}, `Job ${job.id}, submitted by ${job.owner}`),
   );
+}
+
+function dispute({ disputed }) {
+  const advice = "They answer no other request; count again, with a recount, before using them.";
+  return disputed && errorBox(`These counts are disputed: ${disputed}. ${advice}`);
 }
 
 function leave() {

@@ -20,8 +20,8 @@ export function progressDisplay() {
     const running = job.status === "running";
     const eta = left === null ? "" : `, ETA ${duration(Math.max(1, Math.round(left)))}`;
     const waiting = running && left === null; // It has begun, but its workers are gone.
-    status.className = `status ${waiting ? "queued" : job.status}`;
-    setText(status, waiting ? "waiting" : job.status);
+    status.className = `status ${waiting ? "queued" : job.disputed ? "failed" : job.status}`;
+    setText(status, waiting ? "waiting" : job.disputed ? "disputed" : job.status);
     setText(amount, running ? ` ${percent(fraction)}${eta}` : "");
     bar.hidden = !isUnfinished(job);
     bar.value = fraction;

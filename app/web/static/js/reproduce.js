@@ -42,8 +42,8 @@ function commands(job) {
 
 function body({ kind, request }) {
   if (kind === "enumeration") {
-    const { model, steps, modulus, components } = request;
-    return json({ model, steps, modulus, components });
+    const { model, steps, modulus, components, observable = null, confirm = false } = request;
+    return json({ model, steps, modulus, components, observable, confirm });
   }
   if (isOfJob(request)) return json({ job: request.job, ...request.options });
   const options = { ...request.options, force: request.force ?? null };

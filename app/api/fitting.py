@@ -1,0 +1,46 @@
+"""Which of the workers' machines a request is planned for."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from starlette.concurrency import run_in_threadpool
+
+from app.api.context import Context
+from worker.enumeration import Enumeration, Machine, Request, TooLarge, format_bytes, require_fit
+from worker.lanes import strip_memory
+
+
+class Fit(NamedTuple):
+    machine: Machine
+    refusal: TooLarge | None = None
+
+
+async def machines(context: Context) -> list[Machine]:
+    """What one strip can have, largest first. Until a worker has been seen, assume this machine."""
+    if workers := await context.store.known_workers():
+        return list(dict.fromkeys(Machine(w.cores, w.strip_memory, w.disk) for w in workers))
+    here = context.settings.this_machine()
+    return [replace(here, memory_bytes=strip_memory(here.memory_bytes))]
+
+
+async def best_fit(context: Context, request: Request, first: Enumeration | None) -> Fit:
+    """The largest machine that the request fits or, with why not, the one that comes nearest."""
+    return await run_in_threadpool(_best_fit, await machines(context), request, first)
+
+
+def _best_fit(candidates: list[Machine], request: Request, first: Enumeration | None) -> Fit:
+    misfits = []
+    for machine in candidates:
+        # What fits in memory runs, with no checkpoints, however little room the disk has.
+        for variant in dict.fromkeys([machine, replace(machine, disk_bytes=0)]):
+            try:
+                require_fit(request, variant, first=first)
+                return Fit(variant)
+            except TooLarge as error:
+                message = str(error)
+                if variant != machine:
+                    message += f"; there is only {format_bytes(machine.disk_bytes)} of scratch disk"
+                misfits.append(
+                    (machine, TooLarge(message, error.needed_bytes, error.largest_steps))
+                )
+    return Fit(*max(misfits, key=lambda misfit: misfit[1].largest_steps or 0))

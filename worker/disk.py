@@ -1,0 +1,63 @@
+"""A worker's scratch directory: what it offers the cluster, and which strips use it."""
+
+import logging
+import math
+import time
+from collections.abc import Collection
+from types import SimpleNamespace
+from typing import cast
+
+from worker.enumeration import DiskFailed, Scratch, Strip, estimate_strip
+from worker.jobs.model import Attempt, Lane
+
+log = logging.getLogger(__name__)
+
+# The rest is left for the store, which may be on the same disk.
+_USABLE_SHARE = 0.95
+_MEASURE_SECONDS = 5
+_TIDY_SECONDS = 3600
+
+
+def room(scratch: Scratch) -> int:
+    """What a strip may count on. 0 if the directory cannot be used."""
+    try:
+        return int(scratch.room_bytes() * _USABLE_SHARE)
+    except DiskFailed:
+        return 0
+
+
+def scratch_for(scratch: Scratch | None, strip: Strip, attempt: Attempt) -> Scratch | None:
+    """A strip that fits in memory does without, if it is over at once or the disk is too small."""
+    cost = estimate_strip(strip, attempt.threads)
+    if not scratch or attempt.memory < cost.budget_bytes or strip.key in scratch.resumable():
+        return scratch
+    if attempt.lane is Lane.INSTANT:
+        return None
+    if room(scratch) >= cost.disk_bytes:
+        return scratch
+    log.warning("job=%s %s has no room for checkpoints", attempt.job, scratch.directory)
+    return None
+
+
+class Caretaker:
+    """For the scheduler, which calls it at every heartbeat."""
+
+    def __init__(self, scratch: Scratch) -> None:
+        self._scratch = scratch
+        self._room = 0
+        self._measured = self._tidied = -math.inf
+
+    def inspect(self) -> tuple[int, list[str]]:
+        """The room, and the keys of the strips that could carry on from here."""
+        now = time.monotonic()
+        if now - self._tidied > _TIDY_SECONDS:
+            self._scratch.tidy()
+            self._tidied = now
+        if now - self._measured > _MEASURE_SECONDS:
+            self._room, self._measured = room(self._scratch), now
+        return self._room, self._scratch.resumable()
+
+    def discard(self, strip_keys: Collection[str]) -> None:
+        if strip_keys:
+            # Only a strip's key is read.
+            self._scratch.discard(cast(Strip, SimpleNamespace(key=key)) for key in strip_keys)
