@@ -47,6 +47,11 @@ def test_our_exports_are_read_with_their_observable(export):
     assert max(series.up_to(11).observed["end_to_end"]) == 11
 
 
+def test_a_heading_may_be_written_as_words():
+    text = result_to_csv(counted("trails", "end_to_end"))
+    assert read_series(text.replace("end_to_end", "End-to-end")) == read_series(text)
+
+
 def test_a_named_column_is_read_alone():
     text = as_json(counted("trails", "revisits"))
     assert read_series(text, column="revisits_0") == Series.from_counts(WALKS[:24])

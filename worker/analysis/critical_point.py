@@ -23,7 +23,7 @@ from worker.analysis.trend import Trend
 _FEWEST_FOR_SPREAD = 3
 # These are set on the tuning half of benchmarks/analysis_calibration.py. The first are the shares
 # of the drift, as the length grows by a factor e, that are taken to be still to come.
-_DRIFT_TO_COME = {"x_c": 0.2, "biased_x_c": 0.18, "gamma": 0.3}
+_DRIFT_TO_COME = {"x_c": 0.16, "biased_x_c": 0.18, "gamma": 0.3}
 _SCATTERS_WITHOUT_DRIFT = 3
 _OVERSHOOT = 0.7
 

@@ -39,7 +39,7 @@ class Column:
 
     def holds_terms(self) -> bool:
         """Ratios, times and names are not a series."""
-        texts = ungrouped([cell.text for cell in self.cells if cell.text][:10])
+        texts = ungrouped([cell.text for cell in self.cells if cell.text])[:10]
         return 2 * sum(map(looks_exact, texts)) > len(texts)
 
 

@@ -1,5 +1,6 @@
 """What a count's JSON or CSV holds beside the counts: `end_to_end`, or `revisits_0` and so on."""
 
+import re
 from collections.abc import Sequence
 from itertools import count, takewhile
 
@@ -26,7 +27,7 @@ def chosen_terms(
     terms = terms_of(choose(columns, selection.column, report, beside), selection, report, trusted)
     for name, group in observed.items():
         try:
-            rows = _rows(group, selection, trusted)
+            rows = _rows(name, group, selection, trusted)
             if name == REVISITS:
                 _require_sums(terms, rows)
         except InvalidInput as error:
@@ -39,7 +40,7 @@ def chosen_terms(
 
 def _observed_columns(columns: list[Column]) -> dict[str, list[Column]]:
     """None in a table that has nothing else, where they are the series."""
-    exact = {c.key: c for c in columns if not c.is_n and c.holds_terms()}
+    exact = {re.sub("[ -]", "_", c.key): c for c in columns if not c.is_n and c.holds_terms()}
     triangle = takewhile(exact.__contains__, (f"{REVISITS}_{m}" for m in count()))
     keys = {END_TO_END: [END_TO_END] * (END_TO_END in exact), REVISITS: list(triangle)}
     if sum(map(len, keys.values())) == len(exact):
@@ -47,12 +48,12 @@ def _observed_columns(columns: list[Column]) -> dict[str, list[Column]]:
     return {name: [exact[key] for key in group] for name, group in keys.items() if group}
 
 
-def _rows(group: list[Column], selection: Selection, trusted: bool) -> dict[int, tuple[int, ...]]:
+def _rows(name: str, group: list[Column], selection: Selection, trusted: bool) -> dict[int, tuple[int, ...]]:
     columns = [terms_of(column, selection, Report(column.name), trusted) for column in group]
     for term in (term for terms in columns for term in terms):
         if not isinstance(term.value, int) or term.value < 0:
             raise refusal("a value is negative, or not a whole number", term.line)
-    if group[0].key == END_TO_END and not trusted:
+    if name == END_TO_END and not trusted:
         step = max(1, columns[0][1].n - columns[0][0].n) if len(columns[0]) > 1 else 1
         values = [term.value for term in columns[0]]
         require_plausible(Series.from_counts(values, columns[0][0].n, step), columns[0])
