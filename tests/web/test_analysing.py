@@ -2,14 +2,17 @@
 
 import json
 import random
+import shutil
 from math import comb
 from xml.etree import ElementTree
 
 import pytest
 from playwright.sync_api import expect
 
-from app.analysis_summary import with_error
+from app.analysis_summary import summarise, with_error
+from app.plots import figures
 from tests.published import TRAILS
+from tests.service.harness import STORED
 from tests.web.browsing import button, download, fits_a_phone, reproduce
 from worker.enumeration import to_bfile
 
@@ -175,6 +178,19 @@ def test_a_series_that_defeats_the_methods_says_so_in_place_of_plots(server, vis
     expect(page.locator(".estimates")).to_contain_text("λ not found")
     expect(page.locator(".empty").first).to_contain_text("Not available")
     expect(page.locator("main")).not_to_contain_text("undefined")
+
+
+def test_an_analysis_that_release_0_1_0_stored_is_still_shown(lab, visit):
+    shutil.copytree(STORED / "format-1", lab.data_dir)
+    server = lab.serve()
+    (job,) = [job for job in server.get("/v1/jobs")["jobs"] if job["kind"] == "analysis"]
+    page = visit(server, f"/#/jobs/{job['id']}")
+    result = shown_result(server, page)
+    growth = with_error(*(result["estimates"]["lambda"][part] for part in ("value", "error")))
+    expect(page.locator(".estimates")).to_contain_text(growth)
+    expect(page.locator("main")).not_to_contain_text("undefined")
+    assert growth in summarise(result)
+    assert list(figures(result)) == list(LABELS)
 
 
 def test_errors_are_bracketed_as_on_the_command_line(server, visit):

@@ -49,7 +49,7 @@ const MORE_OPTIONS = [
   ["lambda", "Assumed λ", "estimated"],
   ["x_c", "or assumed x_c", "estimated"],
   ["delta", "Assumed Δ", "estimated"],
-  ["ladder", "Ladder of correction exponents", "such as 11/16, 1, 11/8"],
+  ["ladder", "Ladder of exponents", "11/16, 1, 11/8, …"],
   ["nu", "Assumed ν", "estimated"],
   ["orders", "Orders of approximants", "1, 2, 3"],
   ["correction_terms", "Correction terms", "automatic"],
