@@ -53,8 +53,8 @@ def test_a_modulus_travels_as_a_string(client, monkeypatch):
 
 def test_errors_are_of_the_same_kinds_as_here(client):
     with pytest.raises(trailmill.TooLarge) as refusal:
-        client.count("trails", 87)
-    assert 30 < refusal.value.largest_steps < 87
+        client.count("trails", 127)
+    assert 30 < refusal.value.largest_steps < 127
     with pytest.raises(trailmill.InvalidInput, match="too few terms"):
         client.analyse(TRAILS[:5])
     job = client.cancel(client.submit(**lasting(120)))

@@ -74,3 +74,12 @@ def test_no_order_of_arrival_exceeds_a_budget_or_a_lanes_slots(rounds):
         assert sum(attempt.memory for attempt in own) <= worker.memory
         for lane, opening in openings(worker).items():
             assert sum(attempt.lane is lane for attempt in own) <= opening.slots
+
+
+def test_a_strip_that_must_spill_gets_all_cores_and_all_but_the_reserve():
+    task = Task("day", "strip", Lane.HOURS, "day", "{}", 1, 5000, least_memory=500, disk=9000)
+    worker = replace(WORKER, disk=9000)
+    (attempt,) = start(Candidate(task, "job"), worker=worker, per_thread=60)
+    assert (attempt.threads, attempt.memory) == (4, 750)
+    (attempt,) = start(Candidate(task, "job"), worker=worker, per_thread=200)
+    assert (attempt.threads, attempt.memory) == (2, 750)

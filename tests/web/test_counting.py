@@ -6,7 +6,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.published import TRAILS, WALKS
+from tests.published import REVISITS_AT_14, TRAILS, WALKS
 from tests.service.sizes import lasting
 from tests.web.browsing import button, copied, download, fits_a_phone, reproduce
 from worker.enumeration import to_bfile, to_csv
@@ -38,7 +38,7 @@ def test_a_keyboard_alone_gets_from_the_form_to_the_counts(server, visit):
 def test_a_request_that_cannot_run_says_why_before_it_is_sent(server, visit):
     page = visit(server)
     estimate = page.locator("#estimate")
-    page.get_by_label("Number of steps").fill("87")
+    page.get_by_label("Number of steps").fill("127")
     expect(estimate).to_contain_text("Too large")
     button(page, re.compile(r"Use \d+ steps")).click()
     expect(estimate).to_contain_text(re.compile(r"steps: about .* and .*iB"))
@@ -152,3 +152,30 @@ def test_only_the_pages_own_files_are_served(server):
     assert "frame-ancestors 'none'" in server.http.get("/").headers["content-security-policy"]
     for path in ("/static/%2e%2e/routes.py", "/static/js", "/static/%00", "/lib/widgetbundle.js"):
         assert server.http.get(path).status_code == 404
+
+
+def test_the_form_offers_what_each_model_has_and_the_result_shows_it(server, visit):
+    page = visit(server)
+    page.get_by_label("Revisits").check()
+    page.get_by_label("Walks").check()
+    expect(page.get_by_label("Revisits")).to_be_disabled()
+    expect(page.get_by_label("Nothing")).to_be_checked()
+    page.get_by_label("Closed trails").check()
+    expect(page.get_by_label("End to end")).to_be_hidden()
+
+    page.get_by_label("Trails", exact=True).check()
+    page.get_by_label("Revisits").check()
+    page.get_by_label("Number of steps").fill("14")
+    button(page, "Count").click()
+    expect(page.locator("h1")).to_have_text("Trails to 14 steps, with revisits")
+    last_row = page.locator(".counts").nth(1).locator("tbody tr").last.locator("td")
+    expect(last_row).to_have_text(["14", *map(str, REVISITS_AT_14)])
+    expect(page.locator("#confirmed")).to_contain_text("Not yet")
+    assert fits_a_phone(page)
+
+    button(page, "Confirm").click()
+    expect(page.locator("#estimate")).to_contain_text("the recount alone")
+    button(page, "Count").click()
+    expect(page.locator("#confirmed")).to_have_text("Confirmed by a recount to 14 steps.")
+    assert '"observable":"revisits","confirm":true' in copied(page, "Copy commands")
+    assert download(page, button(page, "b-file"))[0] == "trails-revisits-14.txt"
