@@ -123,7 +123,7 @@ def test_a_label_cannot_break_a_line_or_drive_the_terminal(server, run):
     ("arguments", "exit_code", "cause"),
     [
         ("submit trails", 2, "exactly one of --steps and --width"),
-        ("submit trails --steps 87", 2, "the most that fits"),
+        ("submit trails --steps 127", 2, "the most that fits"),
         ("submit trails --steps 3 --format csv", 2, "--format needs --wait"),
         (f"submit trails --steps 3 --label {'x' * 201}", 2, "label must be"),
         ("status 0123456789abcdef", 1, "no job with the id"),

@@ -65,7 +65,7 @@ class Bench:
         assert len(self.queue.tick(WORKER, 60, first=False)) == 1
         return token
 
-    def drain(self, until=lambda attempt: False, worker=WORKER):
+    def drain(self, until=lambda attempt: False, worker=WORKER, scratch=None):
         """Run real tasks in this process. Returns their attempts."""
         ran = []
         while attempts := place(
@@ -74,7 +74,7 @@ class Bench:
             if until(attempts[0]):
                 break
             assert self.queue.claim(attempts[0], worker.memory, 60)
-            execute(self.queue, attempts[0].token)
+            execute(self.queue, attempts[0].token, scratch)
             ran.append(attempts[0])
         return ran
 

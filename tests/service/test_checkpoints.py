@@ -3,89 +3,130 @@
 import random
 import re
 import resource
+import time
 from dataclasses import replace
 
 import psutil
 import pytest
 
+from tests.published import WALKS
 from tests.service.bench import GIB, WORKER, task
 from tests.service.harness import eventually, trailmill
-from tests.service.sizes import await_run, lasting, runs_of_widest, walks, widest_strip
-from worker.enumeration import estimate_strip
+from tests.service.sizes import await_run, lasting, walks, widest_strip
+from worker import work
+from worker.disk import Caretaker
+from worker.enumeration import Machine, Request, Scratch, count_strip, estimate
 from worker.jobs.model import Status
 from worker.lanes import openings
+from worker.scheduler import Scheduler
 
-BODY = lasting(1)
+BODY = lasting(0.5)
 STRIP = widest_strip(BODY)
-OFTEN = {"checkpoint_seconds": 0.02, "threads": 1}
 
 
 def files(directory):
     return list(directory.glob("trailmill-scratch/*"))
 
 
-def resumptions(worker):
-    return [float(at) / 100 for at in re.findall(rf"resumes {STRIP.key} at (\S+)%", worker.log)]
-
-
-def await_fraction(server, least):
+def await_saves(directory, saves):
     """Of the costliest strip."""
 
-    def reached():
-        tasks = [task for task in server.running_tasks() if task["label"] == STRIP.label]
-        return tasks and tasks[0]["fraction"] >= least and tasks[0]["fraction"]
+    def manifests():
+        try:
+            return {f.stat().st_mtime_ns for f in directory.glob(f"*/{STRIP.key}.*/manifest-[01]")}
+        except FileNotFoundError:
+            return set()
 
-    return eventually(reached, 60)
+    earlier = max(manifests(), default=0)
+    seen = set()
+    eventually(lambda: seen.update(at for at in manifests() if at > earlier) or len(seen) >= saves)
 
 
-def test_a_strip_carries_on_after_kills_a_restart_and_a_cancel(lab):
-    server, moments = lab.serve(**OFTEN), random.Random(10)
-    job, fraction = server.submit(BODY), 0
+def test_a_strip_carries_on_after_a_kill_a_restart_a_full_disk_and_a_cancel(lab):
+    server, moments = lab.serve(checkpoint_seconds=0.01, threads=1), random.Random(10)
 
-    def advance():
-        return await_fraction(server, fraction + moments.uniform(0.01, 0.04))
+    def running(number):
+        process = psutil.Process(await_run(server, BODY, number).pid)
+        await_saves(lab.data_dir, 2)
+        time.sleep(moments.uniform(0, 0.02))
+        return process
 
-    fraction = advance()
-    psutil.Process(await_run(server, BODY).pid).kill()
-    await_run(server, BODY, 2)
-    fraction = advance()
+    job = server.submit(BODY)
+    running(1).kill()
+    running(2).suspend()
     server.kill()
     server.start()
-    await_run(server, BODY, 3)
-    fraction = advance()
+
+    process, unlimited = running(3), resource.RLIM_INFINITY
+    process.rlimit(resource.RLIMIT_FSIZE, (2**16, unlimited))
+    assert f"the scratch directory {lab.data_dir} is full" in server.job(job, wait=30)["error"]
+    process.rlimit(resource.RLIMIT_FSIZE, (unlimited, unlimited))
+
+    job = server.submit(BODY)
+    running(4).suspend()
     server.cancel(job)
-    eventually(lambda: not server.running_tasks())
     assert trailmill("backup", lab.directory / "copy", data_dir=lab.data_dir).returncode == 0
     assert files(lab.data_dir) and not files(lab.directory / "copy")
+    eventually(lambda: not server.running_tasks())
 
     assert server.counts(server.submit(BODY)) == walks(BODY)
-    first, second, third = resumptions(server)
-    assert 0 < first < second < third
+    resumed = [float(at) for at in re.findall(rf"resumes {STRIP.key} at (\S+)%", server.log)]
+    assert len(resumed) == 4 and resumed == sorted(resumed) and resumed[0] < resumed[-1]
     eventually(lambda: not files(lab.data_dir))
 
 
-def test_a_small_worker_spills_and_a_full_disk_keeps_its_checkpoint(lab, redis):
-    api, cost = lab.api(redis), estimate_strip(STRIP, 1)
-    scratch = lab.directory / "scratch"
-    worker = lab.worker(redis, memory="150M", scratch=scratch, **OFTEN)
-    eventually(api.is_ready)
-    assert api.get("/v1/workers")["workers"][0]["disk_budget_bytes"] > cost.disk_bytes
-    estimate = api.http.post("/v1/estimates", json=BODY).json()
-    assert estimate["fits"] and estimate["disk_bytes"] > 0
-    refusal = api.http.post("/v1/jobs", json=BODY | {"steps": 127}).json()["detail"]
-    assert "of memory" in refusal and "of disk" in refusal
+def test_a_strip_spills_on_a_worker_with_less_memory_than_it_needs(bench, tmp_path):
+    request = Request("walks", 41)
+    planned = work.enumeration_work(request, Machine(1, GIB))
+    strip = work.strip_of(planned.parts[0])
+    used = count_strip(strip, threads=1, memory_bytes=GIB)
+    memory = (used.peak_working_bytes + used.peak_memory_bytes) // 2
+    small = replace(WORKER, memory=memory, strip_memory=memory, disk=GIB)
+    part = replace(planned.parts[0], least_memory=1)
+    job = bench.submit_work(replace(planned, parts=(part,)))
+    assert bench.drain(worker=replace(small, disk=0)) == []
 
-    job = api.submit(BODY)
-    await_fraction(api, 0.05)
-    process = psutil.Process(await_run(worker, BODY).pid)
-    process.rlimit(resource.RLIMIT_FSIZE, (2**16, resource.RLIM_INFINITY))
-    assert f"the scratch directory {scratch} is full" in api.job(job, wait=30)["error"]
-    process.rlimit(resource.RLIMIT_FSIZE, (resource.RLIM_INFINITY,) * 2)
+    ran = bench.drain(worker=small, scratch=Scratch(tmp_path))
+    assert [attempt.memory for attempt in ran if attempt.task == part.key] == [memory]
+    assert part.key not in [attempt.task for attempt in bench.drain()]
+    assert bench.counts(job) == list(WALKS[:42])
+    assert not files(tmp_path)
 
-    assert api.counts(api.submit(BODY)) == walks(BODY)
-    assert runs_of_widest(BODY, worker) == ["started", "failed", "started", "finished"]
-    assert resumptions(worker)[0] > 0
-    eventually(lambda: not files(scratch))
+
+def test_an_estimate_has_the_disk_and_a_refusal_names_what_is_short(lab, bench):
+    api, body = lab.api(bench), {"model": "walks", "steps": 83}
+    whole = estimate(Request(**body), Machine(1, 2**50))
+
+    def predicted(memory, disk):
+        bench.queue.tick(replace(WORKER, strip_memory=memory, disk=disk), 60, first=False)
+        return api.submit(body, "/v1/estimates")
+
+    memory = whole.least_budget_bytes
+    spilling = predicted(memory, whole.disk_bytes)
+    assert spilling["fits"] and spilling["spills"]
+    assert spilling["memory_bytes"] == memory < spilling["disk_bytes"]
+    assert "of disk" not in predicted(GIB // 4, 2**50)["refusal"]
+    assert "disk" in predicted(whole.least_budget_bytes // 2, GIB)["refusal"]
+    no_room = predicted(whole.budget_bytes, 1)
+    assert (no_room["fits"], no_room["disk_bytes"]) == (True, 0)
+
+
+def test_a_worker_discards_what_another_has_finished(bench, tmp_path):
+    scratch, strip = Scratch(tmp_path), widest_strip({"model": "walks", "steps": 20})
+    count_strip(strip, threads=1, memory_bytes=GIB, scratch=scratch)
+    scheduler = Scheduler(
+        WORKER,
+        bench.queue,
+        send=lambda token: None,
+        on_lost_message=lambda: None,
+        lease_seconds=0.001,
+        analysis_seconds=1,
+        caretaker=Caretaker(scratch),
+    )
+    scheduler.step()
+    assert scratch.resumable() == [strip.key]
+    bench.redis.set(f"trailmill:result:strip/{strip.key}", "{}")
+    eventually(lambda: scheduler.step() or not files(tmp_path), 2)
 
 
 def offered(bench, worker=WORKER, held=(), patience=60):

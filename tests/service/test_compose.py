@@ -23,6 +23,12 @@ def test_the_images_data_is_in_a_volume():
     assert f"\nVOLUME {data_dir}\n" in DOCKERFILE
 
 
+def test_workers_keep_checkpoints_in_a_volume_that_they_may_write_to():
+    scratch = SERVICES["worker"]["environment"]["TRAILMILL_SCRATCH"]
+    assert SERVICES["worker"]["volumes"] == [f"scratch:{scratch}"]
+    assert re.search(rf"install -d .*-o trailmill .*{scratch}\b", DOCKERFILE)
+
+
 def test_only_the_api_is_published_and_only_on_loopback():
     published = {name: service["ports"] for name, service in SERVICES.items() if "ports" in service}
     assert published == {"api": ["${TRAILMILL_PUBLISH:-127.0.0.1:8000}:8000"]}

@@ -157,7 +157,7 @@ def test_an_estimate_runs_nothing(server):
 
 
 def test_what_cannot_fit_is_refused_with_what_would(server):
-    body = {"model": "trails", "steps": 87}
+    body = {"model": "trails", "steps": 127}
     response = server.http.post("/v1/jobs", json=body)
     assert response.status_code == 422
     problem, estimate = response.json(), server.submit(body, "/v1/estimates")

@@ -156,15 +156,15 @@ def test_only_the_pages_own_files_are_served(server):
 
 def test_the_form_offers_what_each_model_has_and_the_result_shows_it(server, visit):
     page = visit(server)
-    page.get_by_label("Revisits").check()
-    page.get_by_label("Walks").check()
-    expect(page.get_by_label("Revisits")).to_be_disabled()
-    expect(page.get_by_label("Nothing")).to_be_checked()
-    page.get_by_label("Closed trails").check()
-    expect(page.get_by_label("End to end")).to_be_hidden()
+    page.get_by_label("Revisits", exact=True).check()
+    page.get_by_label("Walks", exact=True).check()
+    expect(page.get_by_label("Revisits", exact=True)).to_be_disabled()
+    expect(page.get_by_label("Nothing", exact=True)).to_be_checked()
+    page.get_by_label("Closed trails", exact=True).check()
+    expect(page.get_by_label("End to end", exact=True)).to_be_hidden()
 
     page.get_by_label("Trails", exact=True).check()
-    page.get_by_label("Revisits").check()
+    page.get_by_label("Revisits", exact=True).check()
     page.get_by_label("Number of steps").fill("14")
     button(page, "Count").click()
     expect(page.locator("h1")).to_have_text("Trails to 14 steps, with revisits")
