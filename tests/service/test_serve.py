@@ -10,7 +10,7 @@ import psutil
 import pytest
 import redis as redis_py
 
-from tests.published import TRAILS, WALKS
+from tests.published import POLYGONS, REVISITS_AT_14, TRAILS, WALKS
 from tests.service.harness import STORED, eventually, free_port, is_alive, trailmill
 from tests.service.sizes import await_run, lasting, walks
 
@@ -113,3 +113,20 @@ def test_data_of_format_version_1_opens(lab):
     assert server.counts(jobs["unfinished"]) == list(WALKS[:12])
     assert server.get("/v1/series/trails")["steps"] == 15
     assert server.submit({"model": "trails", "steps": 14})["status"] == "succeeded"
+    # Release 0.1 would misread what is written from now on, and this stops it from trying.
+    store = redis_py.Redis(unix_socket_path=str((lab.data_dir / "store.sock").resolve()))
+    assert store.get("trailmill:format") == b"2"
+
+
+def test_data_of_format_version_2_opens(lab):
+    shutil.copytree(STORED / "format-2", lab.data_dir)
+    server = lab.serve()
+    jobs = {job["label"]: job for job in server.get("/v1/jobs")["jobs"]}
+    assert server.counts(jobs["unfinished recount"]) == list(WALKS[:12])
+    assert server.result(jobs["first count"])["confirmed_steps"] == 11
+    assert server.counts(jobs["confirmed"])[4::2] == list(POLYGONS[:5])
+    assert server.get("/v1/series/polygons")["confirmed_steps"] == 12
+    revisits = server.get("/v1/series/trails", observable="revisits")["revisits"]
+    assert tuple(map(int, revisits[14])) == REVISITS_AT_14
+    assert "n = 22" in server.result(jobs["disputed"])["disputed"]
+    assert server.get("/v1/series/trails")["steps"] == 14
