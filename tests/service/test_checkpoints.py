@@ -1,5 +1,6 @@
 """Strips that resume after real kills, and that outgrow a worker's memory."""
 
+import os
 import random
 import re
 import resource
@@ -16,6 +17,7 @@ from tests.service.sizes import await_run, lasting, walks, widest_strip
 from worker import work
 from worker.disk import Caretaker
 from worker.enumeration import Machine, Request, Scratch, count_strip, estimate
+from worker.heartbeat import Heartbeat
 from worker.jobs.model import Status
 from worker.lanes import openings
 from worker.scheduler import Scheduler
@@ -127,6 +129,18 @@ def test_a_worker_discards_what_another_has_finished(bench, tmp_path):
     assert scratch.resumable() == [strip.key]
     bench.redis.set(f"trailmill:result:strip/{strip.key}", "{}")
     eventually(lambda: scheduler.step() or not files(tmp_path), 2)
+
+
+def test_progress_and_the_eta_carry_on_from_the_checkpoint(bench):
+    job = bench.submit(task("a"))  # Predicted to take 10 s.
+    heartbeat = Heartbeat(bench.queue, bench.queue.start(bench.claim("a"), os.getpid()))
+
+    def compute():
+        heartbeat.resume(0.8)
+        eventually(lambda: bench.job(job).fraction > 0.79)
+
+    heartbeat.run(compute, predicted_seconds=1000)
+    assert bench.job(job).eta_seconds == pytest.approx(2, abs=0.3)
 
 
 def offered(bench, worker=WORKER, held=(), patience=60):

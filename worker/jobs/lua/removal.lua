@@ -15,8 +15,8 @@ local function ended_by(id, cutoff)
   return finished and tonumber(finished) <= cutoff
 end
 
--- Only what is known to be an analysis, disputed or residues may go. So an exact series of any model
--- or observable stays, whichever index lists it.
+-- Only what is known to be an analysis, disputed or residues may go. So an exact series of any
+-- model or observable stays, whichever index lists it.
 local function is_expendable(result_key)
   local text = call('GET', key('result', result_key))
   if not text then return false end

@@ -117,7 +117,8 @@ local function first_candidates(name, lane, busy_jobs, args)
   for offset = 0, call('ZCARD', key('ready', name)) - 1, 32 do
     for _, task_key in ipairs(call('ZRANGE', key('ready', name), offset, offset + 31)) do
       if not busy_jobs[call('HGET', key('task', task_key), 'job')]
-        and fits(task_key, lane.memory, lane.disk) and not awaits_another_worker(task_key, args) then
+        and fits(task_key, lane.memory, lane.disk)
+        and not awaits_another_worker(task_key, args) then
         local place = args.held[strip_of(task_key)] and 1 or #found + 1
         table.insert(found, place, read_hash(key('task', task_key)))
         if #found == CANDIDATES_PER_LANE then return found end
@@ -141,7 +142,8 @@ function operations.survey(args)
   survey.candidates = {}
   for name, lane in pairs(args.lanes) do
     if lane.slots > 0 then
-      for _, task in ipairs(first_candidates(name, lane, lane.all_cores and busy_jobs or {}, args)) do
+      local busy = lane.all_cores and busy_jobs or {}
+      for _, task in ipairs(first_candidates(name, lane, busy, args)) do
         survey.candidates[#survey.candidates + 1] = task
       end
     end

@@ -23,7 +23,8 @@ export function proposeCount({ model, steps, modulus, components, observable, co
 export function countForm({ signal }) {
   const estimate = h("div", { id: "estimate", role: "status" });
   const size = field("", "size", { type: "number", min: 0, required: true });
-  const observables = choices("Also measure", "observable", { "": "Nothing", ...titles(OBSERVABLES) });
+  const measures = { "": "Nothing", ...titles(OBSERVABLES) };
+  const observables = choices("Also measure", "observable", measures);
   const form = actionForm(
     "Count",
     submit,

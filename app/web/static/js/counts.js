@@ -26,13 +26,14 @@ const CHECKS = {
 
 export function countsResult(job, result) {
   const about = [checksCard(job, result), provenanceCard(job, result), reproduction(job)];
-  return h(
+  const columns = h(
     "div",
     { class: "result" },
     analyseCard(job),
-    h("div", { class: "stack" }, countsCard(job, result), triangleCard(result), componentsCard(result)),
+    h("div", { class: "stack" }, countsCard(job, result), componentsCard(result)),
     h("div", { class: "stack" }, about),
   );
+  return [columns, triangleCard(result)];
 }
 
 function countsCard(job, result) {
@@ -43,8 +44,10 @@ function countsCard(job, result) {
     .join("-");
   const columns = { [model]: counts };
   if (observable && !isTriangle(result)) columns[observable] = result[observable];
-  const headings = Object.keys(columns).map((key) => words(key) + (modulus ? ` mod ${modulus}` : ""));
+  const reduced = modulus ? ` mod ${modulus}` : "";
+  const headings = Object.keys(columns).map((key) => words(key) + reduced);
   const rows = counts.map((_, n) => [n, ...Object.values(columns).map((column) => column[n])]);
+  const warning = job.disputed ? `# DISPUTED: ${job.disputed}\n` : "";
   const downloads = FORMATS.map(([label, format, suffix]) =>
     downloadButton(label, errors, `${name}.${suffix}`, () =>
       getText(`${job.links.result}?format=${format}`),
@@ -52,7 +55,7 @@ function countsCard(job, result) {
   );
   return cardWithActions(
     modulus ? "Residues" : "Exact counts",
-    [copyButton("Copy counts", errors, bfile(counts)), downloads],
+    [copyButton("Copy counts", errors, warning + bfile(counts)), downloads],
     errors,
     digitsTable(["n", ...headings], rows),
     observable && h("small", {}, `The b-file holds ${words(observable)}; CSV and JSON hold both.`),
@@ -102,7 +105,9 @@ function analyseCard(job) {
       "Residues say nothing about growth. Count without a modulus to analyse a series.";
     return card("Analysis", h("p", { class: "muted" }, reason));
   }
-  if (job.disputed) return card("Analysis", h("p", { class: "muted" }, "Not of a disputed series."));
+  if (job.disputed) {
+    return card("Analysis", h("p", { class: "muted" }, "A disputed series cannot be analysed."));
+  }
   const errors = errorBox();
   // Closed paths have another exponent.
   const gamma = MODELS[job.request.model].closed ? undefined : LATTICE_GAMMA;
@@ -126,10 +131,9 @@ function analyseCard(job) {
 
 function checksCard(job, { checks, steps, confirmed_steps: confirmed }) {
   const items = checks.map((name) => h("li", { title: name }, CHECKS[name] ?? title(name)));
-  const state =
-    confirmed === null
-      ? "Not yet confirmed by a recount."
-      : `Confirmed by a recount to ${plural(confirmed, "step")}.`;
+  let state = `Confirmed by a recount to ${plural(confirmed, "step")}.`;
+  if (confirmed === null) state = "Not yet confirmed by a recount.";
+  if (job.disputed) state = "A recount disagrees.";
   const onclick = () => proposeCount({ ...job.request, confirm: true });
   const offer = confirmed !== steps && h("button", { class: "quiet", onclick }, "Confirm…");
   return card(

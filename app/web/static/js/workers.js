@@ -17,6 +17,7 @@ export function workers({ signal }) {
 
 function worker({ name, cores, tasks, ...sizes }) {
   const { memory_reserved_bytes: held, memory_budget_bytes: budget } = sizes;
+  const disk = sizes.disk_budget_bytes;
   // A small task may run beside a large one that has every core.
   const busy = Math.min(
     cores,
@@ -28,7 +29,7 @@ function worker({ name, cores, tasks, ...sizes }) {
     h("h3", {}, name),
     gauge(`${busy} of ${plural(cores, "core")} busy`, busy, cores),
     gauge(`${bytes(held)} of ${bytes(budget)} reserved`, held, budget),
-    sizes.disk_budget_bytes > 0 && h("small", {}, `${bytes(sizes.disk_budget_bytes)} of scratch disk`),
+    disk > 0 && h("small", {}, `${bytes(disk)} of scratch disk`),
     tasks.map((task) => h("small", {}, `${percent(task.fraction)} of ${task.label}`)),
   );
 }
