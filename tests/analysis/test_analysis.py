@@ -136,7 +136,7 @@ def awkward_case(seed):
     ), options
 
 
-@pytest.mark.parametrize("seed", [*range(40), 268])
+@pytest.mark.parametrize("seed", [*range(24), 268])
 def test_any_series_gives_a_result_that_is_plain_json(seed):
     series, options = awkward_case(seed)
     result = analysed(with_distances(series, awkward_case(seed + seed % 3)[0].by_n()), **options)

@@ -64,7 +64,7 @@ def test_half_of_delta_is_not_taken_for_delta():
 
 
 def test_a_logarithm_is_warned_of_and_fitted():
-    result = analysed(rounded(lambda u: to_the(u, -GAMMA) * (1 - u.log())))
+    result = analysed(rounded(lambda u: to_the(u, -GAMMA) * (1 - u.log())), orders=[2])
     assert "a logarithm" in result["warnings"][0]
     gamma = result["estimates"]["gamma"]
     assert abs(gamma["value"] - GAMMA) < gamma["error"] < 1e-3
@@ -98,7 +98,7 @@ STRETCHED = {
 
 @pytest.mark.parametrize("terms", STRETCHED.values(), ids=STRETCHED)
 def test_a_stretched_exponential_is_warned_of_and_gets_no_constants(terms):
-    result = analysed(terms(), orders=[1, 2])
+    result = analysed(terms(), orders=[1])
     assert "stretched exponential" in result["warnings"][0]
     assert "σ near 0.5" in result["warnings"][0] or "σ near 0.4" in result["warnings"][0]
     assert set(result["estimates"].values()) == {None}

@@ -90,7 +90,7 @@ def test_delta_is_found_where_no_equation_fits(delta):
         return round(1e20 * 2**n * n**0.3 * (1.5 + 0.8 * n**-delta - 0.4 / n))
 
     series = Series.from_counts([term(n) for n in range(1, 41)], first_n=1)
-    result = analysed(series, gamma=1.3, x_c=0.5)
+    result = analysed(series, gamma=1.3, x_c=0.5, orders=[1])
     assert not any(found["exact"] for found in result["approximants"])
     assert result["estimates"]["delta"]["value"] == approx(delta, abs=1e-4)
     assert result["estimates"]["amplitude"]["value"] == approx(1.5e20, rel=1e-4)

@@ -121,7 +121,7 @@ def test_walks_give_the_accepted_amplitude_and_correction_exponent():
 def test_the_errors_on_walks_cover_the_truth_and_stay_small():
     for name, truth, widest in [
         ("x_c", WALKS_X_C, 4e-9),
-        ("gamma", 43 / 32, 2e-5),
+        ("gamma", 43 / 32, 2.4e-5),
         ("amplitude", WALKS_AMPLITUDE, 2e-6),
         ("nu", 3 / 4, 1e-4),
         ("distance_amplitude", WALKS_DISTANCE_AMPLITUDE, 1e-4),

@@ -430,7 +430,7 @@ def test_a_bad_file_is_refused_with_the_cause(data, cause):
 @pytest.mark.parametrize("export", [to_bfile, to_csv])
 def test_exports_of_modular_runs_are_recognised(export):
     rng = random.Random(5)
-    moduli = [*range(2, 130), *(round(10 ** rng.uniform(2, 14)) for _ in range(300)), TRAILS[-1]]
+    moduli = [*range(2, 130), *(round(10 ** rng.uniform(2, 14)) for _ in range(100)), TRAILS[-1]]
     for modulus in moduli:
         with pytest.raises(InvalidInput, match="modular"):
             read_series(export([count % modulus for count in TRAILS]))

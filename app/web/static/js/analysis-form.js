@@ -5,17 +5,17 @@ import { ApiError, get, post } from "./api.js";
 import { actionForm, choice, choices, field } from "./controls.js";
 import { errorBox, fill, h } from "./dom.js";
 import { subject } from "./format.js";
+import { MODELS } from "./models.js";
 import { poll } from "./polling.js";
 import { isOfJob } from "./reproduce.js";
 
 /** The exponent that walks and trails on the square lattice are believed to share. */
 export const LATTICE_GAMMA = "43/32";
 const CLOSED_GAMMA = "-3/2";
-const CLOSED_MODELS = ["polygons", "closed_trails"];
 
 /** The γ that is believed to hold for a model's counts. */
-export function latticeGamma(model) {
-  return CLOSED_MODELS.includes(model) ? CLOSED_GAMMA : LATTICE_GAMMA;
+function latticeGamma(model) {
+  return MODELS[model].closed ? CLOSED_GAMMA : LATTICE_GAMMA;
 }
 
 const SOURCES = {
@@ -154,7 +154,7 @@ function form(job, result) {
     const source = inputs.source.value;
     pasted.hidden = source !== "series";
     uploaded.hidden = source !== "file";
-    observables.hidden = !["trails", "walks"].includes(source);
+    observables.hidden = !MODELS[source]?.observables.length;
     observables.disabled = observables.hidden;
     const isFile = !pasted.hidden || !uploaded.hidden;
     const { model, observable } =
