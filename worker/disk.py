@@ -1,14 +1,18 @@
 """A worker's scratch directory: what it offers the cluster, and which strips use it."""
 
+import errno
 import logging
 import math
+import os
 import time
 from collections.abc import Collection
+from dataclasses import replace
 from types import SimpleNamespace
 from typing import cast
 
-from worker.enumeration import DiskFailed, Scratch, Strip, estimate_strip
+from worker.enumeration import DiskFailed, Machine, Scratch, Strip, estimate_strip
 from worker.jobs.model import Attempt, Lane
+from worker.settings import Settings
 
 log = logging.getLogger(__name__)
 
@@ -18,12 +22,29 @@ _MEASURE_SECONDS = 5
 _TIDY_SECONDS = 3600
 
 
-def room(scratch: Scratch) -> int:
-    """What a strip may count on. 0 if the directory cannot be used."""
+def require_room(scratch: Scratch) -> int:
+    """What a strip may count on. Raises DiskFailed. The directory is left for a strip to make."""
+    directory = scratch.directory.absolute()
+    existing = next(path for path in (directory, *directory.parents) if os.path.exists(path))
     try:
-        return int(scratch.room_bytes() * _USABLE_SHARE)
+        return int(Scratch(existing).room_bytes() * _USABLE_SHARE)
+    except DiskFailed as error:
+        raise scratch.failure(getattr(error.__cause__, "errno", None) or errno.EIO) from error
+
+
+def room(scratch: Scratch) -> int:
+    """0 if the directory cannot be used."""
+    try:
+        return require_room(scratch)
     except DiskFailed:
         return 0
+
+
+def worker_machine(settings: Settings) -> Machine:
+    """What a worker with these settings offers."""
+    scratch = settings.scratch_space()
+    machine = replace(settings, scratch=None).this_machine()
+    return replace(machine, disk_bytes=require_room(scratch)) if scratch else machine
 
 
 def scratch_for(scratch: Scratch | None, strip: Strip, attempt: Attempt) -> Scratch | None:

@@ -20,7 +20,7 @@ from kombu.exceptions import OperationalError
 from worker import __version__
 from worker.analysis import TIME_LIMIT_SECONDS
 from worker.celery_app import TASK_NAME, create_celery_app
-from worker.disk import Caretaker
+from worker.disk import Caretaker, worker_machine
 from worker.jobs.errors import StoreUnavailable
 from worker.jobs.model import Worker
 from worker.jobs.queue import TaskQueue, mailbox
@@ -152,7 +152,7 @@ class _PatientConsumer(Consumer):
 
 
 def _describe(settings: Settings) -> Worker:
-    machine = settings.this_machine()
+    machine = worker_machine(settings)
     return Worker(
         id=secrets.token_hex(8),
         name=settings.worker_name or f"{socket.gethostname()}-{os.getpid()}",

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from starlette.concurrency import run_in_threadpool
 
 from app.api.context import Context
+from worker.disk import worker_machine
 from worker.enumeration import Enumeration, Machine, Request, TooLarge, format_bytes, require_fit
 from worker.lanes import strip_memory
 
@@ -19,7 +20,7 @@ async def machines(context: Context) -> list[Machine]:
     """What one strip can have, largest first. Until a worker has been seen, assume this machine."""
     if workers := await context.store.known_workers():
         return list(dict.fromkeys(Machine(w.cores, w.strip_memory, w.disk) for w in workers))
-    here = context.settings.this_machine()
+    here = worker_machine(context.settings)
     return [replace(here, memory_bytes=strip_memory(here.memory_bytes))]
 
 

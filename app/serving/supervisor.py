@@ -15,6 +15,7 @@ from app.serving.embedded_store import embedded_store
 from app.serving.listener import listen, require_access_policy, url_of
 from app.serving.processes import Part
 from app.serving.store_check import check_store
+from worker.disk import require_room
 from worker.enumeration import DiskFailed, Scratch
 from worker.errors import TrailmillError
 from worker.settings import Settings
@@ -58,7 +59,7 @@ def _with_scratch(settings: Settings) -> Settings:
     """A directory that was asked for must be usable. By default it is the data directory."""
     directory = settings.scratch or settings.data_dir
     try:
-        Scratch(directory).room_bytes()
+        require_room(Scratch(directory))
     except DiskFailed as error:
         if settings.scratch:
             raise

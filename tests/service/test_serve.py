@@ -130,3 +130,11 @@ def test_data_of_format_version_2_opens(lab):
     assert tuple(map(int, revisits[14])) == REVISITS_AT_14
     assert "n = 22" in server.result(jobs["disputed"])["disputed"]
     assert server.get("/v1/series/trails")["steps"] == 14
+
+
+def test_a_scratch_directory_that_cannot_be_used_is_refused(tmp_path):
+    (tmp_path / "file").touch()
+    scratch = tmp_path / "file" / "scratch"
+    run = trailmill("serve", "--port", 0, "--data-dir", tmp_path / "data", "--scratch", scratch)
+    assert run.returncode == 1
+    assert f"the scratch directory {scratch} cannot be used" in run.stderr
