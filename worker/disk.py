@@ -25,7 +25,7 @@ _TIDY_SECONDS = 3600
 def require_room(scratch: Scratch) -> int:
     """What a strip may count on. Raises DiskFailed. The directory is left for a strip to make."""
     directory = scratch.directory.absolute()
-    existing = next(path for path in (directory, *directory.parents) if os.path.exists(path))
+    existing = next(path for path in (directory, *directory.parents) if os.access(path, os.F_OK))
     try:
         return int(Scratch(existing).room_bytes() * _USABLE_SHARE)
     except DiskFailed as error:
