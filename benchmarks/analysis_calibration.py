@@ -112,9 +112,10 @@ def main() -> None:
     parser.add_argument("half", choices=HALVES)
     parser.add_argument("--lattice", type=Path, metavar="DIR", help="holds Jensen's .ser files")
     parser.add_argument("--cache", type=Path, metavar="DIR", help="keeps the slow stages")
+    parser.add_argument("--times", type=int, default=1, help="draw so many times as many")
     parser.add_argument("--misses", action="store_true", help="list values over 3 errors off")
     arguments = parser.parse_args()
-    cases = list(made_up(arguments.half))
+    cases = list(made_up(arguments.half, arguments.times))
     if arguments.lattice:
         cases += lattice(arguments.half, arguments.lattice)
 

@@ -15,10 +15,12 @@ from flint import arb, arb_series, ctx
 
 from worker.analysis import Options, Series, read_series
 from worker.analysis.ladder import ladders
+from worker.analysis.precision import working_precision
 from worker.analysis.series import END_TO_END
 
 # The seed of each. Draw the held-out half anew whenever a rule has been changed in its light.
-HALVES = {"tuning": "tuning", "held-out": "held-out 2"}
+HALVES = {"tuning": "tuning", "held-out": "held-out 3"}
+_LONGEST = 60
 
 # The values that count as right. There are none for a constant that the series does not have.
 Truth = dict[str, tuple[float, ...]]
@@ -38,7 +40,7 @@ class Draw(random.Random):
 
     def __init__(self, seed: str) -> None:
         super().__init__(seed)
-        self.length = self.randint(20, 60)
+        self.length = self.randint(20, _LONGEST)
         self.growth = self.uniform(2, 4)
         self.scale = 10 ** self.randint(3, 9)
         self.gamma = self.choice([-1.5, -0.5, 0.5, 1, 1.5, 2]) + self.randint(-20, 20) / 64
@@ -132,19 +134,25 @@ _FAMILIES: dict[str, tuple[Callable[[Draw], tuple[arb_series, Truth]], int]] = {
 _DISTANCE_CASES = 30
 
 
-def made_up(half: str) -> Iterator[Case]:
+def made_up(half: str, times: int = 1) -> Iterator[Case]:
+    """`times` as many series show rarer faults, for tuning."""
+    counts = {family: count for family, (_, count) in _FAMILIES.items()}
+    for family, count in (counts | {"distance": _DISTANCE_CASES}).items():
+        yield from (drawn(half, family, index) for index in range(times * count))
+
+
+def drawn(half: str, family: str, index: int) -> Case:
     """Every other one is analysed with its true γ, or ν, assumed. All get their true ladder."""
-    ctx.prec, ctx.cap = 400, 64
-    for family, (build, count) in _FAMILIES.items():
-        for index in range(count):
-            draw = Draw(name := f"{HALVES[half]} {family} {index}")
-            f, truth = build(draw)
-            assumed = Fraction(draw.gamma) if index % 2 and truth["gamma"] else None
-            series = draw.rounded(f + draw.mirror(draw.gamma) * (family != "stretched"))
-            ladder = ladders(truth["delta"][:1], 6)[0].tolist() if truth["delta"] else None
-            yield Case(name, family, series, Options(gamma=assumed, ladder=ladder), truth)
-    for index in range(_DISTANCE_CASES):
-        yield _distances(f"{HALVES[half]} distance {index}", assume=bool(index % 2))
+    name = f"{HALVES[half]} {family} {index}"
+    with working_precision(_LONGEST):
+        ctx.prec = 400
+        if family == "distance":
+            return _distances(name, assume=bool(index % 2))
+        f, truth = _FAMILIES[family][0](draw := Draw(name))
+        series = draw.rounded(f + draw.mirror(draw.gamma) * (family != "stretched"))
+    assumed = Fraction(draw.gamma) if index % 2 and truth["gamma"] else None
+    ladder = ladders(truth["delta"][:1], 6)[0].tolist() if truth["delta"] else None
+    return Case(name, family, series, Options(gamma=assumed, ladder=ladder), truth)
 
 
 def _distances(name: str, assume: bool) -> Case:

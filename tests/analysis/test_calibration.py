@@ -10,6 +10,7 @@ from flint import arb, arb_series
 from pytest import approx
 
 from app.analysis_summary import summarise
+from benchmarks.analysis_cases import drawn
 from tests.analysis.jensen import GYRATION
 from tests.analysis.known_series import (
     TRAILS,
@@ -25,6 +26,7 @@ from worker.analysis import Options, Series
 from worker.analysis.distances import distance_estimates
 from worker.analysis.precision import working_precision
 from worker.analysis.tail import minima
+from worker.analysis.trend import Trend
 
 GAMMA = 43 / 32
 TRAILS_LADDER = "11/16,1,11/8,27/16,2,33/16"
@@ -80,6 +82,13 @@ def test_the_error_of_gamma_allows_for_any_power_of_a_logarithm(beta):
     assert "a logarithm" in result["warnings"][0]
     assert errors_off(result["estimates"]["gamma"], GAMMA) < 2
     assert result["estimates"]["amplitude"] is None
+
+
+@pytest.mark.parametrize("index", [785, 843, 2644])
+def test_two_fits_that_agree_by_chance_do_not_fix_gamma_under_a_logarithm(index):
+    """In these seeded series the logarithm's power is not 1, yet two fits with ln n agree."""
+    case = drawn("tuning", "logarithm", index)
+    assert Trend.of(case.series).gamma_under_logarithm() is None
 
 
 def test_an_exact_equation_shows_its_logarithm():

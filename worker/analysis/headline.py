@@ -23,7 +23,10 @@ _SLIGHT_GAMMA = 1e-2
 # A logarithm too faint to be seen moves γ by up to this many scatters, and this much in all.
 _UNSEEN_SCATTERS = 20
 _UNSEEN_AT_MOST = 0.15
+_NEGLIGIBLE_BIAS = 3e-3  # a smaller one is left out of the error
+_APPROXIMANTS = "differential approximants"
 _ALLOWING = ", allowing for a logarithm"
+_TOO_FEW = "too few terms to rule out a logarithm; assume γ if you know it"
 
 Findings = dict[str, Finding]
 
@@ -77,15 +80,18 @@ def vetted_headline(
             "slow to tell from one. Either biases γ in the tables of the single methods."
         )
         if not constants.exact:
-            findings["gamma"] = _under_logarithm(findings["gamma"], critical, trend)
-    elif options.gamma is None or _contradicts(options.gamma, critical, trend):
-        # Under a logarithm the series would hardly agree with an assumed γ.
-        if options.gamma is not None:
+            findings["gamma"] = _under_logarithm(critical, trend)
+    else:
+        unseen = 0 if is_explained else _unseen_bias(critical, trend)
+        if options.gamma is None:
+            reason = _TOO_FEW if unseen > _SLIGHT_GAMMA else None
+        elif _contradicts(options.gamma, critical, trend):
             reason = "the terms do not follow the assumed γ: it is wrong, or comes with a logarithm"
-        if not is_explained and (unseen := _unseen_bias(critical, trend)) > _SLIGHT_GAMMA:
-            gamma = Estimate(critical.gamma.value, max(critical.gamma.error, unseen))
-            findings["gamma"] = Finding(gamma, findings["gamma"].note + _ALLOWING)
-            reason = reason or "too few terms to rule out a logarithm; assume γ if you know it"
+        else:  # under a logarithm the series would hardly agree with an assumed γ
+            unseen = 0
+        if unseen > max(_NEGLIGIBLE_BIAS, critical.gamma.error):
+            gamma = Estimate(critical.gamma.value, unseen)
+            findings["gamma"] = Finding(gamma, _APPROXIMANTS + _ALLOWING)
     if reason:
         findings["amplitude"] = Finding(None, reason)
         if options.delta is None:
@@ -98,7 +104,7 @@ def _withheld(reason: str) -> Findings:
 
 
 def _critical(critical: CriticalPoint, options: Options) -> Findings:
-    x_c, method = critical.biased_x_c or critical.x_c, "differential approximants"
+    x_c, method = critical.biased_x_c or critical.x_c, _APPROXIMANTS
     bias = f", biased at γ = {options.to_json()['gamma']}" if critical.biased_x_c else ""
     return {
         "lambda": Finding(x_c.reciprocal(), method + bias),
@@ -107,17 +113,18 @@ def _critical(critical: CriticalPoint, options: Options) -> Findings:
     }
 
 
-def _under_logarithm(found: Finding, critical: CriticalPoint, trend: Trend) -> Finding:
+def _under_logarithm(critical: CriticalPoint, trend: Trend) -> Finding:
     if gamma := trend.gamma_under_logarithm():
         return Finding(gamma, "fits with a factor ln n")
     value, drift = trend.steadiest or critical.gamma
     bias = math.hypot(LOGARITHMIC_BIAS * drift, value - critical.gamma.value)
-    return Finding(critical.gamma.widened(bias), found.note + _ALLOWING)
+    return Finding(critical.gamma.widened(bias), _APPROXIMANTS + _ALLOWING)
 
 
 def _unseen_bias(critical: CriticalPoint, trend: Trend) -> float:
     """How far a logarithm could have moved γ, if the terms are too irregular to show one."""
-    drift = trend.doubt(critical.gamma.value)
+    # One fit can be steady by chance, where its drift changes sign.
+    drift = math.sqrt(math.prod(trend.doubt(critical.gamma.value, rank) for rank in (0, 1)))
     return min(LOGARITHMIC_BIAS * drift, _UNSEEN_SCATTERS * critical.gamma_scatter, _UNSEEN_AT_MOST)
 
 

@@ -10,6 +10,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -57,9 +58,10 @@ class Trend:
     def of(cls, series: Series) -> "Trend":
         return cls(list(series.by_n()), series.terms)
 
-    def doubt(self, gamma: float) -> float:
-        """The least, over the fits, of γ's drift or of their distance from this γ."""
-        return min((max(e.error, abs(e.value - gamma)) for e in self._effective), default=math.inf)
+    def doubt(self, gamma: float, rank: int = 0) -> float:
+        """The least over the fits, or the next, of γ's drift or of their distance from this γ."""
+        doubts = sorted(max(e.error, abs(e.value - gamma)) for e in self._effective)
+        return doubts[: rank + 1][-1] if doubts else math.inf
 
     @property
     def steadiest(self) -> Estimate | None:
@@ -94,20 +96,22 @@ class Trend:
             return None
         tail = self.tail_at(effective.value)
 
-        def shifts(pairs: int) -> list[float]:
+        if not (ends := tail.ends(6)):
+            return None
+
+        def shifts(pairs: int, end: int) -> list[float]:
             def residuals(at: Floats) -> Floats:
                 exponents = at[:, None] + np.arange(2 * pairs) // 2
-                return tail.fit(exponents, logarithms=[1, 0] * pairs).residual
+                return tail.fit(exponents, [end], logarithms=[1, 0] * pairs).residual
 
-            found = minima(residuals, _SHIFTS) if tail.ends(2 * pairs) else []
-            return [minimum.parameter for minimum in found]
+            return [minimum.parameter for minimum in minima(residuals, _SHIFTS)]
 
-        # Any other power of ln n gives a γ that moves when the fit has more corrections.
-        rough = shifts(2)[:1]
-        gap, shift = min(((abs(a - b), b) for a in rough for b in shifts(3)), default=(1, 0))
+        # Any other power of ln n gives a γ that moves with more corrections, or with fewer terms.
+        runs = product(shifts(3, ends[0]), shifts(2, ends[0])[:1], shifts(3, ends[-1]))
+        gap, shift = min(((max(run) - min(run), run[0]) for run in runs), default=(1, 0))
         if gap > _SAME_GAMMA:
             return None
-        return Estimate(effective.value - shift, gap + _SAME_GAMMA / 25)
+        return Estimate(effective.value - shift, gap + _SAME_GAMMA / 2)
 
     def _fit(self, extra: Floats, analytic: int, ends: list[int]) -> Fits:
         """The functions are ln n, n, 1, so many powers of 1/n, and n^σ for each extra σ."""

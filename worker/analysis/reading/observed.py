@@ -48,7 +48,9 @@ def _observed_columns(columns: list[Column]) -> dict[str, list[Column]]:
     return {name: [exact[key] for key in group] for name, group in keys.items() if group}
 
 
-def _rows(name: str, group: list[Column], selection: Selection, trusted: bool) -> dict[int, tuple[int, ...]]:
+def _rows(
+    name: str, group: list[Column], selection: Selection, trusted: bool
+) -> dict[int, tuple[int, ...]]:
     columns = [terms_of(column, selection, Report(column.name), trusted) for column in group]
     for term in (term for terms in columns for term in terms):
         if not isinstance(term.value, int) or term.value < 0:
