@@ -62,7 +62,7 @@ def store(tmp_path_factory, require_program):
         "unix://{socket}?password=sesame&db=3&max_connections=1&client_name=lab",
         "unix://bob:{encoded}@{socket}?db=3",
         "rediss://:sesame@{tls}/3?ssl_ca_certs={certificate}",
-        "rediss://:sesame@{tls}/3?ssl_cert_reqs=CERT_NONE",
+        "rediss://:sesame@{tls}/3?ssl_cert_reqs=CERT_NONE&ssl_min_version=771",
     ],
 )
 def test_celery_the_api_and_commands_read_a_url_alike(store, url):
@@ -100,6 +100,8 @@ def test_celery_refuses_a_certificate_that_it_does_not_trust(store):
         ("redis://:sesame@127.0.0.1?colour=red", "unknown option 'colour'"),
         ("redis://:sesame@127.0.0.1?ssl_cert_reqs=none", "unknown option 'ssl_cert_reqs'"),
         ("rediss://:sesame@127.0.0.1?ssl_cert_reqs=maybe", "required, optional or none"),
+        ("rediss://:sesame@127.0.0.1?ssl_min_version=12", "771 means TLS 1.2"),
+        ("rediss://:sesame@127.0.0.1?ssl_keyfile=key", "comes with an ssl_certfile"),
         ("redis://:sesame@127.0.0.1?db=three", "'db'"),
         ("redis://:sesame@127.0.0.1?socket_timeout=nan", "socket_timeout is from"),
     ],

@@ -71,7 +71,19 @@ def connection_options(url: str) -> dict[str, Any]:
         if rule not in _CERTIFICATE_RULES:
             raise ValueError("a URL whose ssl_cert_reqs is required, optional or none")
         options["ssl_cert_reqs"] = _CERTIFICATE_RULES[rule]
+    # The ssl module would refuse these only on connecting, and with errors of its own.
+    if "ssl_min_version" in options:
+        options["ssl_min_version"] = _tls_version(options["ssl_min_version"])
+    if "ssl_keyfile" in options and "ssl_certfile" not in options:
+        raise ValueError("a URL whose ssl_keyfile comes with an ssl_certfile")
     return options
+
+
+def _tls_version(number: object) -> int:
+    """redis-py 6 leaves it as text."""
+    if str(number) not in ("769", "770", "771", "772"):
+        raise ValueError("a URL whose ssl_min_version is from 769 to 772; 771 means TLS 1.2")
+    return int(str(number))
 
 
 def _split(url: str) -> SplitResult:
