@@ -2,9 +2,11 @@
 
 import time
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
+from typing import Annotated
 
-from fastapi import APIRouter, Request, Response
+from fastapi import APIRouter, Depends, Request, Response
 from prometheus_client import CollectorRegistry, Histogram, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
@@ -60,17 +62,26 @@ class _Snapshot:
         return self.metrics
 
 
+async def _is_let_in(http: Request, credentials: Credentials) -> bool:
+    """Without the store a token cannot be checked. Its bearer learns only what /readyz tells."""
+    try:
+        await authenticate(http, credentials)
+    except StoreUnavailable:
+        return False
+    return True
+
+
 @router.get("/metrics", response_class=Response, responses={200: {"content": {"text/plain": {}}}})
-async def metrics(http: Request, context: ContextParam, credentials: Credentials) -> Response:
+async def metrics(
+    context: ContextParam, is_let_in: Annotated[bool, Depends(_is_let_in)] = True
+) -> Response:
     """For Prometheus."""
     own: list[Metric] = []
-    try:
-        # Without the store a token cannot be checked. Its bearer learns only what /readyz tells.
-        await authenticate(http, credentials)
+    stored: list[Metric] = []
+    if is_let_in:
         own += _http_registry.collect()
-        stored = list(_from_store(await context.store.statistics(), await context.store.cluster()))
-    except StoreUnavailable:
-        stored = []
+        with suppress(StoreUnavailable):
+            stored += _from_store(await context.store.statistics(), await context.store.cluster())
     up = GaugeMetricFamily("trailmill_store_up", "Whether the store answered.", bool(stored))
     text = generate_latest(_Snapshot([up, *stored, *own]))
     return Response(text, media_type="text/plain; version=0.0.4")
