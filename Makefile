@@ -5,9 +5,9 @@ PYTHON ?= python3
 ARGS ?=
 
 BIN := .venv/bin
-C_SOURCES := $(shell find csrc benchmarks -name '*.[ch]' -not -path '*/build/*')
+C_SOURCES := $(shell find csrc benchmarks verifier -name '*.[ch]' -not -path '*/build/*')
 BUILD_INPUTS := pyproject.toml setup.py csrc/build_binding.py $(C_SOURCES)
-MATHEMATICS := tests/analysis tests/enumeration
+MATHEMATICS := tests/analysis tests/enumeration tests/verifier
 
 .PHONY: serve test test-c test-mathematics test-servers lint format install
 
