@@ -26,7 +26,7 @@ def main() -> None:
     # The strips with caps have two more rows, and widen as the others narrow.
     narrowest = max(highest_middle(steps), (steps // 2 - MAX_WIDTH + 1) // 2)
     widths = range(steps // 4 if is_closed else narrowest, min(steps // 4, MAX_WIDTH) + 1)
-    if not widths:
+    if steps < 0 or not widths:
         parser.error(f"steps must be 0 or more, and need no strip wider than {MAX_WIDTH}")
     balanced = min(max(steps // 6 + 1, widths[0]), widths[-1])
     widest = balanced if options.widest is None else options.widest

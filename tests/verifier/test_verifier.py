@@ -101,7 +101,7 @@ def test_the_command_is_clean_under_warnings_and_sanitizers(tmp_path):
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        (["walks", -1], "0 or more"),
+        (["polygons", -1], "0 or more"),
         (["walks", 10**9], "no strip wider than 14"),
         (["polygons", 60], "no strip wider than 14"),
         (["walks", 79, "--widest", 11], "from 13 to 14"),
