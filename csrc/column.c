@@ -37,6 +37,10 @@ static double grow(const step *at, int tallies, bool weighted, gains bounds) {
     return largest;
 }
 
+/* A family may enter a column in parts, with different lanes: from a top cap just begun, from
+ * longer ones, and from one that equals the bottom cap. The first step adds them up. */
+enum { MOST_PARTS = 3 };
+
 /* False if the window leaves no room for a digit. A used cap only takes moves away. */
 static bool plan_window(window_plan *w, const column *plan, int tallies) {
     gains bounds;
@@ -47,6 +51,7 @@ static bool plan_window(window_plan *w, const column *plan, int tallies) {
     w->spare_bits = w->most_summands = 1;
     for (int row = w->first_row; row < w->first_row + w->step_count; row++) {
         int summands = (int)grow(&plan->steps[row][0], tallies, false, bounds);
+        summands *= row == 0 ? MOST_PARTS : 1;
         w->most_summands = summands > w->most_summands ? summands : w->most_summands;
         double gain = grow(&plan->steps[row][0], tallies, true, bounds);
         while (gain > (double)((uint64_t)1 << w->spare_bits)) {

@@ -46,7 +46,7 @@ static tm_status sweep_group(group *g, const window *w, reading *inputs) {
     }
     for (int row = w->plan.first_row;
          row < w->plan.first_row + w->plan.step_count && status == TM_OK; row++) {
-        int cap = row == 1 && g->shape->top_cap_row ? w->top_cap : g->bottom_cap;
+        int cap = row == 1 && g->shape->top_cap_row ? g->lanes.first : w->bottom_cap;
         status = group_step(g, w, &w->steps[row][cap > 0]);
     }
     return status == TM_OK ? group_store(g, w) : status;

@@ -45,10 +45,10 @@ void geometry_init(geometry *shape, const tm_strip *strip) {
     shape->rows = rows;
     shape->top_cap_row = strip->top_cap;
     shape->bottom_cap_row = (uint32_t)strip->bottom_cap << (rows - 1);
-    shape->top_caps = strip->top_cap ? strip->max_horizontal + 1 : 1;
-    shape->bottom_caps = strip->bottom_cap ? strip->max_horizontal + 1 : 1;
-    shape->charged_rows =
-        strip->charge_shorter_cap ? ~(shape->top_cap_row | shape->bottom_cap_row) : ~0u;
+    /* The bottom cap is never the longer. */
+    int longest = strip->max_horizontal / (strip->charge_shorter_cap ? 1 : 2);
+    shape->bottom_caps = strip->bottom_cap ? longest + 1 : 1;
+    shape->charged_rows = strip->charge_shorter_cap ? ~shape->top_cap_row : ~0u;
 
     for (int row = 0; row < rows; row++) {
         int level = row - strip->top_cap;
@@ -56,11 +56,6 @@ void geometry_init(geometry *shape, const tm_strip *strip) {
         shape->odd_rows |= (uint32_t)(shape->level[row] % 2) << row;
         shape->reach[row] = distance_to_an_end(strip, shape->level[row]);
     }
-}
-
-/* The bottom cap is never the longer. */
-int layer_charge(const geometry *shape, layer_index layer) {
-    return layer.other_bonds + (shape->strip.charge_shorter_cap ? 0 : layer.top_cap);
 }
 
 int vertical_limit(const geometry *shape, int charge) {

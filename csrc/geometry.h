@@ -4,17 +4,17 @@
 
 #include "trailmill.h"
 
-/* Column boundaries are sorted into layers by the horizontal bonds behind them: those of the top
- * cap, and the others. Bottom caps of all lengths are so swept together, in groups of their own. */
+/* Column boundaries are sorted into layers by the horizontal bonds behind them: those of the bottom
+ * cap, and the others that are charged. Top caps of all lengths are so swept together, in lanes. */
 typedef struct {
-    int top_cap, other_bonds;
+    int bottom_cap, other_bonds;
 } layer_index;
 
 /* Sets of rows are bit masks. */
 typedef struct {
     tm_strip strip;
     int rows;
-    int top_caps, bottom_caps;            /* how many lengths each can have, 0 included */
+    int bottom_caps;                      /* how many lengths it can have, 0 included */
     uint32_t top_cap_row, bottom_cap_row; /* empty without that cap */
     uint32_t charged_rows;
     uint32_t odd_rows;      /* by their level */
@@ -26,7 +26,9 @@ bool strip_is_valid(const tm_strip *strip);
 void geometry_init(geometry *shape, const tm_strip *strip);
 
 /* The horizontal bonds that count against the limits. */
-int layer_charge(const geometry *shape, layer_index layer);
+static inline int layer_charge(layer_index layer) {
+    return layer.other_bonds + layer.bottom_cap;
+}
 
 /* The most vertical bonds that a route with this charge may have; negative if there is none. */
 int vertical_limit(const geometry *shape, int charge);
@@ -43,9 +45,9 @@ static inline bool is_cap_row(const geometry *shape, int row) {
 }
 
 /* Layers are numbered in the order in which they are swept. A cap grows by one bond a column at
- * most, so only two lengths of the top cap have states waiting at any time. */
+ * most, so only two lengths of the bottom cap have states waiting at any time. */
 static inline int layer_number(const geometry *shape, layer_index layer) {
-    return layer.top_cap * (shape->strip.max_horizontal + 1) + layer.other_bonds;
+    return layer.bottom_cap * (shape->strip.max_horizontal + 1) + layer.other_bonds;
 }
 
 static inline layer_index layer_numbered(const geometry *shape, int number) {
@@ -54,7 +56,7 @@ static inline layer_index layer_numbered(const geometry *shape, int number) {
 }
 
 static inline int layer_count(const geometry *shape) {
-    return layer_number(shape, (layer_index){shape->top_caps, 0});
+    return layer_number(shape, (layer_index){shape->bottom_caps, 0});
 }
 
 #endif

@@ -1,9 +1,9 @@
 /* A group's working space. */
 #include "group.h"
 
-void generation_clear(generation *states) {
+void generation_clear(const group *g, generation *states) {
     states->family_count = states->state_count = 0;
-    states->word_count = GUARD_WORDS;
+    states->word_count = g->guard_words;
 }
 
 family *generation_draft(generation *states, budget *memory, family_key key, uint32_t size) {
@@ -24,11 +24,12 @@ void generation_keep(generation *states) {
     states->state_count += ((family *)states->families.data)[states->family_count++].size + 1u;
 }
 
-bool generation_reserve(generation *states, budget *memory, size_t words) {
-    size_t wanted = states->word_count + words + GUARD_WORDS;
-    size_t kept = states->word_count > GUARD_WORDS ? states->word_count : 0;
-    return wanted <= UINT32_MAX && buffer_reserve(&states->words, memory, wanted * sizeof(uint64_t),
-                                                  kept * sizeof(uint64_t));
+bool generation_reserve(const group *g, generation *states, size_t words) {
+    size_t wanted = states->word_count + words + g->guard_words;
+    size_t kept = states->word_count > g->guard_words ? states->word_count : 0;
+    return wanted <= UINT32_MAX &&
+           buffer_reserve(&states->words, g->memory, wanted * sizeof(uint64_t),
+                          kept * sizeof(uint64_t));
 }
 
 static void generation_free(generation *states, budget *memory) {

@@ -9,22 +9,23 @@
 #include "depot.h"
 #include "summation.h"
 
-/* Where a family goes after a window. */
+/* Where some lanes of a family go after a window. */
 typedef struct {
     place to;
-    int bottom_cap;
-    int views; /* none drops it */
+    lane_range lanes;
+    int growth; /* of the top cap */
+    int views;
 } destination;
 
 /* A window of the layer that is being swept. */
 typedef struct {
     window_plan plan;
     step (*steps)[2]; /* as in `column` */
-    int top_cap;
+    int bottom_cap;
     int limit[TM_MAX_ROWS + 1]; /* vertical_limit, by the bonds laid in this column */
 
     depot *store;
-    destination (*route)(void *context, family_key key, int bottom_cap);
+    int (*route)(void *context, family_key key, lane_range lanes, destination to[2]); /* how many */
     void (*deliver)(void *context, place to, const block_label *label, const uint8_t *records);
     void *context;
 } window;
@@ -48,8 +49,13 @@ typedef struct {
     budget *memory;
     atomic_int *status;
 
-    int bottom_cap;
+    lane_range lanes;
     radix base;
+    int stride; /* the words of one power: every digit of every lane */
+
+    /* Before the first polynomial and after the last, so that any origin can be read from. */
+    size_t guard_words;
+
     generation now, next;
     buffer targets, summands, target_numbers, highest,
         records; /* scratch, kept from group to group */
@@ -61,13 +67,13 @@ tm_status group_step(group *g, const window *w, const step *at);
 tm_status group_store(group *g, const window *w);
 void group_free(group *g);
 
-void generation_clear(generation *states);
+void generation_clear(const group *g, generation *states);
 
 /* Makes room for one more family, which counts only once generation_keep is called. */
 family *generation_draft(generation *states, budget *memory, family_key key, uint32_t size);
 void generation_keep(generation *states);
 
 /* Makes room for this many more words. */
-bool generation_reserve(generation *states, budget *memory, size_t words);
+bool generation_reserve(const group *g, generation *states, size_t words);
 
 #endif

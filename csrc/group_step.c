@@ -140,19 +140,19 @@ static tm_status sum_family(group *g, const window *w, int row, const target *to
     summation sum = {.summands = summands,
                      .summand_count = to->summand_count,
                      .scaled = to->scaled,
-                     .digits = g->base.digits,
+                     .stride = g->stride,
                      .source_words = g->now.words.data,
                      .members = members ? members->entries : NULL,
                      .highest = g->highest.data,
                      .states = (state *)g->next.states.data + f->first_state,
                      .powers = (uint8_t *)g->next.powers.data + f->first_state,
                      .used_words = g->next.word_count};
-    size_t batch_words = (size_t)(BATCH * (heights.limit + 1) * sum.digits);
+    size_t batch_words = (size_t)(BATCH * (heights.limit + 1) * sum.stride);
     for (uint32_t first = 0; first < f->size; first += BATCH) {
         if (has_failed(g->status)) {
             return TM_STOPPED;
         }
-        if (!generation_reserve(&g->next, g->memory, batch_words)) {
+        if (!generation_reserve(g, &g->next, batch_words)) {
             return TM_OUT_OF_MEMORY;
         }
         sum.words = g->next.words.data;
@@ -176,7 +176,7 @@ tm_status group_step(group *g, const window *w, const step *at) {
     }
     size_t count = 0;
     tm_status status = find_targets(g, w, at, &count);
-    generation_clear(&g->next);
+    generation_clear(g, &g->next);
     for (size_t i = 0; i < count; i++) {
         const target *to = (const target *)g->targets.data + i;
         ((uint32_t *)g->target_numbers.data)[local_number(w, to->key)] = 0;

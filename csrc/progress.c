@@ -8,9 +8,10 @@ static double smooth_rise(double x) {
  * signature, and falls as the limit on bonds leaves less room to close them. */
 static double layer_weight(const geometry *shape, int number) {
     layer_index layer = layer_numbered(shape, number);
-    int charge = layer_charge(shape, layer), limit = vertical_limit(shape, charge);
+    int charge = layer_charge(layer), limit = vertical_limit(shape, charge);
     double rows = shape->rows, vertical = (limit + 1.0) / (shape->strip.max_vertical + 1), sum = 0;
-    for (int cap = 0; cap < shape->bottom_caps && cap <= layer.top_cap && limit >= 0; cap++) {
+    int longest = shape->strip.top_cap ? layer.other_bonds : 0;
+    for (int cap = layer.bottom_cap; cap <= longest && limit >= 0; cap++) {
         double grown = smooth_rise((layer.other_bonds - cap + 1) / (1.6 * rows));
         sum += grown * grown;
     }

@@ -22,14 +22,14 @@ static int outside_rows(const geometry *shape, const window_plan *window) {
 }
 
 size_t group_count(const geometry *shape, const window_plan *window) {
-    return (size_t)shape->bottom_caps << outside_rows(shape, window);
+    return (size_t)(1 + shape->strip.top_cap) << outside_rows(shape, window);
 }
 
-static size_t group_of(const geometry *shape, const window_plan *window, int bottom_cap,
+static size_t group_of(const geometry *shape, const window_plan *window, lane_range lanes,
                        uint32_t occupied) {
     int above = __builtin_ctz(window->rows), below = 32 - __builtin_clz(window->rows);
     uint32_t outside = (occupied & ((1u << above) - 1)) | occupied >> below << above;
-    return (size_t)bottom_cap << outside_rows(shape, window) | outside;
+    return (size_t)(lanes.first > 0) << outside_rows(shape, window) | outside;
 }
 
 static bool has_few_records(const block_label *label) {
@@ -193,9 +193,9 @@ void shelf_add(rack *all, int number, const window_plan *window, block *b) {
     }
     for (int mirrored = 0; mirrored < 2; mirrored++) {
         if (b->label.views & (mirrored ? AS_MIRROR_IMAGE : AS_IT_IS)) {
-            uint32_t occupied = b->label.key.occupied;
+            uint32_t occupied = b->label.occupied;
             bucket *to =
-                &buckets[group_of(all->shape, window, b->label.bottom_cap,
+                &buckets[group_of(all->shape, window, b->label.lanes,
                                   mirrored ? mirror_rows(all->shape, occupied) : occupied)];
             reading *input = &b->readings[mirrored];
             input->source = b;

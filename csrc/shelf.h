@@ -59,7 +59,8 @@ typedef struct {
 
 enum { NEXT_WINDOW, FROM_PEERS, FIRST_LAYER };
 
-/* How a shelf's blocks fall into groups: by their bottom cap, and the rows outside a window. */
+/* How a shelf's blocks fall into groups: by whether they have a top cap yet, which changes their
+ * moves, and by the rows outside a window. */
 size_t group_count(const geometry *shape, const window_plan *window);
 
 /* Call rack_close either way. */

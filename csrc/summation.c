@@ -8,11 +8,11 @@ static const int32_t WORD_NUMBERS[2 * CHUNK_WORDS] = {0,  0,  1,  1,  2,  2,  3,
                                                       5,  6,  6,  7,  7,  8,  8,  9,  9,  10, 10,
                                                       11, 11, 12, 12, 13, 13, 14, 14, 15, 15};
 
-ALWAYS_INLINE void look_up(const summand *term, int digits, uint32_t first, int count,
+ALWAYS_INLINE void look_up(const summand *term, int stride, uint32_t first, int count,
                            state *restrict found, state *restrict least, bool is_first) {
     const uint32_t *outer = term->undo_departure, *inner = term->undo_arrival;
     const state *states = term->states;
-    state times_w = (state)term->shift * (((state)1 << 32) - (state)digits);
+    state times_w = (state)term->shift * (((state)1 << 32) - (state)stride);
     if (inner && outer) {
         for (int i = 0; i < count; i++) {
             found[i] = states[outer[(inner + first)[i]]] + times_w;

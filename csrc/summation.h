@@ -12,18 +12,14 @@ typedef uint64_t state;
 
 enum {
     CHUNK_WORDS = 16, /* sums are taken this many words at a time, whatever their length */
-    LONGEST_POLYNOMIAL = (TM_MAX_BONDS + 1) * MAX_DIGITS,
-
-    /* Words before the first polynomial and after the last, so that any origin can be read from. */
-    GUARD_WORDS = LONGEST_POLYNOMIAL + CHUNK_WORDS,
-
+    MAX_STRIDE = (TM_MAX_BONDS + 1) * MAX_DIGITS,
     BATCH = 64, /* states summed in one call; their working arrays stay in the first-level cache */
     MAX_SUMMANDS = 64,
     NO_POWER = 1000,
 };
 
-ALWAYS_INLINE state state_at(size_t word, int low, int digits) {
-    return (state)low << 32 | (word - (size_t)(low * digits));
+ALWAYS_INLINE state state_at(size_t word, int low, int stride) {
+    return (state)low << 32 | (word - (size_t)(low * stride));
 }
 
 ALWAYS_INLINE int low_of(state s) {
@@ -34,7 +30,7 @@ ALWAYS_INLINE uint32_t origin_of(state s) {
     return (uint32_t)s;
 }
 
-static const state NO_STATE = (state)NO_POWER << 32 | MAX_DIGITS;
+static const state NO_STATE = (state)NO_POWER << 32 | MAX_STRIDE;
 
 /* Member i of the target gets states[undo_departure[undo_arrival[i]]] times factor w^shift. */
 typedef struct {
@@ -46,7 +42,7 @@ typedef struct {
 
 typedef struct {
     const summand *summands;
-    int summand_count, digits;
+    int summand_count, stride;
     bool scaled; /* some factor is not 1 */
     const uint64_t *source_words;
 

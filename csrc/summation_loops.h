@@ -23,7 +23,7 @@ TARGET static void NAMED(find_highest)(const family_heights *heights, const uint
  * are masked. No mask is needed above: a move never lowers the need by more than it lays, so a
  * source reaches at least as high as its target, and what spills past the target is overwritten. */
 TARGET ALWAYS_INLINE void NAMED(sum_chunk)(const uint64_t *source_words, const state *sources,
-                                           const summand *scaled_by, int source_count, int digits,
+                                           const summand *scaled_by, int source_count, int stride,
                                            int position, uint64_t *target) {
     typedef uint64_t words __attribute__((vector_size(VECTOR_BYTES), aligned(8), may_alias));
     typedef int32_t halves __attribute__((vector_size(VECTOR_BYTES), aligned(4), may_alias));
@@ -33,7 +33,7 @@ TARGET ALWAYS_INLINE void NAMED(sum_chunk)(const uint64_t *source_words, const s
     for (int s = 0; s < source_count; s++) {
         state source = sources[s * BATCH];
         const words *from = (const words *)(source_words + origin_of(source) + position);
-        int32_t below = low_of(source) * digits - position;
+        int32_t below = low_of(source) * stride - position;
         for (int v = 0; v < VECTORS; v++) {
             words part = from[v] & (words)(((const halves *)WORD_NUMBERS)[v] >= below);
             if (scaled_by) {
@@ -51,9 +51,9 @@ TARGET ALWAYS_INLINE void NAMED(sum_chunk)(const uint64_t *source_words, const s
 TARGET ALWAYS_INLINE void NAMED(sum_states)(summation *sum, const summand *scaled_by,
                                             uint32_t first, int count) {
     state sources[MAX_SUMMANDS][BATCH], least[BATCH];
-    int digits = sum->digits, source_count = sum->summand_count;
+    int stride = sum->stride, source_count = sum->summand_count;
     for (int s = 0; s < source_count; s++) {
-        look_up(&sum->summands[s], digits, first, count, sources[s], least, s == 0);
+        look_up(&sum->summands[s], stride, first, count, sources[s], least, s == 0);
     }
 
     uint8_t live[BATCH];
@@ -68,9 +68,9 @@ TARGET ALWAYS_INLINE void NAMED(sum_states)(summation *sum, const summand *scale
         int low = low_of(least[i]), length = highest[members ? members[member] : member] - low + 1;
         int is_live = length > 0;
         length &= -is_live;
-        states[i] = NO_STATE ^ ((NO_STATE ^ state_at(used, low, digits)) & (state)-is_live);
+        states[i] = NO_STATE ^ ((NO_STATE ^ state_at(used, low, stride)) & (state)-is_live);
         powers[i] = (uint8_t)length;
-        used += (size_t)(length * digits);
+        used += (size_t)(length * stride);
         live[live_count] = (uint8_t)i;
         live_count += is_live;
     }
@@ -80,10 +80,10 @@ TARGET ALWAYS_INLINE void NAMED(sum_states)(summation *sum, const summand *scale
     const uint64_t *source_words = sum->source_words;
     uint64_t *target_words = sum->words;
     for (int n = 0; n < live_count; n++) {
-        int i = live[n], position = low_of(states[i]) * digits, end = position + powers[i] * digits;
+        int i = live[n], position = low_of(states[i]) * stride, end = position + powers[i] * stride;
         uint64_t *target = target_words + origin_of(states[i]);
         do {
-            NAMED(sum_chunk)(source_words, &sources[0][i], scaled_by, source_count, digits,
+            NAMED(sum_chunk)(source_words, &sources[0][i], scaled_by, source_count, stride,
                              position, target + position);
         } while ((position += CHUNK_WORDS) < end);
     }

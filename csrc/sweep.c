@@ -25,57 +25,73 @@ typedef struct {
     double started_cpu_seconds;
 } sweep;
 
-static destination to_later_layer(const sweep *s, family_key key, int bottom_cap) {
+static int to_later_layer(const sweep *s, family_key key, lane_range lanes, destination to[2]) {
     uint32_t occupied = key.occupied;
     const geometry *shape = &s->shape;
     if (!occupied) {
         /* A route must start in the first column, to be flush with the left edge. */
-        return (destination){
-            {.window = FINISHED}, bottom_cap, key.tally == UNSTARTED ? 0 : AS_IT_IS};
+        to[0] = (destination){{.window = FINISHED}, lanes, 0, AS_IT_IS};
+        return key.tally != UNSTARTED;
     }
-    layer_index to = s->current;
-    to.top_cap += (occupied & shape->top_cap_row) != 0;
-    to.other_bonds += __builtin_popcount(occupied & ~shape->top_cap_row);
-    bottom_cap += (occupied & shape->bottom_cap_row) != 0;
-    /* A longer bottom cap is the mirror image of a longer top cap, and is never swept. */
-    if (vertical_limit(shape, layer_charge(shape, to)) < 0 || to.top_cap >= shape->top_caps ||
-        bottom_cap > to.top_cap) {
-        return (destination){0};
+    layer_index next = s->current;
+    next.bottom_cap += (occupied & shape->bottom_cap_row) != 0;
+    next.other_bonds += __builtin_popcount(occupied & shape->charged_rows & ~shape->bottom_cap_row);
+    if (vertical_limit(shape, layer_charge(next)) < 0 || next.bottom_cap >= shape->bottom_caps) {
+        return 0;
     }
-    destination onward = {{.layer = layer_number(shape, to)}, bottom_cap, AS_IT_IS};
-    /* With equal caps, keep the heavier-bottomed of two mirror images: a bottom cap that has just
-     * caught up comes from a layer that was swept, and a top cap that has does not. */
-    family_key image = bottom_cap == to.top_cap ? mirror_image(shape, key) : key;
-    if (image.tally != TM_NO_MIRROR && image.occupied != occupied) {
-        onward.views = occupied > image.occupied ? AS_IT_IS | AS_MIRROR_IMAGE : 0;
+    /* A shorter top cap is the mirror image of a shorter bottom cap, and is never swept. */
+    place onward = {.layer = layer_number(shape, next)};
+    int growth = (occupied & shape->top_cap_row) != 0, count = 0;
+    int equal = next.bottom_cap - growth, first = lanes.first, end = first + lanes.count;
+    if (first <= equal && equal < end) {
+        /* With equal caps, keep the heavier-bottomed of two mirror images: a bottom cap that has
+         * just caught up comes from a layer that was swept, and a top cap that has does not. */
+        family_key image = mirror_image(shape, key);
+        bool alone = image.tally == TM_NO_MIRROR || image.occupied == occupied;
+        int views = alone ? AS_IT_IS : AS_IT_IS | AS_MIRROR_IMAGE;
+        if (alone || occupied > image.occupied) {
+            to[count++] = (destination){onward, {(uint8_t)equal, 1}, growth, views};
+        }
     }
-    return onward;
+    first = first > equal ? first : equal + 1;
+    end -= end + growth > shape->strip.max_horizontal + 1;
+    if (first < end) {
+        lane_range longer = {(uint8_t)first, (uint8_t)(end - first)};
+        to[count++] = (destination){onward, longer, growth, AS_IT_IS};
+    }
+    return count;
 }
 
-static destination route(void *context, family_key key, int bottom_cap) {
+static int route(void *context, family_key key, lane_range lanes, destination to[2]) {
     const sweep *s = context;
-    return s->window + 1 < s->plan.window_count
-               ? (destination){{.window = s->window + 1}, bottom_cap, AS_IT_IS}
-               : to_later_layer(s, key, bottom_cap);
+    if (s->window + 1 == s->plan.window_count) {
+        return to_later_layer(s, key, lanes, to);
+    }
+    to[0] = (destination){{.window = s->window + 1}, lanes, 0, AS_IT_IS};
+    return 1;
 }
 
-/* A block of finished routes has one record. */
-static bool collect_terms(sweep *s, const block_label *label, const uint8_t *records) {
+/* A family of finished routes has one record. */
+static bool collect_terms(sweep *s, const family_header *finished, const uint8_t *records) {
     bookmark *mark = &s->run->mark;
+    record_header header;
+    memcpy(&header, records, sizeof header);
+    int count = header.powers * finished->lanes.count;
+    bool is_charged = !s->shape.strip.charge_shorter_cap;
     size_t used = mark->term_count * sizeof(tm_term);
-    if (!buffer_reserve(&mark->terms, &s->run->memory, used + label->powers * sizeof(tm_term),
+    if (!buffer_reserve(&mark->terms, &s->run->memory, used + (size_t)count * sizeof(tm_term),
                         used)) {
         return false;
     }
-    record_header header;
-    memcpy(&header, records, sizeof header);
     const uint8_t *coefficient = records + sizeof header;
-    for (int power = 0; power < header.powers; power++, coefficient += header.width) {
+    for (int i = 0; i < count; i++, coefficient += header.width) {
         static const uint8_t zero[TM_COUNT_BYTES];
-        tm_term term = {.tally = label->key.tally,
-                        .top_cap = (uint8_t)s->current.top_cap,
-                        .bottom_cap = label->bottom_cap,
-                        .h = (uint8_t)(s->current.other_bonds - label->bottom_cap),
+        int power = i / finished->lanes.count,
+            cap = finished->lanes.first + i % finished->lanes.count;
+        tm_term term = {.tally = finished->key.tally,
+                        .top_cap = (uint8_t)cap,
+                        .bottom_cap = (uint8_t)s->current.bottom_cap,
+                        .h = (uint8_t)(s->current.other_bonds - (is_charged ? cap : 0)),
                         .v = (uint8_t)((header.low + power) * bonds_per_power(&s->shape))};
         memcpy(term.count, coefficient, header.width);
         if (memcmp(term.count, zero, sizeof zero) != 0) {
@@ -92,8 +108,13 @@ static void deliver(void *context, place to, const block_label *label, const uin
         return;
     }
     pthread_mutex_lock(&s->terms_lock);
-    if (!collect_terms(s, label, records)) {
-        record_failure(&s->run->state.status, TM_OUT_OF_MEMORY);
+    family_header header;
+    for (const uint8_t *end = records + label->bytes; records < end; records += header.bytes) {
+        memcpy(&header, records, sizeof header);
+        records += sizeof header;
+        if (!collect_terms(s, &header, records)) {
+            record_failure(&s->run->state.status, TM_OUT_OF_MEMORY);
+        }
     }
     pthread_mutex_unlock(&s->terms_lock);
 }
@@ -110,13 +131,13 @@ static bool sweep_layer(sweep *s, int number, progress *meter) {
     bookmark *mark = &s->run->mark;
     s->current = layer_numbered(&s->shape, number);
     window w = {.steps = s->plan.steps,
-                .top_cap = s->current.top_cap,
+                .bottom_cap = s->current.bottom_cap,
                 .store = s->store,
                 .route = route,
                 .deliver = deliver,
                 .context = s};
     for (int laid = 0; laid <= s->shape.rows; laid++) {
-        w.limit[laid] = vertical_limit(&s->shape, layer_charge(&s->shape, s->current) + laid);
+        w.limit[laid] = vertical_limit(&s->shape, layer_charge(s->current) + laid);
     }
     for (s->window = 0; s->window < s->plan.window_count && w.limit[0] >= 0; s->window++) {
         consignment groups;
@@ -144,16 +165,19 @@ static bool sweep_layer(sweep *s, int number, progress *meter) {
 static void plant_start(sweep *s) {
     family_key key = {.ends_left = s->shape.strip.closed ? 0 : 2, .tally = UNSTARTED};
     int powers = vertical_limit(&s->shape, 0) / bonds_per_power(&s->shape) + 1;
-    uint8_t records[sizeof(record_header) + TM_MAX_BONDS + 1] = {[sizeof(record_header)] = 1};
-    memcpy(records, &(record_header){.powers = (uint8_t)powers, .width = 1}, sizeof(record_header));
-    block_label start = {.key = key,
+    size_t bytes = sizeof(record_header) + (size_t)((powers - 1) / power_spacing(key) + 1);
+    struct __attribute__((packed)) {
+        family_header family;
+        record_header record;
+        uint8_t coefficients[TM_MAX_BONDS + 1];
+    } start = {{key, {0, 1}, bytes}, {.powers = (uint8_t)powers, .width = 1}, {1}};
+    block_label label = {.lanes = {0, 1},
                          .width = 1,
                          .views = AS_IT_IS,
                          .states = 1,
                          .powers = (uint64_t)powers,
-                         .bytes = sizeof(record_header) +
-                                  (size_t)((powers - 1) / power_spacing(key) + 1)};
-    depot_put(s->store, (place){0}, &start, records);
+                         .bytes = sizeof start.family + bytes};
+    depot_put(s->store, (place){0}, &label, (const uint8_t *)&start);
 }
 
 static void sweep_layers(sweep *s) {

@@ -3,88 +3,8 @@
 #define _POSIX_C_SOURCE 200809L
 #include <pthread.h>
 #include <sched.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 
-#include "digits.h"
-#include "trailmill.h"
-
-#define EXPECT(condition) expect((condition), #condition, __LINE__)
-
-static void expect(bool holds, const char *condition, int line) {
-    if (!holds) {
-        fprintf(stderr, "kernel_test.c:%d: expected %s\n", line, condition);
-        exit(1);
-    }
-}
-
-static const tm_resources AMPLE = {.threads = 1, .memory_bytes = (size_t)1 << 30};
-
-/* Tally 1 sums the first end's row, the columns between the ends, and the revisits. */
-static tm_tallies tallies_for(int width, bool mirrored) {
-    static tm_rule rules[TM_MAX_ROWS][6 * TM_MAX_ROWS + 6];
-    tm_rule *rule = rules[width];
-    for (uint8_t event = TM_FIRST_END; event <= TM_REVISIT; event++) {
-        for (uint8_t row = 0; row <= (event <= TM_SECOND_END ? width : 0); row++) {
-            *rule++ = (tm_rule){event, row, 0, 0, 1};
-            if (event != TM_SECOND_END) {
-                *rule++ = (tm_rule){event, row, 0, 1, 1u + (uint32_t)(row * (width - row))};
-            }
-            *rule++ = (tm_rule){event, row, 1, 1, 1};
-        }
-    }
-    tm_tallies tallies = {2, rules[width], (size_t)(rule - rules[width]), {{0, 1}, {0, 1}, {0, 1}}};
-    if (!mirrored) {
-        memset(tallies.mirror, TM_NO_MIRROR, sizeof tallies.mirror);
-    }
-    return tallies;
-}
-
-static tm_strip plain_strip(tm_model model, int width, int vertical, int horizontal) {
-    return (tm_strip){.model = model,
-                      .width = width,
-                      .tallies = tallies_for(width, true),
-                      .max_vertical = vertical,
-                      .max_horizontal = horizontal,
-                      .max_bonds = TM_MAX_BONDS};
-}
-
-static tm_strip capped_strip(tm_model model, bool closed) {
-    return (tm_strip){.model = model,
-                      .width = 3,
-                      .closed = closed,
-                      .top_cap = true,
-                      .bottom_cap = true,
-                      .tallies = tallies_for(3, true),
-                      .max_vertical = 9,
-                      .max_horizontal = 10,
-                      .max_bonds = 17,
-                      .charge_shorter_cap = closed};
-}
-
-/* A sum over the terms that does not depend on their order, and that reads each count modulo 2^64.
- */
-static uint64_t fingerprint(tm_strip strip, tm_resources resources, uint64_t modulus) {
-    tm_run *run = tm_run_new(&strip, &resources);
-    EXPECT(tm_run_execute(run) == TM_OK);
-    EXPECT(tm_run_progress(run) == 1.0);
-    size_t count;
-    const tm_term *terms = tm_run_terms(run, &count);
-    EXPECT(count > 0);
-    uint64_t sum = 0;
-    for (const tm_term *term = terms; term < terms + count; term++) {
-        uint128 residue = 0;
-        for (int i = TM_COUNT_BYTES; i-- > 0;) {
-            residue = (residue << 8 | term->count[i]) % (modulus ? modulus : (uint128)1 << 64);
-        }
-        uint64_t place = 0;
-        memcpy(&place, term, offsetof(tm_term, count));
-        sum += (uint64_t)residue * (place * 0x9e3779b97f4a7c15u | 1);
-    }
-    tm_run_free(run);
-    return sum;
-}
+#include "strips.h"
 
 static tm_status status_of(tm_strip strip, tm_resources resources) {
     tm_run *run = tm_run_new(&strip, &resources);
@@ -185,6 +105,7 @@ int main(void) {
         every_budget_ends_cleanly(plain_strip(model, 5, 10, 6));
     }
     a_run_stops_when_asked();
+    test_long_runs();
     bad_descriptions_are_refused();
     puts("kernel tests passed");
     return 0;

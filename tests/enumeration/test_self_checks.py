@@ -62,11 +62,11 @@ TWICE = tally_number(0, 2)
         (CLOSED_TRAILS, checks.OVERLAP, Kind.ALL, 7, (0, 0, 0, 20, 18), 1),
         (CLOSED_TRAILS, checks.SYMMETRY, Kind.ALL, 7, (0, 0, 0, 12, 20), 1),
         (DISTANCES, checks.VANISHING, Kind.ALL, 2, (DEPTH, 0, 0, 14, 3), 8),
-        (DISTANCES, checks.OVERLAP, Kind.CAPPED, 3, (SQUARE, 2, 0, 4, 9), 8),
+        (DISTANCES, checks.OVERLAP, Kind.CAPPED, 3, (SQUARE, 0, 0, 4, 9), 8),
         (DISTANCES, checks.SYMMETRY, Kind.ALL, 3, (SQUARE, 0, 0, 7, 11), 8),
         (DISTANCES, EndToEnd.check, Kind.ALL, 3, (SQUARE, 0, 0, 12, 11), 2),
         (REVISITS, checks.VANISHING, Kind.ALL, 3, (TWICE, 0, 0, 14, 5), 8),
-        (REVISITS, checks.OVERLAP, Kind.CAPPED, 3, (TWICE, 2, 0, 4, 9), 8),
+        (REVISITS, checks.OVERLAP, Kind.CAPPED, 3, (TWICE, 0, 0, 4, 9), 8),
         (REVISITS, checks.SYMMETRY, Kind.ALL, 3, (TWICE, 0, 0, 7, 11), 8),
     ],
 )

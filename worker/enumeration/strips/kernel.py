@@ -145,7 +145,7 @@ class _Run:
                 if should_stop and should_stop():
                     break
                 self._note_resumption(run, on_resume)
-                if on_progress and self.has_looked_for_checkpoint:
+                if on_progress and (self.has_looked_for_checkpoint or not self.folder):
                     on_progress(lib.tm_run_progress(run))
         finally:
             lib.tm_run_stop(run)
