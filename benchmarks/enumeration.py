@@ -2,6 +2,7 @@
 
     python -m benchmarks.enumeration trails:43 walks:59
     python -m benchmarks.enumeration trails:59:widest=10 walks:47:modulus=2:threads=1
+    python -m benchmarks.enumeration trails:51:observable=revisits
 
 Nothing else should run meanwhile. Each run replaces its line in results/enumeration.jsonl, from
 which `benchmarks.report` makes the documented table and plot, and `benchmarks.calibrate` the cost
@@ -17,31 +18,45 @@ from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
-from worker.enumeration import Machine, Request, Strip, StripResult, count, format_bytes, to_bfile
+from worker.enumeration import (
+    Enumeration,
+    Machine,
+    Request,
+    Strip,
+    StripResult,
+    choose_widest,
+    count,
+    format_bytes,
+)
 from worker.enumeration.planning import Plan
-from worker.enumeration.planning.cost import choose_plan
 
 RESULTS = Path(__file__).parent / "results" / "enumeration.jsonl"
-IDENTITY = "model", "steps", "widest", "modulus", "components", "threads"
+IDENTITY = "model", "steps", "widest", "modulus", "components", "observable", "threads"
+MEASURES = "cpu_seconds", "state_visits", "peak_memory_bytes", "peak_working_bytes"
 
 # Lighter strips say nothing about the cost of a job.
 RECORDED_SHARE_OF_CPU = 0.02
 
 
-def measure(case: str) -> tuple[dict[str, Any], tuple[int, ...]]:
+def measure(case: str) -> tuple[dict[str, Any], Enumeration]:
     model, steps, *settings = case.split(":")
-    options = {name: int(value) for name, value in (text.split("=") for text in settings)}
-    request = Request(model, int(steps), options.get("modulus"), bool(options.get("components")))
+    named = dict(text.split("=") for text in settings)
+    observable = named.pop("observable", None)
+    options = {name: int(value) for name, value in named.items()}
+    request = Request(
+        model, int(steps), options.get("modulus"), bool(options.get("components")), observable
+    )
     machine = Machine.detect()
     threads = options.get("threads", machine.cores)
-    widest = choose_plan(request, options.get("widest")).widest
+    widest = options["widest"] if "widest" in options else choose_widest(request, machine)
     strips = []
-    strips_done = time.perf_counter(), time.process_time()
+    idle_bytes = _peak_bytes()
+    strips_done = time.perf_counter(), time.process_time(), idle_bytes
 
     def note(strip: Strip, result: StripResult) -> None:
         nonlocal strips_done
-        strips_done = time.perf_counter(), time.process_time()
-        measures = {name: value for name, value in vars(result).items() if name != "packed_terms"}
+        strips_done = time.perf_counter(), time.process_time(), _peak_bytes()
+        measures = {name: getattr(result, name) for name in MEASURES}
         strips.append({"kind": strip.kind, "width": strip.width} | measures)
 
     started, cpu_started = time.perf_counter(), time.process_time()
@@ -56,11 +71,16 @@ def measure(case: str) -> tuple[dict[str, Any], tuple[int, ...]]:
         "algebra_seconds": ended - strips_done[0],
         "algebra_cpu_seconds": cpu_started + cpu_seconds - strips_done[1],
         "cpu_seconds": cpu_seconds,
-        "resident_bytes": 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss,
-        "checks": result.checks,
+        "resident_bytes": _peak_bytes(),
+        "strips_resident_bytes": strips_done[2],
+        "idle_bytes": idle_bytes,
         "strips": [s for s in strips if s["cpu_seconds"] > RECORDED_SHARE_OF_CPU * cpu_seconds],
     }
-    return record, result.counts
+    return record, result
+
+
+def _peak_bytes() -> int:
+    return 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 
 
 def recorded_runs(path: Path = RESULTS) -> list[dict[str, Any]]:
@@ -68,13 +88,16 @@ def recorded_runs(path: Path = RESULTS) -> list[dict[str, Any]]:
 
 
 def plan_of(run: dict[str, Any]) -> Plan:
-    request = Request(run["model"], run["steps"], run["modulus"], run["components"])
+    request = Request(
+        run["model"], run["steps"], run["modulus"], run["components"], run["observable"]
+    )
     return Plan(request, run["widest"])
 
 
 def save(record: dict[str, Any], path: Path) -> None:
     runs = {
-        tuple(run[name] or 0 for name in IDENTITY): run for run in [*recorded_runs(path), record]
+        tuple(run[name] or ("" if name == "observable" else 0) for name in IDENTITY): run
+        for run in [*recorded_runs(path), record]
     }
     rounded = json.loads(json.dumps([runs[key] for key in sorted(runs)]), parse_float=_four_digits)
     path.parent.mkdir(exist_ok=True)
@@ -91,17 +114,19 @@ def main() -> None:
     )
     parser.add_argument("cases", nargs="+", metavar="MODEL:STEPS[:NAME=VALUE...]")
     parser.add_argument("--results", type=Path, default=RESULTS)
-    parser.add_argument("--series", type=Path, help="a directory for each run's b-file")
+    parser.add_argument("--series", type=Path, help="a directory for each run's result")
     arguments = parser.parse_args()
     for case in arguments.cases:
         with ProcessPoolExecutor(1, get_context("spawn")) as process:
-            record, counts = process.submit(measure, case).result()
+            record, result = process.submit(measure, case).result()
         save(record, arguments.results)
         if arguments.series:
-            (arguments.series / f"{case.replace(':', '-')}.txt").write_text(to_bfile(counts))
+            (arguments.series / f"{case.replace(':', '-')}.json").write_text(
+                json.dumps(result.to_json())
+            )
         print(
             f"{case}: {record['seconds']:.2f} s, {record['cpu_seconds']:.2f} CPU s, "
-            f"{format_bytes(record['resident_bytes'])}, last count {counts[-1]}",
+            f"{format_bytes(record['resident_bytes'])}, last count {max(result.counts[-2:])}",
             flush=True,
         )
 

@@ -9,10 +9,10 @@ from worker.enumeration.planning import Plan
 from worker.enumeration.strips.strip import Kind
 
 AMPLE = 2**30
-PLAIN = Plan(Request("trails", 43), 9).strip(Kind.ALL, 9)
-CAPPED = Plan(Request("walks", 43), 7).strip(Kind.CAPPED, 5)
-CLOSED = Plan(Request("closed_trails", 56), 11).strip(Kind.ALL, 11)
-OBSERVED = Plan(Request("walks", 39, observable="end_to_end"), 9).strip(Kind.ALL, 9)
+PLAIN = Plan(Request("trails", 43), 8).strip(Kind.ALL, 8)
+CAPPED = Plan(Request("walks", 45), 8).strip(Kind.CAPPED, 4)
+CLOSED = Plan(Request("closed_trails", 56), 10).strip(Kind.ALL, 10)
+OBSERVED = Plan(Request("walks", 39, observable="end_to_end"), 8).strip(Kind.ALL, 8)
 STRIPS = PLAIN, CAPPED, CLOSED, OBSERVED
 
 

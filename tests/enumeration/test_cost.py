@@ -9,13 +9,13 @@ from worker.enumeration import (
     Machine,
     Request,
     TooLarge,
-    calibration,
     count_strip,
     estimate,
     estimate_strip,
     plan,
     require_fit,
 )
+from worker.enumeration.planning.census import take_census
 
 GIB = 2**30
 
@@ -33,9 +33,8 @@ def test_the_costliest_strip_is_predicted(request_):
     strip = plan(request_)[0]
     predicted = estimate_strip(strip, 2)
     result = count_strip(strip, threads=2, memory_bytes=predicted.budget_bytes)
-    seconds = result.state_visits * calibration.SECONDS_PER_VISIT[strip.model]
     assert predicted.memory_bytes == pytest.approx(result.peak_memory_bytes, rel=0.3)
-    assert predicted.cpu_seconds == pytest.approx(seconds, rel=0.4)
+    assert take_census(strip).visits == pytest.approx(result.state_visits, rel=0.25)
 
 
 @pytest.mark.parametrize("threads", [1, 7, 64])

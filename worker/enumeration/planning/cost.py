@@ -53,8 +53,10 @@ def choose_widest(request: Request, machine: Machine, first: Enumeration | None 
     Speed is judged for exact counts, so that jobs with any modulus share their exact strips.
     """
 
+    exact = replace(request, modulus=None)
+
     def price(widest: int) -> tuple[float, float]:
-        cost = _cost(replace(request, modulus=None), machine, widest, first)
+        cost = _cost(exact, machine, widest, first)
         needs = _needs(_cost(request, machine, widest, first), machine)
         return max(1, *(need / max(has, 1) for _, need, has in needs)), cost.cpu_seconds
 

@@ -1,21 +1,29 @@
-"""Predicted time, memory and disk of a strip, and of a plan."""
+"""Predicted time, memory and disk of a strip, and of a plan.
+
+census.py counts the work, and calibration.py says what each unit of it costs.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from worker.enumeration.models import OPEN_MODEL_OF
-from worker.enumeration.planning import calibration, features
+from worker.enumeration.observables import observable_named
+from worker.enumeration.planning import calibration
+from worker.enumeration.planning.census import take_census
 from worker.enumeration.planning.plan import Plan
 from worker.enumeration.strips.strip import Kind, Strip
 
 _MIB = 2**20
 _MEMORY_MARGIN = 1.3
 _UNEVEN_SHARE = 1.2
+# The files of the last checkpoint stay until the next is whole.
+_COPIES_ON_DISK = 2
+_NUMPY_BYTES = 18 * _MIB
 _INTERPRETER_BYTES = 30 * _MIB
 
 # Starting a strip and reading its terms.
 _SECONDS_PER_STRIP = 0.001
+_WIDTHS_PRICED = 4
 _NUMPY_IMPORT_SECONDS = 0.15
 # Sharing out the groups is not done in parallel.
 _SERIAL_SHARE = 0.05
@@ -72,44 +80,84 @@ def _with_margin(memory_bytes: int) -> int:
     return int(memory_bytes * _MEMORY_MARGIN) + 32 * _MIB
 
 
+def strip_measures(strip: Strip, threads: int) -> dict[str, tuple[float, ...]]:
+    """What each constant of calibration.py multiplies."""
+    census = take_census(strip)
+    # Each thread makes room for a large group, but only a few groups are large.
+    groups = min(census.group_bytes * threads, census.group_bytes * 2 + census.column_bytes)
+    working = 1, census.table_entries, groups
+    return {
+        "CROSSING_SECONDS" if strip.crossing else "SECONDS": (census.visits, census.summed_bytes),
+        "MEMORY_BYTES": (*working, census.column_bytes, census.waiting_bytes),
+        "WORKING_BYTES": (*working, census.waiting_bytes),
+    }
+
+
+def algebra_measures(plan: Plan) -> dict[str, tuple[float, ...]]:
+    request, size = plan.request, plan.spare_bonds + 1
+    observable = observable_named(request.observable)
+    powers = observable.orders or plan.evaluations / 3
+    # Plain pieces are multiplied term by term, for each pair of heights.
+    terms = request.max_bonds * request.max_vertical * powers
+    plain = plan.widest * terms / 4 if request.closed else (plan.widest * terms) ** 2 / 1000
+    # Tall ones are tables by h, v and two caps, which are evaluated, multiplied and interpolated.
+    heights = plan.widths(Kind.CAPPED)
+    table = size * (plan.longest_cap + 1) ** 2 * (observable.orders or 1)
+    table *= (plan.excess + 1 + 2 * len(heights)) if heights else 0
+    tall = plan.prime_count * plan.evaluations * len(heights) * table
+    return {
+        "CLOSED_ALGEBRA_SECONDS" if request.closed else "ALGEBRA_SECONDS": (plain, tall),
+        "ALGEBRA_BYTES": (table,),
+    }
+
+
+def _predictions(measures: dict[str, tuple[float, ...]]) -> list[float]:
+    return [
+        sum(a * b for a, b in zip(getattr(calibration, name), amounts, strict=True))
+        for name, amounts in measures.items()
+    ]
+
+
+@lru_cache(maxsize=16384)
 def estimate_strip(strip: Strip, threads: int) -> Cost:
     """The kernel's own time and memory."""
-    model = OPEN_MODEL_OF.get(strip.model, strip.model)
-    name = f"{model} {Kind.LOOPS if strip.closed and strip.caps else strip.kind}"
-    visits = features.predict(calibration.VISITS[name], features.work_features(strip))
-    memory = features.predict(calibration.MEMORY[name], features.memory_features(strip, threads))
-    tallies = {None: 1, "end_to_end": 3.2, "revisits": strip.max_vertical / 3}[strip.observable]
-    visits, memory = visits * tallies, memory * tallies
-    sweep_seconds = visits * calibration.SECONDS_PER_VISIT[model]
-    far_out = visits > max(1.5 * calibration.MOST_VISITS_MEASURED[name], 1e8)
+    seconds, memory, working = _predictions(strip_measures(strip, threads))
     return Cost(
-        seconds=_SECONDS_PER_STRIP + _in_parallel(sweep_seconds, threads),
-        cpu_seconds=_SECONDS_PER_STRIP + sweep_seconds,
-        memory_bytes=int(memory),
-        extrapolated=far_out or threads > _MOST_THREADS_MEASURED,
-        least_memory_bytes=int(min(memory, 16 * _MIB + memory / 5)),
-        disk_bytes=int(2 * memory),
+        seconds=_SECONDS_PER_STRIP + _in_parallel(seconds, threads),
+        cpu_seconds=_SECONDS_PER_STRIP + seconds,
+        memory_bytes=int(max(memory, working)),
+        extrapolated=seconds > 2 * calibration.LONGEST_STRIP_SECONDS
+        or threads > _MOST_THREADS_MEASURED,
+        least_memory_bytes=int(working),
+        disk_bytes=int(_COPIES_ON_DISK * max(memory - working, _MIB)),
     )
 
 
 def estimate_algebra(plan: Plan, threads: int) -> Cost:
-    """What the assembly adds to the interpreter."""
-    plain_seconds = 0.01 * (plan.request.steps / 29) ** 5
+    """What the assembly adds to the interpreter. Each thread has one prime at a time."""
+    seconds, memory = _predictions(algebra_measures(plan))
     if plan.excess < 0:
-        return Cost(plain_seconds, plain_seconds, 2 * _MIB, False)
-    fitted = features.predict(calibration.ALGEBRA_SECONDS, features.algebra_features(plan))
-    seconds = max(fitted, _NUMPY_IMPORT_SECONDS + plain_seconds)
-    # Each thread has one prime, and a few copies of a capped strip's table at a time.
-    table_bytes = 8 * (plan.spare_bonds + 1) ** 3 * (3 * plan.excess + 1)
-    memory = 16 * _MIB + 9 * table_bytes * min(threads, plan.prime_count)
-    return Cost(_in_parallel(seconds, min(threads, 2)), seconds, memory, False)
+        return Cost(seconds, seconds, 2 * _MIB, False)
+    threads = min(threads, plan.prime_count)
+    return Cost(
+        _NUMPY_IMPORT_SECONDS + _in_parallel(seconds, min(threads, 2)),
+        _NUMPY_IMPORT_SECONDS + seconds,
+        int(_NUMPY_BYTES + memory * threads),
+        False,
+    )
 
 
 @lru_cache(maxsize=4096)
 def estimate_plan(plan: Plan, threads: int) -> Cost:
     """A whole process that counts the strips one after another, then assembles them."""
-    costs = [estimate_strip(strip, threads) for strip in plan.strips]
-    costs.append(estimate_algebra(plan, threads))
+    costs = [estimate_algebra(plan, threads)]
+    for kind in Kind:
+        # Each width costs about a third of the next, so the narrow ones only add their start-up.
+        widths = plan.widths(kind)
+        costs += [estimate_strip(plan.strip(kind, w), threads) for w in widths[-_WIDTHS_PRICED:]]
+        costs += [Cost(_SECONDS_PER_STRIP, _SECONDS_PER_STRIP, 0, False)] * (
+            len(widths) - _WIDTHS_PRICED
+        )
     return Cost.in_turn(costs, _INTERPRETER_BYTES)
 
 

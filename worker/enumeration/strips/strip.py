@@ -8,7 +8,7 @@ from dataclasses import MISSING, dataclass, field, fields
 from enum import StrEnum
 from typing import Any, Self
 
-from worker.enumeration.models import Model, is_closed
+from worker.enumeration.models import OPEN_MODEL_OF, Model, is_closed
 from worker.enumeration.observables import Observable, ObservableName, observable_named
 
 
@@ -60,6 +60,11 @@ class Strip:
     @property
     def closed(self) -> bool:
         return is_closed(self.model) or self.kind is Kind.LOOPS
+
+    @property
+    def crossing(self) -> bool:
+        """Whether two strands may share a site."""
+        return OPEN_MODEL_OF.get(self.model, self.model) == "trails"
 
     @property
     def caps(self) -> int:

@@ -79,3 +79,31 @@ def _edge(strip: Strip, row: int) -> int | None:
     if strip.kind is Kind.ALL:
         return row if row in (0, strip.width) else None
     return strip.width if strip.kind in (Kind.RIM, Kind.HANGING) else None
+
+
+def tallies_by_ends_left(strip: Strip) -> tuple[int, int, int]:
+    """How many a signature can have, revisits aside."""
+    observed, rows = strip.observed, {0, strip.width // 2, strip.width}
+    if strip.closed:
+        return 1, 0, 0
+    ends = [(row, marks) for row in rows if (marks := _end_marks(strip, row))]
+    between = {
+        (marks[0], feed.target)
+        for row, marks in ends
+        for feed in observed.first_end(row)
+        if not feed.source
+    }
+    between |= {
+        (mark, feed.target)
+        for mark, tally in between
+        for feed in observed.new_column()
+        if feed.source == tally
+    }
+    after = {
+        (mark + marks[1], feed.target)
+        for row, marks in ends
+        for feed in observed.second_end(row, _edge(strip, row))
+        for mark, tally in between
+        if feed.source == tally
+    }
+    return len(after), len(between), 1

@@ -1,0 +1,171 @@
+"""How many states a strip has, counted without running it.
+
+The signatures of a boundary are counted row by row, by the fewest vertical bonds that a route
+through them can have. Those within a layer's limit are its states, and what they have to spare is
+the length of their polynomials.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import accumulate
+from math import ceil
+from typing import NamedTuple
+
+from worker.enumeration.strips.strip import Kind, Strip
+from worker.enumeration.strips.tallies import tallies_by_ends_left
+
+# A polynomial in the cost is an integer, with this many bits to a coefficient.
+_BITS = 64
+_MOST_COST = 100
+# Each gap is charged one bond of the past. The ends and the kink save about this many.
+_SAVED_BONDS = 2
+# In a typical coefficient. Without ends to place, a past can be made in fewer ways.
+_BYTES_PER_BOND = 0.15
+_CLOSED_BYTES_PER_BOND = 0.1
+# A boundary in the middle of a site has more signatures: for trails, by this factor for each row.
+_IN_A_SITE = 1.33
+_IN_A_SITE_CROSSING = 1.07
+_RECORD_HEADER_BYTES = 4
+_REVISITS_PER_BOND = 0.7
+_LAYERS_SAMPLED = 12
+
+
+@dataclass
+class Census:
+    visits: float = 0
+    """The states that the sweep makes."""
+    summed_bytes: float = 0
+    """Those of their coefficients, in every lane."""
+    column_bytes: float = 0
+    """The states between two windows of the fullest layer."""
+    waiting_bytes: float = 0
+    """Those that then wait for later layers."""
+    group_bytes: float = 0
+    """The largest group's share of the column."""
+    table_entries: float = 0
+
+
+class _Signatures(NamedTuple):
+    """By a limit on their cost: how many are within it, their cut bonds, and their powers."""
+
+    within: list[int]
+    bonds: list[int]
+    powers: list[int]
+
+
+def take_census(strip: Strip) -> Census:
+    census, rows = Census(), strip.width + 1 + strip.caps
+    gaps = (0,) * (strip.caps >= 1) + (1,) * strip.width + (0,) * (strip.caps == 2)
+    signatures = _signatures(strip.crossing, gaps, strip.kind in (Kind.RIM, Kind.TOP))
+    patterns = _signatures(strip.crossing, (1,) * rows, dense=True)
+    tallies = tallies_by_ends_left(strip)
+    phases = range(1 if strip.closed else 3)
+    # Patterns are listed as if the deepest gaps were flat.
+    height = strip.max_vertical + (1 + strip.caps) * rows // 3
+    tables = 2 if strip.crossing else 1
+    census.table_entries = tables * sum(patterns[ends_left].bonds[height] for ends_left in phases)
+    window = _window_rows(strip, max(patterns[ends_left].within[height] for ends_left in phases))
+    for ends_left in phases:
+        _add_layers(census, strip, signatures[ends_left], ends_left, tallies[ends_left], window)
+    return census
+
+
+def _add_layers(
+    census: Census, strip: Strip, signatures: _Signatures, ends_left: int, tallies: int, window: int
+) -> None:
+    rows, most = strip.width + 1 + strip.caps, strip.max_vertical + _SAVED_BONDS
+    if not signatures.within[most]:
+        return
+    bonds = signatures.bonds[most] / signatures.within[most]
+    # With no end behind it, a route has an even h, and a v of known parity.
+    is_even = strip.closed or ends_left == 2
+    layers_met = 0.5 if is_even and strip.kind is not Kind.LOOPS else 1
+    longest = (strip.modulus - 1).bit_length() / 8 + 0.5 if strip.modulus else float("inf")
+    bytes_per_bond = _CLOSED_BYTES_PER_BOND if strip.closed else _BYTES_PER_BOND
+    in_a_site = _IN_A_SITE_CROSSING**rows if strip.crossing else _IN_A_SITE
+    steps = (rows + 1) * in_a_site * layers_met
+    fullest = longer_caps = 0.0
+    # Where revisits are told apart, a signature has more numbers of them the more it can spare.
+    revisits = _REVISITS_PER_BOND * bool(strip.observed.revisit())
+    spacing = ceil(strip.max_horizontal / _LAYERS_SAMPLED) or 1
+    for charge in range((spacing + 1) // 2, strip.max_horizontal + 1, spacing):
+        limit = min(most, int(strip.max_bonds + _SAVED_BONDS - charge - bonds / 2))
+        if limit < 0 or not signatures.within[limit]:
+            break
+        # It takes a few columns to reach every signature, and to close one.
+        share = min(1, charge / (1.2 * bonds)) * min(1, (strip.max_horizontal - charge + 1) / bonds)
+        powers = signatures.powers[limit] / signatures.within[limit]
+        states = share * tallies * signatures.within[limit] * (1 + revisits * powers)
+        size = powers * min(longest, max(1, bytes_per_bond * (charge + limit)))
+        packed = size / (2 if is_even else 1)
+        layers, lanes, all_lanes = _caps(strip, max(0, charge - 0.6 * bonds))
+        census.visits += spacing * steps * states * layers
+        census.summed_bytes += (
+            spacing * steps * states * all_lanes * (packed if strip.closed else size)
+        )
+        layer_bytes = states * (lanes * packed + _RECORD_HEADER_BYTES)
+        fullest = max(fullest, layer_bytes)
+        longer_caps += spacing * layers_met * layer_bytes
+    census.column_bytes += in_a_site * fullest
+    census.group_bytes += in_a_site * fullest * (bonds / rows) ** max(0, rows - window)
+    # A state waits as many layers as it has bonds. Of two mirror images, only one does.
+    is_mirrored = strip.kind is Kind.ALL and (strip.closed or ends_left > 0)
+    census.waiting_bytes += fullest * bonds * layers_met / (2 if is_mirrored else 1)
+    # Those with a bottom cap wait until every shorter cap is done.
+    census.waiting_bytes += longer_caps / 2 * (strip.caps == 2)
+
+
+def _window_rows(strip: Strip, patterns: int) -> int:
+    """As csrc/column.c chooses."""
+    longest = 3 if patterns > 110_000 else 5 - strip.crossing if patterns > 2200 else 7
+    steps = strip.width + 2 + strip.caps
+    return ceil(steps / ceil(steps / longest))
+
+
+def _caps(strip: Strip, room: float) -> tuple[float, float, float]:
+    """With room for so many bonds of caps: the layers, the lanes of one, and those of all."""
+    if strip.kind is Kind.LOOPS:
+        return room + 1, strip.max_horizontal, (room + 1) * (strip.max_horizontal - room / 2)
+    if strip.caps == 2:
+        return room / 2 + 1, room + 1, (room / 2 + 1) ** 2
+    return (2, room + 1, room + 1) if strip.caps else (1, 1, 1)
+
+
+@lru_cache(maxsize=1024)
+def _signatures(
+    crossing: bool, gaps: tuple[int, ...], ends_on_rim: bool = False, dense: bool = False
+) -> list[_Signatures]:
+    """By the ends still to come. `dense` counts patterns: no empty row, and no cost of the past."""
+    # By the joins that are open and the ends promised: how many ways, and their cut bonds.
+    ways: dict[tuple[int, int], list[int]] = {}
+    totals = [[0, 0] for _ in range(3)]
+    for row, gap in enumerate((*gaps, 0)):
+        after = defaultdict(lambda: [0, 0], {} if dense else {k: [*v] for k, v in ways.items()})
+        if row == 0 or not dense:
+            ways.setdefault((0, 0), [0, 0])[0] += 1
+        reach = min(row, len(gaps) - row) if ends_on_rim else 0
+        for (depth, ends), (count, bonds) in ways.items():
+            for next_depth, next_ends, factor in (
+                (depth + 1, ends, depth < len(gaps) - row),
+                (depth - 1, ends, depth if crossing else depth > 0),
+                (depth, ends + 1, (ends < 2) << _BITS * reach),
+            ):
+                if factor:
+                    finished = [totals[next_ends]] if next_depth == 0 else []
+                    for sums in after[next_depth, next_ends], *finished:
+                        sums[0] += factor * count
+                        sums[1] += factor * (bonds + count)
+        ways = {
+            (depth, ends): [part << _BITS * gap * (depth + (not dense)) for part in sums]
+            for (depth, ends), sums in after.items()
+        }
+    return [
+        _Signatures(_cumulative(count), _cumulative(bonds), [*accumulate(_cumulative(count))])
+        for count, bonds in totals
+    ]
+
+
+def _cumulative(polynomial: int) -> list[int]:
+    size = _BITS // 8 * _MOST_COST
+    return [*accumulate(memoryview((polynomial % 256**size).to_bytes(size, "little")).cast("Q"))]
