@@ -38,7 +38,9 @@ class Counts(Enumeration):
         return html_table(self._rows(), self._title())
 
     def _title(self) -> str:
-        return counted(dataclasses.asdict(self.request))
+        title = counted(dataclasses.asdict(self.request) | {"confirm": False})
+        confirmed = self.confirmed_steps
+        return title if confirmed is None else f"{title}, confirmed to {confirmed}"
 
     def _rows(self) -> list[list[str]]:
         """A column for each table of the result that has an entry for every n."""

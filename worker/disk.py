@@ -7,8 +7,6 @@ import os
 import time
 from collections.abc import Collection
 from dataclasses import replace
-from types import SimpleNamespace
-from typing import cast
 
 from worker.enumeration import DiskFailed, Machine, Scratch, Strip, estimate_strip
 from worker.jobs.model import Attempt, Lane
@@ -80,5 +78,4 @@ class Caretaker:
 
     def discard(self, strip_keys: Collection[str]) -> None:
         if strip_keys:
-            # Only a strip's key is read.
-            self._scratch.discard(cast(Strip, SimpleNamespace(key=key)) for key in strip_keys)
+            self._scratch.discard_keys(strip_keys)

@@ -162,6 +162,7 @@ def test_the_longest_revisits_are_weighted_plotted_and_weighted_anew(
 
 def test_a_count_with_distances_shows_nu(server, visit):
     job = server.submit({"model": "walks", "steps": 19, "observable": "end_to_end"})
+    server.result(job)
     page = visit(server, f"/#/analyse/{job['id']}")
     button(page, "Analyse").click()
     result = shown_result(server, page)

@@ -14,7 +14,7 @@ import re
 import secrets
 import shutil
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -131,7 +131,9 @@ class Scratch:
 
     def discard(self, strips: Iterable[Strip]) -> None:
         """All that is held for these strips, unless another run is using it."""
-        keys = {strip.key for strip in strips}
+        self.discard_keys({strip.key for strip in strips})
+
+    def discard_keys(self, keys: Collection[str]) -> None:
         for entry, name in self._entries():
             if name["key"] in keys and (entry.is_dir() or name["part"] == "result"):
                 _remove(entry)
