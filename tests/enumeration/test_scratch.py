@@ -28,13 +28,12 @@ from worker.enumeration.strips.scratch import ABANDONED_DAYS
 @pytest.mark.parametrize("strip", STRIPS, ids=lambda strip: strip.key)
 def test_any_budget_gives_the_same_terms_or_none(strip, tmp_path):
     chance, whole, spills = random.Random(strip.key), in_memory(strip), 0
-    for attempt in range(4):
-        share = chance.uniform(0.1 * (3 - attempt), 1 - 0.15 * attempt)
-        least = whole.peak_working_bytes
+    for attempt, (threads, low, high) in enumerate([(1, 0, 0.5), (1, 0.6, 0.9), (2, 0.5, 1.2)]):
+        least, share = whole.peak_working_bytes, chance.uniform(low, high)
         budget = int(least + share * (whole.peak_memory_bytes - least))
         seconds = chance.choice([None, 0.05])
         try:
-            result = run(strip, tmp_path / str(attempt), seconds, budget, chance.choice([1, 1, 2]))
+            result = run(strip, tmp_path / str(attempt), seconds, budget, threads)
         except OutOfMemory:
             continue
         assert result.packed_terms == whole.packed_terms
