@@ -72,7 +72,7 @@ def test_a_refusal_names_what_is_short_and_disk_lifts_it(tmp_path):
     assert refused.returncode == 2
     assert "of memory" in refused.stderr
     assert "or give a scratch directory" in refused.stderr
-    accepted = trailmill(*arguments, "--dry-run", TRAILMILL_SCRATCH=str(tmp_path))
+    accepted = trailmill(*arguments, "--dry-run", scratch=tmp_path)
     assert "of disk" in accepted.stdout + accepted.stderr
     assert "of memory" not in accepted.stderr
 
