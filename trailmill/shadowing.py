@@ -6,7 +6,7 @@ from importlib.machinery import ModuleSpec
 from importlib.util import find_spec
 
 
-def require_our_worker() -> None:
+def require_our_packages() -> None:
     for name in ("worker", "app"):
         _require_ours(name)
 

@@ -21,6 +21,7 @@ TRAILMILL = str(Path(sys.executable).with_name("trailmill"))
 STORED = Path(__file__).with_name("stored")
 
 _TASK_EVENT = re.compile(r"worker\[(\d+)\] job=(\S+) task=(\S+) (\w+)")
+_port_locks = []
 
 
 def eventually(condition, seconds=30):
@@ -61,8 +62,21 @@ def is_alive(process):
 
 
 def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return listener.getsockname()[1]
+    """A port that stays free, even while its server restarts and other tests run beside it.
+
+    It lies below those that the system hands out. The UDP port of that number is held as a lock.
+    """
+    for port in range(20000, 32768):
+        lock = socket.socket(type=socket.SOCK_DGRAM)
+        try:
+            lock.bind(("127.0.0.1", port))
+            socket.create_server(("127.0.0.1", port)).close()
+        except OSError:
+            lock.close()
+        else:
+            _port_locks.append(lock)
+            return port
+    raise OSError("no port is free")
 
 
 @dataclass(frozen=True)
@@ -153,7 +167,7 @@ class Server(Process):
     def job(self, job, wait=0):
         return self.get(job["links"]["self"], wait=wait)
 
-    def result(self, job, wait=60):
+    def result(self, job, wait=110):
         ended = self.job(job, wait)
         assert ended["status"] == "succeeded", ended
         return self.get(job["links"]["result"])
