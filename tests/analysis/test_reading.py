@@ -180,6 +180,11 @@ def test_every_layout_gives_the_same_series(text):
         assert read_series(data).observing({}) == expected
 
 
+def test_a_disputed_result_is_read_with_a_note():
+    notes = read(json.dumps({"counts": TRAILS, "steps": 31, "disputed": "at n = 30"})).report.notes
+    assert ["disputed" in note for note in notes] == [True]
+
+
 def test_a_title_in_a_legacy_code_page_is_harmless():
     assert read_series(f"Chemins auto-évitants\n{BFILE}".encode("cp1252")) == read_series(BFILE)
 

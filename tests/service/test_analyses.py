@@ -1,9 +1,11 @@
 """POST /v1/analyses."""
 
 import json
+from fractions import Fraction
 
 import pytest
 
+import trailmill
 from tests.published import TRAILS, WALKS
 from tests.service.harness import eventually
 from worker.analysis.figures import define_figures
@@ -111,6 +113,20 @@ def test_revisits_are_analysed_at_a_weight(server):
     assert result["series"]["terms"][4] == "308/3"
     form = server.http.post(PATH, files={"file": json.dumps(counted)}, data=options)
     assert server.result(form.json()) == result
+
+
+def test_the_python_client_gets_what_an_analysis_here_gets(server):
+    with trailmill.Client(server.url) as lab:
+        counted = lab.count("trails", 15, observable="revisits", progress=False)
+        for options in (
+            {"weight": Fraction(1, 3), "ladder": [Fraction(11, 16), 1]},
+            {"column": "revisits_0", "divide_by": counted, "force": True},
+        ):
+            here, there = (
+                analyse(counted, orders=[1], progress=False, **options)
+                for analyse in (trailmill.analyse, lab.analyse)
+            )
+            assert (there, there.reading) == (here, here.reading)
 
 
 def test_force_accepts_terms_that_look_damaged(server):

@@ -46,6 +46,8 @@ def json_terms(
         raise refusal("broken JSON: it is nested too deeply") from None
     if result.get("modulus") is not None:
         raise modular_refusal()
+    if result.get("disputed"):
+        report.notes.append("These counts are disputed: a recount has disagreed with them.")
     lists = {
         name: values
         for name, values in result.items()
