@@ -105,17 +105,17 @@ class Estimate(BaseModel):
     seconds: float = Field(description="On the largest worker, with nothing else to do.")
     cpu_seconds: float
     memory_bytes: int = Field(description="The predicted peak.")
-    disk_bytes: int = Field(description="The most in the scratch directory; 0 if none is used.")
-    spills: bool = Field(description="Some states would not fit in memory, and go to disk.")
+    disk_bytes: int = Field(0, description="The most in the scratch directory; 0 if none is used.")
+    spills: bool = Field(False, description="Some states would not fit in memory, and go to disk.")
     extrapolated: bool = Field(description="Beyond the sizes that the cost model was fitted to.")
     known: bool = Field(description="A stored result answers it, so it would return at once.")
-    recount_only: bool = Field(description="A stored result stands for the first count.")
+    recount_only: bool = Field(False, description="A stored result stands for the first count.")
     fits: bool
     refusal: str | None = Field(description="Why it does not fit.")
     largest_steps: int | None = Field(description="If it does not fit, the most that would.")
     cores: int
     memory_budget_bytes: int
-    disk_budget_bytes: int
+    disk_budget_bytes: int = 0
 
 
 class RunningTask(BaseModel):
@@ -133,7 +133,9 @@ class Worker(BaseModel):
     cores: int
     memory_budget_bytes: int
     memory_reserved_bytes: int
-    disk_budget_bytes: int = Field(description="The room in its scratch directory, if it has one.")
+    disk_budget_bytes: int = Field(
+        0, description="The room in its scratch directory, if it has one."
+    )
     tasks: list[RunningTask]
 
 
