@@ -1,6 +1,5 @@
 """The irreducible paths of each height that has a plain strip."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 from worker.enumeration.algebra.checks import require_vanishing
@@ -35,16 +34,11 @@ class PlainStrips:
             terms = ((h, 0, k, n) for h, weight in weights for k, n in enumerate(weight))
             return [ring.zero, ring.from_terms(terms), ring.zero]
         strip = self._plan.strip(kind, width)
-        observed = strip.observed
-        powers = [
-            [(k, n) for k, n in enumerate(observed.weight(tally)) if n]
-            for tally in observed.tallies
-        ]
-        sums: list[dict[tuple[int, int, int], int]] = [defaultdict(int) for _ in range(MARKS)]
-        for mark, tally, _, _, h, v, count in self._results[strip.key].terms():
-            for k, factor in powers[tally]:
-                sums[mark][h, v, k] += factor * count
-        return [ring.from_terms((*place, n) for place, n in terms.items()) for terms in sums]
+        sums = [ring.zero] * MARKS
+        for (mark, tally), terms in self._results[strip.key].uncapped_terms().items():
+            routes, weight = ring.from_terms(terms), strip.observed.weight(tally)
+            sums[mark] += routes if weight == (1,) else ring.monomial(0, 0, weight) @ routes
+        return sums
 
     def _open_paths(self) -> Iterator[Pieces[Series]]:
         for height, whole in enumerate(self._paths()):

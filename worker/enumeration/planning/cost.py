@@ -15,6 +15,7 @@ from worker.enumeration.sizes import format_bytes
 
 # Measured, for a strip that has a quarter of the memory that it would like.
 _SLOWDOWN_ON_DISK = 1.3
+_QUICK_SECONDS = 0.1
 
 
 @lru_cache(maxsize=1024)
@@ -61,7 +62,11 @@ def choose_widest(request: Request, machine: Machine, first: Enumeration | None 
         return max(1, *(need / max(has, 1) for _, need, has in needs)), cost.cpu_seconds
 
     taken = first.provenance.widest if first and request.confirm else None
-    return min([w for w in splits(request) if w != taken] or splits(request), key=price)
+    candidates = [widest for widest in splits(request) if widest != taken] or splits(request)
+    # Pricing every split would take as long as the shortest jobs do.
+    if price(candidates[-1]) <= (1, _QUICK_SECONDS):
+        return candidates[-1]
+    return min(candidates, key=price)
 
 
 def estimate(

@@ -3,7 +3,8 @@
 import base64
 import struct
 import zlib
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import MISSING, dataclass, field, fields
 from enum import StrEnum
 from typing import Any, Self
@@ -129,11 +130,12 @@ class StripResult:
         }
         return cls(b"".join(part.packed_terms for part in parts), **measures)
 
-    def terms(self) -> Iterator[tuple[int, int, int, int, int, int, int]]:
-        """Mark, tally, top cap, bottom cap, h, v and the sum."""
-        for number, top, bottom, h, v, count in PACKED_TERM.iter_unpack(self.packed_terms):
-            tally, mark = divmod(number, MARKS)
-            yield mark, tally, top, bottom, h, v, int.from_bytes(count, "little")
+    def uncapped_terms(self) -> dict[tuple[int, int], list[tuple[int, int, int, int]]]:
+        """By mark and tally, the terms (h, v, 0, sum) of a strip that has no caps."""
+        by_number = defaultdict(list)
+        for number, _, _, h, v, count in PACKED_TERM.iter_unpack(self.packed_terms):
+            by_number[number].append((h, v, 0, int.from_bytes(count, "little")))
+        return {(number % MARKS, number // MARKS): terms for number, terms in by_number.items()}
 
     def to_json(self) -> dict[str, Any]:
         """The terms are compressed, which also gives them a checksum."""
