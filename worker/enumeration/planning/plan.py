@@ -52,7 +52,7 @@ class Plan:
     @property
     def prime_count(self) -> int:
         """Enough to recover the tall paths. No path turns straight back, which bounds them."""
-        steps = self.request.steps
+        steps = max(self.request.steps, 1)
         weight = observable_named(self.request.observable).largest_coefficient(steps)
         return math.ceil(math.log2(4 * 3 ** (steps - 1) * weight) / _PRIME_BITS)
 
