@@ -21,8 +21,11 @@ from tests.enumeration.long_strips import (
     run,
 )
 from tests.published import TRAILS_TO_39
+from tests.service.harness import STORED
 from worker.enumeration import DiskFailed, OutOfMemory, Request, Scratch, Stopped, count, plan
+from worker.enumeration.planning import Plan
 from worker.enumeration.strips.scratch import ABANDONED_DAYS
+from worker.enumeration.strips.strip import Kind
 
 
 @pytest.mark.parametrize("strip", STRIPS, ids=lambda strip: strip.key)
@@ -155,3 +158,12 @@ def test_only_our_own_abandoned_files_are_tidied(tmp_path):
     Scratch(tmp_path).tidy()
     assert set(old.parent.iterdir()) == {recent, theirs}
     assert Scratch(tmp_path).resumable() == [CAPPED.key]
+
+
+def test_a_scratch_directory_of_version_1_is_resumed(tmp_path):
+    stored = shutil.copytree(STORED / "scratch-1", tmp_path / "scratch")
+    split, spared = Plan(Request("trails", 21), 3), []
+    for strip in split.strip(Kind.CAPPED, 2), split.strip(Kind.ALL, 2):
+        result = run(strip, stored, on_resume=spared.append)
+        assert result.packed_terms == in_memory(strip).packed_terms
+    assert 0 < spared[0] < spared[1] == 1
