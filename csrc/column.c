@@ -37,10 +37,6 @@ static double grow(const step *at, int tallies, bool weighted, gains bounds) {
     return largest;
 }
 
-/* A family may enter a column in parts, with different lanes: from a top cap just begun, from
- * longer ones, and from one that equals the bottom cap. The first step adds them up. */
-enum { MOST_PARTS = 3 };
-
 /* False if the window leaves no room for a digit. A used cap only takes moves away. */
 static bool plan_window(window_plan *w, const column *plan, int tallies) {
     gains bounds;

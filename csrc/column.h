@@ -8,6 +8,10 @@
 
 enum { MAX_WINDOW_STEPS = 7, MAX_STEPS = TM_MAX_ROWS + 1 };
 
+/* A family may leave a column in parts, and enter the next so: the lane that changes band, the one
+ * that equals the bottom cap, and the rest. The first step adds them up. */
+enum { MOST_PARTS = 3 };
+
 typedef struct {
     int first_row, step_count;
     uint32_t rows;     /* those that it departs from or arrives at */

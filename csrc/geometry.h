@@ -44,6 +44,13 @@ static inline bool is_cap_row(const geometry *shape, int row) {
     return (shape->top_cap_row | shape->bottom_cap_row) >> row & 1;
 }
 
+/* Lanes are swept together only within a band, so that a group stays in cache. Lane 0 is a band of
+ * its own, since only there can a top cap still begin. */
+enum { BAND_LANES = 8 };
+static inline int band_of(int lane) {
+    return (lane + BAND_LANES - 1) / BAND_LANES;
+}
+
 /* Layers are numbered in the order in which they are swept. A cap grows by one bond a column at
  * most, so only two lengths of the bottom cap have states waiting at any time. */
 static inline int layer_number(const geometry *shape, layer_index layer) {

@@ -25,7 +25,8 @@ typedef struct {
     int limit[TM_MAX_ROWS + 1]; /* vertical_limit, by the bonds laid in this column */
 
     depot *store;
-    int (*route)(void *context, family_key key, lane_range lanes, destination to[2]); /* how many */
+    int (*route)(void *context, family_key key, lane_range lanes,
+                 destination to[MOST_PARTS]); /* how many */
     void (*deliver)(void *context, place to, const block_label *label, const uint8_t *records);
     void *context;
 } window;

@@ -126,21 +126,26 @@ static lane_range lanes_in_use(const group *g, const family *f) {
     return lanes;
 }
 
+/* One window's blocks differ in its rows, in their band of lanes, and in their views. */
+static size_t block_number(const group *g, const window *w, family_key key, destination to) {
+    uint32_t rows = (key.occupied & w->plan.rows) >> __builtin_ctz(w->plan.rows);
+    int band = band_of(to.lanes.first + to.growth) - band_of(g->lanes.first);
+    return 4 * rows + 2 * (size_t)band + (to.views != AS_IT_IS);
+}
+
 tm_status group_store(group *g, const window *w) {
-    if (!buffer_reserve(&g->targets, g->memory, 2 * g->now.family_count * sizeof(portion), 0)) {
+    size_t most_portions = MOST_PARTS * g->now.family_count;
+    if (!buffer_reserve(&g->targets, g->memory, most_portions * sizeof(portion), 0)) {
         return TM_OUT_OF_MEMORY;
     }
-    /* By the window's rows, and by whether they are read as their mirror images too. */
-    portion *blocks[4 << MAX_WINDOW_STEPS], *part = g->targets.data;
-    int shift = __builtin_ctz(w->plan.rows);
-    size_t block_count = 2 * ((w->plan.rows >> shift) + 1);
+    portion *blocks[8 << MAX_WINDOW_STEPS], *part = g->targets.data;
+    size_t block_count = (size_t)4 << __builtin_popcount(w->plan.rows);
     memset(blocks, 0, block_count * sizeof *blocks);
     const family *families = g->now.families.data;
     for (const family *f = families; f < families + g->now.family_count; f++) {
-        destination to[2];
+        destination to[MOST_PARTS];
         for (int i = w->route(w->context, f->key, lanes_in_use(g, f), to); i-- > 0; part++) {
-            uint32_t rows = (f->key.occupied & w->plan.rows) >> shift;
-            portion **list = &blocks[2 * rows + (to[i].views != AS_IT_IS)];
+            portion **list = &blocks[block_number(g, w, f->key, to[i])];
             *part = (portion){f, to[i], *list};
             *list = part;
         }

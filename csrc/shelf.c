@@ -22,14 +22,15 @@ static int outside_rows(const geometry *shape, const window_plan *window) {
 }
 
 size_t group_count(const geometry *shape, const window_plan *window) {
-    return (size_t)(1 + shape->strip.top_cap) << outside_rows(shape, window);
+    int bands = 1 + band_of(shape->strip.top_cap ? shape->strip.max_horizontal : 0);
+    return (size_t)bands << outside_rows(shape, window);
 }
 
 static size_t group_of(const geometry *shape, const window_plan *window, lane_range lanes,
                        uint32_t occupied) {
     int above = __builtin_ctz(window->rows), below = 32 - __builtin_clz(window->rows);
     uint32_t outside = (occupied & ((1u << above) - 1)) | occupied >> below << above;
-    return (size_t)(lanes.first > 0) << outside_rows(shape, window) | outside;
+    return (size_t)band_of(lanes.first) << outside_rows(shape, window) | outside;
 }
 
 static bool has_few_records(const block_label *label) {

@@ -59,8 +59,7 @@ typedef struct {
 
 enum { NEXT_WINDOW, FROM_PEERS, FIRST_LAYER };
 
-/* How a shelf's blocks fall into groups: by whether they have a top cap yet, which changes their
- * moves, and by the rows outside a window. */
+/* How a shelf's blocks fall into groups: by their band of lanes, and the rows outside a window. */
 size_t group_count(const geometry *shape, const window_plan *window);
 
 /* Call rack_close either way. */

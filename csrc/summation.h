@@ -3,6 +3,7 @@
 #define SUMMATION_H
 
 #include "digits.h"
+#include "geometry.h"
 #include "model.h"
 
 /* A state is its lowest power of w in the upper half, and in the lower half its origin: the word
@@ -12,7 +13,7 @@ typedef uint64_t state;
 
 enum {
     CHUNK_WORDS = 16, /* sums are taken this many words at a time, whatever their length */
-    MAX_STRIDE = (TM_MAX_BONDS + 1) * MAX_DIGITS,
+    MAX_STRIDE = BAND_LANES * MAX_DIGITS,
     BATCH = 64, /* states summed in one call; their working arrays stay in the first-level cache */
     MAX_SUMMANDS = 64,
     NO_POWER = 1000,

@@ -25,7 +25,8 @@ typedef struct {
     double started_cpu_seconds;
 } sweep;
 
-static int to_later_layer(const sweep *s, family_key key, lane_range lanes, destination to[2]) {
+static int to_later_layer(const sweep *s, family_key key, lane_range lanes,
+                          destination to[MOST_PARTS]) {
     uint32_t occupied = key.occupied;
     const geometry *shape = &s->shape;
     if (!occupied) {
@@ -55,6 +56,9 @@ static int to_later_layer(const sweep *s, family_key key, lane_range lanes, dest
     }
     first = first > equal ? first : equal + 1;
     end -= end + growth > shape->strip.max_horizontal + 1;
+    if (first < end && band_of(first + growth) != band_of(end - 1 + growth)) {
+        to[count++] = (destination){onward, {(uint8_t)--end, 1}, growth, AS_IT_IS};
+    }
     if (first < end) {
         lane_range longer = {(uint8_t)first, (uint8_t)(end - first)};
         to[count++] = (destination){onward, longer, growth, AS_IT_IS};
@@ -62,7 +66,7 @@ static int to_later_layer(const sweep *s, family_key key, lane_range lanes, dest
     return count;
 }
 
-static int route(void *context, family_key key, lane_range lanes, destination to[2]) {
+static int route(void *context, family_key key, lane_range lanes, destination to[MOST_PARTS]) {
     const sweep *s = context;
     if (s->window + 1 == s->plan.window_count) {
         return to_later_layer(s, key, lanes, to);

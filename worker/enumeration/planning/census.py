@@ -27,6 +27,7 @@ _CLOSED_BYTES_PER_BOND = 0.1
 _IN_A_SITE = 1.33
 _IN_A_SITE_CROSSING = 1.07
 _RECORD_HEADER_BYTES = 4
+_BAND_LANES = 8
 _REVISITS_PER_BOND = 0.7
 _LAYERS_SAMPLED = 12
 
@@ -85,7 +86,7 @@ def _add_layers(
     bytes_per_bond = _CLOSED_BYTES_PER_BOND if strip.closed else _BYTES_PER_BOND
     in_a_site = _IN_A_SITE_CROSSING**rows if strip.crossing else _IN_A_SITE
     steps = (rows + 1) * in_a_site * layers_met
-    fullest = longer_caps = 0.0
+    fullest = fullest_band = longer_caps = 0.0
     # Where revisits are told apart, a signature has more numbers of them the more it can spare.
     revisits = _REVISITS_PER_BOND * bool(strip.observed.revisit())
     spacing = ceil(strip.max_horizontal / _LAYERS_SAMPLED) or 1
@@ -100,15 +101,17 @@ def _add_layers(
         size = powers * min(longest, max(1, bytes_per_bond * (charge + limit)))
         packed = size / (2 if is_even else 1)
         layers, lanes, all_lanes = _caps(strip, max(0, charge - 0.6 * bonds))
-        census.visits += spacing * steps * states * layers
+        bands = layers + (all_lanes - 1) / _BAND_LANES
+        census.visits += spacing * steps * states * bands
         census.summed_bytes += (
             spacing * steps * states * all_lanes * (packed if strip.closed else size)
         )
         layer_bytes = states * (lanes * packed + _RECORD_HEADER_BYTES)
         fullest = max(fullest, layer_bytes)
+        fullest_band = max(fullest_band, layer_bytes * min(1, _BAND_LANES / lanes))
         longer_caps += spacing * layers_met * layer_bytes
     census.column_bytes += in_a_site * fullest
-    census.group_bytes += in_a_site * fullest * (bonds / rows) ** max(0, rows - window)
+    census.group_bytes += in_a_site * fullest_band * (bonds / rows) ** max(0, rows - window)
     # A state waits as many layers as it has bonds. Of two mirror images, only one does.
     is_mirrored = strip.kind is Kind.ALL and (strip.closed or ends_left > 0)
     census.waiting_bytes += fullest * bonds * layers_met / (2 if is_mirrored else 1)
@@ -128,8 +131,9 @@ def _caps(strip: Strip, room: float) -> tuple[float, float, float]:
     if strip.kind is Kind.LOOPS:
         return room + 1, strip.max_horizontal, (room + 1) * (strip.max_horizontal - room / 2)
     if strip.caps == 2:
-        return room / 2 + 1, room + 1, (room / 2 + 1) ** 2
-    return (2, room + 1, room + 1) if strip.caps else (1, 1, 1)
+        # Two caps leave more of the short routes unreachable than `share` allows for.
+        return 0.7 * room / 2 + 1, room + 1, 0.7 * (room / 2 + 1) ** 2 + 0.3
+    return (1.5, room + 1, room + 1) if strip.caps else (1, 1, 1)
 
 
 @lru_cache(maxsize=1024)
