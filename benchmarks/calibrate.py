@@ -29,12 +29,13 @@ def samples(run: Run) -> Iterator[tuple[str, Sequence[float], float]]:
         )
         measured = row["cpu_seconds"], row["peak_memory_bytes"], row["peak_working_bytes"]
         yield from zip(measures, measures.values(), measured, strict=True)
-    (name, amounts), (_, table) = cost_model.algebra_measures(plan).items()
+    (name, amounts), (memory, table) = cost_model.algebra_measures(plan).items()
     yield name, amounts, run["algebra_cpu_seconds"]
     # The algebra's memory shows only where it is the peak.
     if run["resident_bytes"] > 1.2 * run["strips_resident_bytes"] and plan.excess >= 0:
-        each = (run["resident_bytes"] - run["idle_bytes"]) / min(run["threads"], plan.prime_count)
-        yield "ALGEBRA_BYTES", table, each
+        own = run["resident_bytes"] - run["idle_bytes"] - cost_model.NUMPY_BYTES
+        each = own / min(run["threads"], plan.prime_count)
+        yield memory, table, each
 
 
 def least_squares(amounts: np.ndarray, measured: np.ndarray) -> tuple[float, ...]:

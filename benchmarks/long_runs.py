@@ -50,7 +50,8 @@ def timed(name: str, plan: Plan, *flags: object, ranks: int = 0) -> tuple[bytes,
         counts.seek(0)
         print(
             f"{name}: {seconds:.1f} s, {format_bytes(1024 * usage.ru_maxrss)} resident, "
-            f"{format_bytes(512 * usage.ru_oublock)} written, {format_bytes(512 * usage.ru_inblock)} read from the disk",
+            f"{format_bytes(512 * usage.ru_oublock)} written, "
+            f"{format_bytes(512 * usage.ru_inblock)} read from the disk",
             flush=True,
         )
         return counts.read(), seconds, 1024 * usage.ru_maxrss

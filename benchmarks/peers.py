@@ -15,7 +15,7 @@ import time
 from pathlib import Path
 
 from worker.enumeration import Machine, Model, Request, count
-from worker.enumeration.planning.cost import best_plan
+from worker.enumeration.planning.cost_model import estimate_plan, estimate_strip
 
 WALK_STEPS = 29
 TRAIL_STEPS = 25
@@ -23,11 +23,12 @@ REPEATS = 21
 
 
 def compare(model: Model, steps: int, name: str, their_count: int, their_seconds: float) -> None:
-    """Ours is the whole job, every term up to this one, on one thread and with nothing cached."""
+    """Ours is the whole job, every term up to this one, on one thread, planning included."""
     memory_bytes = Machine.detect().memory_bytes
     seconds = []
     for _ in range(REPEATS):
-        best_plan.cache_clear()
+        estimate_plan.cache_clear()
+        estimate_strip.cache_clear()
         started = time.process_time()
         counts = count(Request(model, steps), threads=1, memory_bytes=memory_bytes).counts
         seconds.append(time.process_time() - started)

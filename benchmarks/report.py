@@ -3,13 +3,13 @@
 python -m benchmarks.report
 """
 
+from collections import defaultdict
 from pathlib import Path
 
 import matplotlib.pyplot as plt
 
 from benchmarks.enumeration import plan_of, recorded_runs
-from worker.enumeration import MODELS, format_bytes
-from worker.enumeration.planning.cost import best_plan
+from worker.enumeration import ALL_MODELS, format_bytes
 
 PLOT = Path(__file__).parent.parent / "docs" / "images" / "performance.svg"
 
@@ -18,23 +18,24 @@ def main() -> None:
     runs = [
         run
         for run in recorded_runs()
-        if not (run["modulus"] or run["components"])
-        and run["threads"] == 2
-        and plan_of(run) == best_plan(plan_of(run).request)
+        if not (run["modulus"] or run["components"]) and run["threads"] == 2
     ]
-    print("| model | steps | time | of which algebra | CPU time | peak memory |")
-    print("|---|---|---|---|---|---|")
-    for run in runs:
+    print("| series | steps | W | time | of which algebra | CPU time | peak memory |")
+    print("|---|---|---|---|---|---|---|")
+    by_series = defaultdict(list)
+    for run in sorted(runs, key=lambda run: (bool(run["observable"]), plan_of(run).request.title)):
+        title = plan_of(run).request.title
+        by_series[title].append(run)
         times = " | ".join(_time(run[f"{name}seconds"]) for name in ("", "algebra_", "cpu_"))
         memory = format_bytes(run["resident_bytes"])
-        print(f"| {run['model']} | {run['steps']} | {times} | {memory} |")
+        print(f"| {title} | {run['steps']} | {run['widest']} | {times} | {memory} |")
 
     plt.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "trailmill"})
     figure, panels = plt.subplots(1, 2, figsize=(9, 3.4), layout="constrained")
     quantities = ("seconds", 1, "time (s)"), ("resident_bytes", 2**30, "peak memory (GiB)")
     for panel, (name, unit, label) in zip(panels, quantities, strict=True):
-        for model, marker in zip(MODELS, "os", strict=True):
-            points = [(run["steps"], run[name] / unit) for run in runs if run["model"] == model]
+        for model, marker in zip(ALL_MODELS, "os^v", strict=True):
+            points = [(run["steps"], run[name] / unit) for run in by_series[model]]
             panel.semilogy(*zip(*points, strict=True), marker=marker, label=model)
         panel.set(xlabel="steps", ylabel=label)
         panel.grid(alpha=0.3)

@@ -10,9 +10,9 @@ Each name is imported on first use, so that a command pays only for those that i
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from trailmill.shadowing import require_our_packages
+from trailmill.shadowing import require_our_package
 
-require_our_packages()
+require_our_package("worker")
 
 from worker import __version__ as __version__  # noqa: E402
 

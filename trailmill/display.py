@@ -5,8 +5,8 @@ import io
 from html import escape
 from typing import TYPE_CHECKING, Any
 
-from app.analysis_summary import cautions, estimate_rows, extent, summarise
-from app.reading_summary import summarise_reading
+from trailmill.analysis_summary import cautions, estimate_rows, extent, summarise
+from trailmill.reading_summary import summarise_reading
 from trailmill.tables import html_table
 
 if TYPE_CHECKING:
@@ -19,7 +19,7 @@ def as_text(result: dict[str, Any], reading: dict[str, Any] | None = None) -> st
 
 
 def figures(result: dict[str, Any]) -> "dict[str, Figure]":
-    from app.plots import figures  # matplotlib takes a good while to import
+    from trailmill.plots import figures  # matplotlib takes a good while to import
 
     return figures(result)
 

@@ -1,4 +1,4 @@
-"""`app` and `worker` are common names, and Python looks in the user's own directory first."""
+"""`worker` is a common name, and Python looks in the user's own directory first."""
 
 import os
 import sys
@@ -6,12 +6,7 @@ from importlib.machinery import ModuleSpec
 from importlib.util import find_spec
 
 
-def require_our_packages() -> None:
-    for name in ("worker", "app"):
-        _require_ours(name)
-
-
-def _require_ours(name: str) -> None:
+def require_our_package(name: str) -> None:
     """Ours lies beside this package. Another one is only located, so none of its code runs."""
     loaded = sys.modules.get(name)
     spec: ModuleSpec | None = loaded.__spec__ if loaded else find_spec(name)

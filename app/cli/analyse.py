@@ -9,8 +9,8 @@ from typing import Any, BinaryIO
 
 import click
 
-from app.analysis_summary import summarise
-from app.reading_summary import summarise_reading
+from trailmill.analysis_summary import summarise
+from trailmill.reading_summary import summarise_reading
 from worker import analysis
 from worker.analysis.progress import OnProgress
 from worker.errors import InvalidInput
@@ -120,7 +120,7 @@ def analyse(
         click.echo(summarise(result), nl=False)
 
     if plots:
-        from app.plots import write_plots  # matplotlib takes a good while to import
+        from trailmill.plots import write_plots  # matplotlib takes a good while to import
 
         with _writing_to(plots):
             names = [path.name for path in write_plots(result, plots)]

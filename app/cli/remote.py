@@ -9,8 +9,8 @@ from typing import Any
 
 import click
 
-from app.analysis_summary import summarise
 from app.cli.client import DEFAULT_SERVER, Client, Json, Refused
+from trailmill.analysis_summary import summarise
 from trailmill.waiting import UNFINISHED as UNFINISHED
 from trailmill.waiting import follow, refuse_failure
 from trailmill.wording import dispute

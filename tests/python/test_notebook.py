@@ -132,11 +132,9 @@ def test_a_worker_of_the_users_own_is_named_and_not_run(installed, tmp_path, pat
     assert script.stdout == command.stdout == ""
 
 
-def test_an_app_of_the_users_own_is_named_and_not_run(installed, tmp_path):
+def test_an_app_of_the_users_own_does_no_harm(installed, tmp_path):
     (tmp_path / "app.py").write_text("print('ran')")
-    words = [sys.executable, "-c", "import trailmill; trailmill.analyse"]
+    words = [sys.executable, "-c", "import trailmill; trailmill.analyse, trailmill.Client"]
     env = environment() | {"PYTHONPATH": f"{tmp_path}{os.pathsep}{installed}"}
     run = subprocess.run(words, cwd=tmp_path, env=env, capture_output=True, text=True)
-    line = f"{tmp_path / 'app.py'} hides trailmill's own `app` package; rename it\n"
-    assert run.stderr.endswith(f"ImportError: {line}")
-    assert run.stdout == ""
+    assert (run.returncode, run.stdout, run.stderr) == (0, "", "")

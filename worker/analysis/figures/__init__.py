@@ -1,7 +1,8 @@
 """The figures of an analysis, as plain data made from its JSON result alone.
 
-`app/plots.py` draws them in files and `app/web/static/js/figures.js` on the page. Neither knows any
-one figure, so a new one is a function from a result to a `Plot`, and a line in `_FIGURES`.
+`trailmill/plots.py` draws them in files and `app/web/static/js/figures.js` on the page. Neither
+knows any one figure, so a new one is a function from a result to a `Plot`, and a line in
+`_FIGURES`.
 """
 
 import json

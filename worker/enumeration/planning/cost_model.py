@@ -18,7 +18,7 @@ _MEMORY_MARGIN = 1.3
 _UNEVEN_SHARE = 1.2
 # The files of the last checkpoint stay until the next is whole.
 _COPIES_ON_DISK = 2
-_NUMPY_BYTES = 18 * _MIB
+NUMPY_BYTES = 18 * _MIB
 _INTERPRETER_BYTES = 30 * _MIB
 
 # Starting a strip and reading its terms.
@@ -105,10 +105,8 @@ def algebra_measures(plan: Plan) -> dict[str, tuple[float, ...]]:
     table = size * (plan.longest_cap + 1) ** 2 * (observable.orders or 1)
     table *= (plan.excess + 1 + 2 * len(heights)) if heights else 0
     tall = plan.prime_count * plan.evaluations * len(heights) * table
-    return {
-        "CLOSED_ALGEBRA_SECONDS" if request.closed else "ALGEBRA_SECONDS": (plain, tall),
-        "ALGEBRA_BYTES": (table,),
-    }
+    closed = "CLOSED_" * request.closed
+    return {f"{closed}ALGEBRA_SECONDS": (plain, tall), f"{closed}ALGEBRA_BYTES": (table,)}
 
 
 def _predictions(measures: dict[str, tuple[float, ...]]) -> list[float]:
@@ -142,7 +140,7 @@ def estimate_algebra(plan: Plan, threads: int) -> Cost:
     return Cost(
         _NUMPY_IMPORT_SECONDS + _in_parallel(seconds, min(threads, 2)),
         _NUMPY_IMPORT_SECONDS + seconds,
-        int(_NUMPY_BYTES + memory * threads),
+        int(NUMPY_BYTES + memory * threads),
         False,
     )
 

@@ -45,7 +45,7 @@ export function localTime(timestamp) {
   return new Date(timestamp).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
 }
 
-/** 2.720603(15) for 2.7206027 ± 0.0000145, as `with_error` in app/analysis_summary.py. */
+/** 2.720603(15) for 2.7206027 ± 0.0000145, as `with_error` in worker/analysis/notation.py. */
 export function withError(value, error) {
   if (value === null || value === undefined) return "–";
   if (!error || error < Math.abs(value) * 10 ** -DOUBLE_DIGITS) {

@@ -1,0 +1,213 @@
+"""An analysis result as plain text for a person to read."""
+
+import textwrap
+from collections.abc import Callable, Iterable, Sequence
+from decimal import Decimal
+from itertools import groupby
+from typing import Any
+
+from worker.analysis.notation import with_error as with_error
+
+Json = dict[str, Any]
+
+_WIDTH = 96
+_AMPLITUDE_ROWS = 6
+_SINGULARITY_ROWS = 10
+_NAMES = {
+    "lambda": "λ",
+    "x_c": "x_c",
+    "gamma": "γ",
+    "amplitude": "A",
+    "delta": "Δ",
+    "nu": "ν",
+    "distance_amplitude": "D",
+}
+
+
+def summarise(result: Json) -> str:
+    sections = [
+        _headline(result),
+        _approximants(result["approximants"]),
+        _section("Singularities that recur", result["singularities"], _singularities),
+        _section("Ratio method", result["ratios"], _ratios),
+        _section("Amplitudes from successive terms", result["amplitudes"], _amplitudes),
+        _section("Baker–Hunter transform", result["baker_hunter"], _baker_hunter),
+        _section("Adler–Moshe–Privman scan", result["adler_moshe_privman"], _scan),
+        _section("Estimates of Δ polled", result["corrections"], _votes),
+    ]
+    if "ladder" in result:
+        sections.insert(1, _section("Fits with λ free and the ladder", result["ladder"], _ladder))
+    if "revisits" in result:
+        sections.insert(1, _section("Revisits, m", result["revisits"], _revisits))
+    if result["options"]["predict"]:
+        sections.append(_section("Predicted terms (not counts)", result["predictions"], _predicted))
+    return "\n\n".join("\n".join(lines) for lines in sections) + "\n"
+
+
+def extent(result: Json) -> str:
+    series, weight = result["series"], result["options"].get("weight")
+    steps = f" in steps of {series['step']}" if series["step"] > 1 else ""
+    text = f"{len(series['terms'])} terms, n = {series['first_n']} to {series['last_n']}{steps}"
+    return text + (f", with a weight of {weight} for each revisit" if weight else "")
+
+
+def estimate_rows(result: Json, before_value: str = "") -> list[list[str]]:
+    """The symbol, the value and its method, or the reason why there is none."""
+    return [
+        [symbol, before_value + with_error(found["value"], found["error"]), found["method"]]
+        if (found := result["estimates"][name])
+        else [symbol, "not found", result.get("withheld", {}).get(name, "")]
+        for name, symbol in _NAMES.items()
+        if name in result["estimates"]
+    ]
+
+
+def cautions(result: Json) -> list[str]:
+    notes = [f"Warning: {warning}" for warning in result["warnings"]]
+    return [*notes, f"Brackets hold the error in the last digits. {result['caveat']}"]
+
+
+def _headline(result: Json) -> list[str]:
+    options = result["options"]
+    lines = [extent(result)]
+    assumed = [f"{_NAMES[name]} = {options[name]}" for name in _NAMES if options.get(name)]
+    lines.append("c_n ~ A λ^n n^(γ−1) (1 + b n^(−Δ) + …)")
+    if "nu" in result["estimates"]:
+        lines[-1] += " and ⟨R²⟩ ~ D n^(2ν)"
+    if assumed:
+        lines[-1] += ", assuming " + ", ".join(assumed)
+    lines += ["", *_table(estimate_rows(result, "= ")), ""]
+    return lines + [line for note in cautions(result) for line in textwrap.wrap(note, _WIDTH)]
+
+
+def _revisits(section: Json) -> list[str]:
+    at = f"at weight {section['weight']:.6g}"
+    rows = [
+        [str(length["n"])]
+        + [_number(length[name], ".6g") for name in ("mean", "variance")]
+        + [_number(length["peak_weight"], ".3f")]
+        for length in section["lengths"]
+    ]
+    return _table([["n", f"mean {at}", "variance", "weight of the largest variance"], *rows])
+
+
+def _ladder(section: Json) -> list[str]:
+    names = {name: _NAMES[name] for name in ("lambda", "gamma", "amplitude") if section[name]}
+    exponents = ", ".join(f"{exponent:.6g}" for exponent in section["exponents"])
+    best = ", ".join(f"{symbol} = {_field(section, name)}" for name, symbol in names.items())
+    rows = [
+        [str(fit["corrections"]), str(fit["last_n"])]
+        + [_number(fit[name], ".10g") for name in names]
+        + [_number(fit["residual"], ".0e")]
+        for _, group in groupby(section["fits"], lambda fit: fit["corrections"])
+        for *earlier, last in [list(group)]
+        for fit in [*earlier[:1], last]
+    ]
+    header = ["corrections", "last n", *names.values(), "residual"]
+    return [f"  {best}, if the corrections have exponents {exponents}", *_table([header, *rows])]
+
+
+def _approximants(orders: list[Json]) -> list[str]:
+    names = ["x_c", "gamma"] + (["biased_x_c", "biased_lambda"] if "slope" in orders[0] else [])
+    header = ["order", "accepted", "x_c", "γ", "biased x_c", "biased λ"][: 2 + len(names)]
+    rows = [
+        [str(entry["order"]), f"{entry['accepted']} of {entry['total']}"]
+        + [_field(entry, name) for name in names]
+        for entry in orders
+    ]
+    notes = [
+        f"  Order {entry['order']}: {entry['unavailable'] or 'one equation fits every term'}."
+        for entry in orders
+        if entry["unavailable"] or entry["exact"]
+    ]
+    return ["Differential approximants", *_table([header, *rows]), *notes]
+
+
+def _singularities(section: Json) -> list[str]:
+    rows = [["x", "γ", "found in", ""]]
+    for found in [s for s in section["recurring"] if s["imag"] >= 0][:_SINGULARITY_ROWS]:
+        position = with_error(found["real"], found["error"])
+        if found["imag"]:
+            position += f" ± {with_error(found['imag'], found['error'])} i"
+        note = "x_c" if found["physical"] else "may be apparent" * found["may_be_apparent"]
+        rows.append([position, _field(found, "gamma"), f"{found['share']:.0%}", note])
+    return _table(rows)
+
+
+def _ratios(section: Json) -> list[str]:
+    labels = {"lambda": "λ", "gamma": "γ", "biased_lambda": "biased λ"}
+    shown = [f"{label} = {_field(section, key)}" for key, label in labels.items() if key in section]
+    return ["  " + ", ".join(shown)]
+
+
+def _amplitudes(section: Json) -> list[str]:
+    names = [term["name"] for term in section["terms"]]
+    form = " + ".join(
+        f"{'(−1)^n ' * term['alternating']}{term['name']} n^{term['exponent']:.5g}"
+        for term in section["terms"]
+    )
+    rows = [
+        [str(fit["n"])] + [_number(fit[name], ".7g") for name in names]
+        for fit in section["fits"][-_AMPLITUDE_ROWS:]
+    ]
+    heading = f"c_n = λ^n [{form}], λ = {section['lambda']:.12g}, Δ = {section['delta']:.4g}"
+    lines = textwrap.wrap(heading, _WIDTH, initial_indent="  ", subsequent_indent="    ")
+    return lines + _table([["n", *names], *rows])
+
+
+def _baker_hunter(section: Json) -> list[str]:
+    parts = {name: section[name] for name in ("whole", "even", "odd")}
+    rows = [
+        [name] + [_field(part, key) for key in ("gamma", "next_gamma", "delta")]
+        for name, part in parts.items()
+        if not part["unavailable"]
+    ]
+    notes = [
+        f"  {name}: {part['unavailable']}" for name, part in parts.items() if part["unavailable"]
+    ]
+    return (_table([["part", "γ", "next exponent", "Δ"], *rows]) if rows else []) + notes
+
+
+def _scan(section: Json) -> list[str]:
+    target = f"γ = {section['target_gamma']:.6g}"
+    if section["delta"] is None:
+        return [f"  No one Δ from 0.2 to 2 gives {target}."]
+    others = len(section["crossings"]) - 1
+    more = f", and less sharply at {others} more" if others else ""
+    return [f"  {target} at Δ = {_field(section, 'delta')}{more}"]
+
+
+def _votes(section: Json) -> list[str]:
+    rows = [[vote["method"], f"{vote['delta']:.3f}"] for vote in section["votes"]]
+    rows.append(["leading correction (above 1 counts as 1)", _field(section, "leading_delta")])
+    return _table(rows)
+
+
+def _predicted(section: Json) -> list[str]:
+    rows = []
+    for term in section["terms"]:
+        value, error = Decimal(term["predicted_count"]), Decimal(term["error"])
+        places = max(0, value.adjusted() - error.adjusted() + 1)
+        shown = f"{value:.{places}e} ± {error:.1e}" if error else f"{value} if the equation holds"
+        rows.append([f"n = {term['n']}", "≈ " + shown])
+    return _table(rows)
+
+
+def _section(title: str, section: Json, body: Callable[[Json], list[str]]) -> list[str]:
+    if not section["unavailable"]:
+        return [title, *body(section)]
+    reason = f"Not available: {section['unavailable']}."
+    return [title, *textwrap.wrap(reason, _WIDTH, initial_indent="  ", subsequent_indent="  ")]
+
+
+def _field(section: Json, name: str) -> str:
+    return with_error(section[name], section[f"{name}_error"])
+
+
+def _number(value: float | None, form: str) -> str:
+    return "-" if value is None else format(value, form)
+
+
+def _table(rows: Sequence[Iterable[str]]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [("  " + "  ".join(map(str.ljust, row, widths))).rstrip() for row in rows]
