@@ -27,6 +27,7 @@ _CLOSED_BYTES_PER_BOND = 0.1
 _IN_A_SITE = 1.33
 _IN_A_SITE_CROSSING = 1.07
 _RECORD_HEADER_BYTES = 4
+_DIGIT_BYTES = 6
 _BAND_LANES = 8
 _REVISITS_PER_BOND = 0.7
 _LAYERS_SAMPLED = 12
@@ -98,17 +99,16 @@ def _add_layers(
         share = min(1, charge / (1.2 * bonds)) * min(1, (strip.max_horizontal - charge + 1) / bonds)
         powers = signatures.powers[limit] / signatures.within[limit]
         states = share * tallies * signatures.within[limit] * (1 + revisits * powers)
-        size = powers * min(longest, max(1, bytes_per_bond * (charge + limit)))
-        packed = size / (2 if is_even else 1)
+        width = max(1, bytes_per_bond * (charge + limit))
+        packed = powers * min(width, longest) / (2 if is_even else 1)
+        # Unpacked, a residue takes a whole word, and only closed strips leave out the zeros.
+        unpacked = powers * min(width, max(longest, _DIGIT_BYTES)) / (2 if strip.closed else 1)
         layers, lanes, all_lanes = _caps(strip, max(0, charge - 0.6 * bonds))
-        bands = layers + (all_lanes - 1) / _BAND_LANES
-        census.visits += spacing * steps * states * bands
-        census.summed_bytes += (
-            spacing * steps * states * all_lanes * (packed if strip.closed else size)
-        )
+        census.visits += spacing * steps * states * (layers + (all_lanes - 1) / _BAND_LANES)
+        census.summed_bytes += spacing * steps * states * all_lanes * unpacked
         layer_bytes = states * (lanes * packed + _RECORD_HEADER_BYTES)
         fullest = max(fullest, layer_bytes)
-        fullest_band = max(fullest_band, layer_bytes * min(1, _BAND_LANES / lanes))
+        fullest_band = max(fullest_band, states * min(lanes, _BAND_LANES) * unpacked)
         longer_caps += spacing * layers_met * layer_bytes
     census.column_bytes += in_a_site * fullest
     census.group_bytes += in_a_site * fullest_band * (bonds / rows) ** max(0, rows - window)

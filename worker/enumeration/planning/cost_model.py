@@ -106,7 +106,10 @@ def algebra_measures(plan: Plan) -> dict[str, tuple[float, ...]]:
     table *= (plan.excess + 1 + 2 * len(heights)) if heights else 0
     tall = plan.prime_count * plan.evaluations * len(heights) * table
     closed = "CLOSED_" * request.closed
-    return {f"{closed}ALGEBRA_SECONDS": (plain, tall), f"{closed}ALGEBRA_BYTES": (table,)}
+    return {
+        f"{closed}ALGEBRA_SECONDS": (plain, tall),
+        f"{closed}ALGEBRA_BYTES": (table, table * len(heights)),
+    }
 
 
 def _predictions(measures: dict[str, tuple[float, ...]]) -> list[float]:
