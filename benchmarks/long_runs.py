@@ -1,7 +1,7 @@
 """What it costs to spill a count to disk, and to share it among ranks.
 
-    python -m benchmarks.long_runs spill walks:71:13 --scratch DIR
-    python -m benchmarks.long_runs ranks walks:67:13
+    python -m benchmarks.long_runs spill walks:65:14 --scratch DIR
+    python -m benchmarks.long_runs ranks walks:63:13
     python -m benchmarks.long_runs balance walks:71:13 --ranks 16 64
 
 A case is MODEL:STEPS:WIDEST. `spill` and `ranks` time the command, so nothing else should run.
@@ -77,7 +77,7 @@ def ranks(plan: Plan, _: argparse.Namespace) -> None:
 
 
 def balance(plan: Plan, arguments: argparse.Namespace) -> None:
-    for kind in Kind.ALL, Kind.CAPPED:
+    for kind in map(Kind, arguments.kinds):
         strip = plan.strip(kind, plan.widths(kind)[-1])
         for size in arguments.ranks:
             result = on_every_peer(
@@ -105,6 +105,7 @@ def main() -> None:
     parser.add_argument("case")
     parser.add_argument("--scratch", default=tempfile.gettempdir())
     parser.add_argument("--ranks", type=int, nargs="+", default=[16, 64])
+    parser.add_argument("--kinds", nargs="+", default=[Kind.ALL, Kind.CAPPED])
     arguments = parser.parse_args()
     model, steps, widest = arguments.case.split(":")
     measures[arguments.measure](Plan(Request(model, int(steps)), int(widest)), arguments)

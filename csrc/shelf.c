@@ -8,6 +8,8 @@
 enum {
     FEW_BYTES = 192,
     BATCHES = 32, /* the memory is written out in at most this many parts */
+    TRIMS = 8,    /* and given back to the system in this many */
+    HOLES = 4,    /* one part in this many, as measured */
 };
 
 typedef struct {
@@ -147,7 +149,19 @@ static bool evict_latest(rack *all, uint64_t wanted) {
             freed += evict(all, &all->shelves[number], wanted - freed);
         }
     }
+    /* Each thread has a heap of its own, so the holes would not all be filled again. */
+    all->has_spilled = all->has_spilled || freed > 0;
+    all->untrimmed_bytes += freed;
+    if (all->untrimmed_bytes > all->memory->limit / TRIMS) {
+        all->untrimmed_bytes = 0;
+        return_freed_memory();
+    }
     return freed > 0;
+}
+
+/* Blocks that have gone to disk leave holes between their labels, which stay resident. */
+static size_t room_for_holes(const rack *all) {
+    return all->has_spilled ? all->memory->limit / HOLES : 0;
 }
 
 static bool make_room(void *context, size_t bytes) {
@@ -162,7 +176,8 @@ static bool make_room(void *context, size_t bytes) {
 /* One thread starts before the memory is full, so that the others need not wait for the disk. */
 static void make_room_early(rack *all) {
     size_t batch = all->memory->limit / BATCHES;
-    if (!budget_has_room(all->memory, batch) && pthread_mutex_trylock(&all->lock) == 0) {
+    if (!budget_has_room(all->memory, batch + room_for_holes(all)) &&
+        pthread_mutex_trylock(&all->lock) == 0) {
         evict_latest(all, batch / 2);
         pthread_mutex_unlock(&all->lock);
     }
@@ -219,7 +234,7 @@ void shelf_take(rack *all, int number, shelf *taken) {
     shelf *s = &all->shelves[number];
     /* The threads' working space may grow by half in one window. Their output can make way. */
     uint64_t fixed = all->memory->used - all->resident_bytes, room = all->memory->limit - fixed;
-    uint64_t reserve = fixed / 2 > room / 8 ? fixed / 2 : room / 8;
+    uint64_t reserve = (fixed / 2 > room / 8 ? fixed / 2 : room / 8) + room_for_holes(all);
     uint64_t allowed = reserve < room ? room - reserve : 0;
     if (number == FROM_PEERS) { /* It shares that with the shelf that was taken before it. */
         uint64_t elsewhere = 0;

@@ -53,7 +53,8 @@ typedef struct {
     buffer storage;
     shelf *shelves;
     int shelf_count;
-    uint64_t files_made;
+    uint64_t files_made, untrimmed_bytes;
+    atomic_bool has_spilled;
     _Atomic uint64_t resident_bytes; /* that could go to disk */
 } rack;
 

@@ -14,7 +14,7 @@ from worker.enumeration.result import Enumeration
 from worker.enumeration.sizes import format_bytes
 
 # Measured, for a strip that has a quarter of the memory that it would like.
-_SLOWDOWN_ON_DISK = 1.3
+_SLOWDOWN_ON_DISK = 1.6
 _QUICK_SECONDS = 0.1
 
 
