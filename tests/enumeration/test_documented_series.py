@@ -1,9 +1,12 @@
 """The series in docs/ came from long runs. Their beginnings can be checked here."""
 
+import json
 from pathlib import Path
 
+import pytest
+
 from tests.published import TRAILS_TO_39, WALKS
-from worker.enumeration import to_bfile
+from worker.enumeration import Enumeration, to_bfile
 
 SERIES = Path(__file__).parents[2] / "docs" / "series"
 
@@ -18,3 +21,18 @@ def test_the_b_files_continue_the_known_counts(model, enumerate_paths):
     known = {"walks": WALKS, "trails": TRAILS_TO_39}[model]
     assert tuple(counts[: len(known)]) == known
     assert tuple(counts[:48]) == enumerate_paths(model, 47, threads=2).counts
+
+
+@pytest.mark.parametrize("observable", ["end_to_end", "revisits"])
+def test_the_observed_series_continue_the_counted_ones(observable, enumerate_paths):
+    kept = Enumeration.from_json(json.loads((SERIES / f"trails-{observable}.json").read_text()))
+    counted = enumerate_paths("trails", 27, observable=observable)
+    assert kept.confirmed_steps == kept.request.steps
+    assert kept.restricted_to(counted.request).rows == counted.rows
+    assert to_bfile(kept.counts) in (SERIES / "trails.txt").read_text()
+
+
+def test_the_closed_trails_continue_the_counted_ones(enumerate_paths):
+    heading, _, terms = (SERIES / "closed_trails.txt").read_text().partition("\n")
+    assert heading.endswith(f"recount to {terms.split()[-2]} steps")
+    assert terms.startswith(to_bfile(enumerate_paths("closed_trails", 50).counts))
