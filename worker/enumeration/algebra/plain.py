@@ -31,8 +31,8 @@ class PlainStrips:
         if width == 0:
             lengths = range(1, 0 if self._plan.request.closed else ring.max_bonds + 1)
             weights = ((h, ring.observable.straight(h)) for h in lengths)
-            terms = ((h, 0, k, n) for h, weight in weights for k, n in enumerate(weight))
-            return [ring.zero, ring.from_terms(terms), ring.zero]
+            straight = ((h, 0, k, n) for h, weight in weights for k, n in enumerate(weight))
+            return [ring.zero, ring.from_terms(straight), ring.zero]
         strip = self._plan.strip(kind, width)
         sums = [ring.zero] * MARKS
         for (mark, tally), terms in self._results[strip.key].uncapped_terms().items():
