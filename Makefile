@@ -26,9 +26,9 @@ test-c:
 test-mathematics: .venv/installed-dev
 	$(BIN)/pytest --numprocesses=2 --dist=loadfile $(MATHEMATICS)
 
-# These often wait, so it takes four to keep two cores busy. tests/conftest.py groups them.
+# These often wait, so three keep two cores busy. tests/conftest.py groups them.
 test-servers: .venv/installed-dev
-	$(BIN)/pytest --numprocesses=4 --dist=loadgroup $(MATHEMATICS:%=--ignore=%)
+	$(BIN)/pytest --numprocesses=3 --dist=loadgroup $(MATHEMATICS:%=--ignore=%)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check

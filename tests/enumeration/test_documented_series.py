@@ -5,8 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from tests.published import TRAILS_TO_39, WALKS
+from tests.published import TRAILS_TO_39, WALK_DISTANCE_QUARTERS, WALKS
 from worker.enumeration import Enumeration, to_bfile
+from worker.enumeration.observables import EndToEnd
 
 SERIES = Path(__file__).parents[2] / "docs" / "series"
 
@@ -36,3 +37,14 @@ def test_the_closed_trails_continue_the_counted_ones(enumerate_paths):
     heading, _, terms = (SERIES / "closed_trails.txt").read_text().partition("\n")
     assert heading.endswith(f"recount to {terms.split()[-2]} steps")
     assert terms.startswith(to_bfile(enumerate_paths("closed_trails", 50).counts))
+
+
+def test_only_the_last_published_distance_breaks_the_congruence():
+    lines = (SERIES / "walks.txt").read_text().splitlines()
+    counts = [int(line.split()[1]) for line in lines if not line.startswith("#")]
+    faulty = [
+        n
+        for n, quarter in enumerate(WALK_DISTANCE_QUARTERS, start=1)
+        if any(EndToEnd().faults(n, (counts[n], 0, 8 * quarter)))
+    ]
+    assert faulty == [71]
