@@ -12,7 +12,7 @@ from click.testing import CliRunner
 
 from app.cli import client, main, remote
 from tests.cli.terminal import Terminal
-from tests.published import TRAILS
+from tests.published import TRAILS, WALKS
 from tests.service.harness import free_port, trailmill
 from tests.service.sizes import lasting
 from trailmill import api, waiting
@@ -188,7 +188,7 @@ def test_tokens_a_failed_job_and_a_wait_across_a_restart(lab):
     server = lab.serve("--require-token", analysis_seconds=0.1)
     assert "set TRAILMILL_TOKEN" in only_line(run_at(server.url, "jobs"), 1)
     server.http.headers["Authorization"] = f"Bearer {token}"
-    doomed = server.submit({"series": TRAILS}, "/v1/analyses")
+    doomed = server.submit({"series": [str(count) for count in WALKS]}, "/v1/analyses")
     failure = only_line(run_at(server.url, "result", doomed["id"], "--wait", token=token), 1)
     assert failure == f"Error: job {doomed['id']} failed: {server.job(doomed)['error']}"
 

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 from playwright.sync_api import expect
 
 from app.serving.embedded_store import store_of
-from tests.published import TRAILS
+from tests.published import TRAILS, WALKS
 from tests.service.harness import trailmill
 from tests.service.sizes import await_run, lasting
 from tests.web.browsing import button, download, reproduce
@@ -80,7 +80,8 @@ def test_empty_then_disconnected_then_back_with_a_job_that_fails(lab, visit):
     expect(page.locator("#estimate")).to_contain_text("31 steps")
     expect(page.get_by_label("Label")).to_have_value("typed during the outage")
 
-    job = server.submit({"series": TRAILS}, "/v1/analyses")
+    # Long enough to outlast the heartbeat that reports its time.
+    job = server.submit({"series": [str(count) for count in WALKS]}, "/v1/analyses")
     page.get_by_role("link", name="Analysis of a series").click()
     expect(page.locator("main .status")).to_have_text("failed")
     expect(page.locator("main .error")).to_have_text(server.job(job)["error"])
