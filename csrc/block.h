@@ -1,9 +1,8 @@
 /* States at rest. A block packs the families of one layer that occupy the same rows, which always
- * travel together. For each there is a family_header, and then a record for each of its states.
+ * travel together. Each has a family_header, then a byte for each member with its number of powers,
+ * a byte for each with its lowest power, and its squeezed planes (packing.h).
  *
- * Blocks are written once and read once, in order, so they need no index and no spare room. A
- * record is a header and the coefficients, by power and then by lane, at the byte width of the
- * largest. Most need far fewer bytes than the final count does.
+ * Blocks are written once and read once, in order, so they need no index and no spare room.
  *
  * Checkpoints hold labels and records as they are, so a change here, or to the numbering of
  * patterns, needs a new CHECKPOINT_VERSION.
@@ -11,18 +10,11 @@
 #ifndef BLOCK_H
 #define BLOCK_H
 
-#include "digits.h"
 #include "family.h"
+#include "packing.h"
 
-typedef struct {
-    uint8_t skipped; /* patterns without a state since the last record */
-    uint8_t low;     /* the first power of w */
-    uint8_t powers;  /* how many follow from there; 0 in a record that only skips */
-    uint8_t width;
-} record_header;
-
-/* Coefficients are read and written a word at a time, past their ends. */
-enum { RECORD_SLACK = TM_COUNT_BYTES + 16 };
+/* Planes are read an octet at a time, past their ends. */
+enum { RECORD_SLACK = OCTET * sizeof(uint64_t) };
 
 /* A block may be read as it is, as its mirror image, or once as each. */
 enum { AS_IT_IS = 1, AS_MIRROR_IMAGE = 2 };
@@ -36,13 +28,14 @@ typedef struct {
 typedef struct __attribute__((packed)) {
     family_key key;
     lane_range lanes;
-    uint64_t bytes; /* of its records */
+    uint8_t digits;
+    uint32_t powers; /* of all its states */
 } family_header;
 
 typedef struct {
     uint32_t occupied;
     lane_range lanes; /* that cover those of all its families */
-    uint8_t width;    /* of the widest coefficient */
+    uint8_t digits;   /* of the largest coefficient */
     uint8_t views;
     uint64_t states; /* each counted once for each lane */
     uint64_t powers, bytes;

@@ -8,7 +8,7 @@
 #include <malloc.h>
 #endif
 
-enum { MALLOC_OVERHEAD = 16, CACHE_LINE = 64, HUGE_PAGE = 2 << 20 };
+enum { MALLOC_OVERHEAD = 16, HUGE_PAGE = 2 << 20 };
 
 static bool charge(budget *memory, size_t bytes) {
     size_t used = atomic_load(&memory->used);

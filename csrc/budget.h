@@ -6,6 +6,8 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+enum { CACHE_LINE = 64 };
+
 /* Tries to free memory for so many more bytes. False if trying again would be no use. */
 typedef bool room_maker(void *context, size_t bytes);
 

@@ -47,6 +47,7 @@ typedef struct {
     catalogue *book;
     pattern_list *list;
     int max_vertical, flat_gaps;
+    bool ties_ends, ends_stay_outside; /* a join would cut an end off from the rim */
     pattern draft;
 } listing;
 
@@ -66,7 +67,11 @@ static bool list_patterns(listing *l, int bond, uint32_t open, int ends, int hei
             !buffer_reserve(&l->list->keys, l->book->memory, used + sizeof(pattern_key), used)) {
             return false;
         }
-        ((pattern_key *)l->list->keys.data)[l->list->size++] = key_of(&l->draft);
+        pattern p = l->draft;
+        if (l->ties_ends) {
+            tie_ends(&p);
+        }
+        ((pattern_key *)l->list->keys.data)[l->list->size++] = key_of(&p);
         return true;
     }
     bool listed = true;
@@ -78,28 +83,49 @@ static bool list_patterns(listing *l, int bond, uint32_t open, int ends, int hei
         choices = l->book->rules->strands_cross ? choices ^ 1u << upper : 0;
     }
     l->draft.partner[bond] = END;
-    return listed && (!ends || list_patterns(l, bond + 1, open, ends - 1, height, deepest)) &&
+    bool may_end = ends && !(open && l->ends_stay_outside);
+    return listed && (!may_end || list_patterns(l, bond + 1, open, ends - 1, height, deepest)) &&
            list_patterns(l, bond + 1, open | 1u << bond, ends, height, deepest);
 }
 
-static bool index_patterns(catalogue *book, pattern_list *list, int bonds) {
-    if (!buffer_reserve(&list->slots, book->memory, slot_count(list) * sizeof(uint32_t), 0) ||
-        !buffer_reserve(&list->profiles, book->memory, (size_t)bonds * list->size + PROFILE_SLACK,
-                        0)) {
-        return false;
-    }
+/* Returns how many are distinct, and leaves those first. The table is of use only if all are. */
+static uint32_t hash_patterns(pattern_list *list) {
     for (size_t i = 0; i < slot_count(list); i++) {
         ((uint32_t *)list->slots.data)[i] = list->size;
     }
-    uint8_t *profiles = list->profiles.data;
+    pattern_key *keys = list->keys.data;
+    uint32_t distinct = 0;
     for (uint32_t number = 0; number < list->size; number++) {
-        pattern p = pattern_at(list, bonds, number);
-        *slot_for(list, key_of(&p)) = number;
-        for (int bond = 0, depth = 0; bond < bonds; bond++) {
-            bool ends = p.partner[bond] == END;
-            depth += ends ? 0 : p.partner[bond] > bond ? 1 : -1;
-            profiles[(size_t)bond * list->size + number] = (uint8_t)(depth | ends * RUNS_TO_END);
+        uint32_t *slot = slot_for(list, keys[number]);
+        if (*slot == list->size) {
+            keys[distinct] = keys[number];
+            *slot = distinct++;
         }
+    }
+    return distinct;
+}
+
+static bool index_patterns(catalogue *book, pattern_list *list, int bonds, int ends) {
+    if (!buffer_reserve(&list->slots, book->memory, slot_count(list) * sizeof(uint32_t), 0)) {
+        return false;
+    }
+    if (ends_are_tied(ends)) {
+        list->size = hash_patterns(list);
+    }
+    hash_patterns(list);
+    size_t size = list->size;
+    if (!buffer_reserve(&list->profiles, book->memory, (size_t)(bonds + 1) * size + PROFILE_SLACK,
+                        0)) {
+        return false;
+    }
+    uint8_t *profiles = list->profiles.data;
+    for (uint32_t number = 0; number < size && !has_failed(book->status); number++) {
+        pattern p = pattern_at(list, bonds, number);
+        need n = need_of(&p, book->rules->strands_cross, ends_are_tied(ends));
+        for (int bond = 0; bond < bonds; bond++) {
+            profiles[(size_t)bond * size + number] = n.profile[bond];
+        }
+        profiles[(size_t)bonds * size + number] = n.horizontal;
     }
     return !has_failed(book->status);
 }
@@ -134,10 +160,11 @@ static bool tabulate(catalogue *book, int bonds, int ends, edit change, int posi
     if (!new_table(book, table, list->size, before->size)) {
         return false;
     }
+    bool ties_ends = ends_are_tied(ends_before) && !ends_are_tied(ends);
     for (uint32_t number = 0; number < list->size && !has_failed(book->status); number++) {
         pattern p = pattern_at(list, bonds, number);
-        table->entries[number] =
-            pattern_edit(&p, change, position) ? *slot_for(before, key_of(&p)) : before->size;
+        bool exists = pattern_edit(&p, change, position) && (!ties_ends || tie_ends(&p));
+        table->entries[number] = exists ? *slot_for(before, key_of(&p)) : before->size;
     }
     return !has_failed(book->status);
 }
@@ -208,10 +235,12 @@ static void take_lists(void *context, int thread) {
                      &book->lists[bonds][ends],
                      strip->max_vertical,
                      flat_gaps(job->shape),
+                     ends_are_tied(ends),
+                     job->shape->ends_on_rim && !book->rules->strands_cross,
                      {.bonds = bonds}};
         if ((bonds + ends) % 2 == 0 && !(strip->closed && ends) &&
             (!list_patterns(&l, 0, 0, bonds ? ends : 0, 0, 0) ||
-             (l.list->size && !index_patterns(book, l.list, bonds)))) {
+             (l.list->size && !index_patterns(book, l.list, bonds, ends)))) {
             record_failure(book->status, TM_OUT_OF_MEMORY);
         }
     }

@@ -9,6 +9,7 @@
 #include "budget.h"
 #include "geometry.h"
 #include "model.h"
+#include "need.h"
 #include "pool.h"
 
 /* Sends each pattern to the number of its edited form. "None" is the size of the list that it
@@ -18,15 +19,14 @@ typedef struct {
     uint32_t size;
 } edit_table;
 
-enum { RUNS_TO_END = 0x80, PROFILE_SLACK = 32 };
+enum { PROFILE_SLACK = 32 };
 
 /* The patterns with one number of bonds and of ends left. With no bonds there is one for a finished
  * route and one for a route not yet begun. */
 typedef struct {
     uint32_t size;
 
-    /* For each bond, a byte for each pattern: the joins that pass just below it, and RUNS_TO_END.
-     */
+    /* Their needs: a byte for each pattern at each bond, and then one for the horizontal bonds. */
     buffer profiles;
 
     edit_table tables[EDIT_COUNT][MAX_CUT_BONDS + 1]; /* by position; no entries if of no use */

@@ -6,7 +6,7 @@
 
 #include "checksum.h"
 
-enum { CHECKPOINT_VERSION = 1 };
+enum { CHECKPOINT_VERSION = 2 };
 
 /* Left to itself, a run saves as often as this share of its time pays for, with a least interval.
  */

@@ -38,20 +38,20 @@ static double grow(const step *at, int tallies, bool weighted, gains bounds) {
 }
 
 /* False if the window leaves no room for a digit. A used cap only takes moves away. */
-static bool plan_window(window_plan *w, const column *plan, int tallies) {
+static bool plan_window(window_plan *w, column *plan, int tallies) {
     gains bounds;
     for (int i = 0; i < tallies * SITUATIONS; i++) {
         bounds[i / SITUATIONS][i % SITUATIONS] = 1;
     }
     w->rows = ((2u << w->step_count) - 1) << w->first_row >> 1;
-    w->spare_bits = w->most_summands = 1;
+    w->most_summands = 1;
     for (int row = w->first_row; row < w->first_row + w->step_count; row++) {
         int summands = (int)grow(&plan->steps[row][0], tallies, false, bounds);
         summands *= row == 0 ? MOST_PARTS : 1;
         w->most_summands = summands > w->most_summands ? summands : w->most_summands;
         double gain = grow(&plan->steps[row][0], tallies, true, bounds);
-        while (gain > (double)((uint64_t)1 << w->spare_bits)) {
-            if (++w->spare_bits > 64 - 8 * MIN_DIGIT_BYTES) {
+        while (gain > (double)((uint64_t)1 << (64 - plan->digit_bits))) {
+            if (--plan->digit_bits < MIN_DIGIT_BITS) {
                 return false;
             }
         }
@@ -59,6 +59,7 @@ static bool plan_window(window_plan *w, const column *plan, int tallies) {
     return w->most_summands <= MAX_SUMMANDS;
 }
 
+/* It only ever lowers the digit's bits. */
 static bool divide_into_windows(column *plan, const geometry *shape, int longest) {
     plan->window_count = (shape->rows + longest) / longest;
     for (int i = 0, row = 0; i < plan->window_count; i++) {
@@ -78,11 +79,22 @@ static bool divide_into_windows(column *plan, const geometry *shape, int longest
 static int longest_window(const catalogue *book) {
     uint32_t patterns = longest_pattern_list(book);
     return patterns > 100000 ? 3
-           : patterns > 2000 ? (book->rules->strands_cross ? 4 : 5)
+           : patterns > 2000 ? (book->rules->strands_cross ? 4 : 6)
                              : MAX_WINDOW_STEPS;
 }
 
-tm_status column_plan(column *plan, const geometry *shape, const catalogue *book, budget *memory) {
+/* The largest group should be a small part of one thread's work. Each row outside the window
+ * leaves it about two thirds of its size. */
+static int longest_to_share(const geometry *shape, uint64_t threads) {
+    int steps = shape->rows - 1;
+    for (double share = 1; share * (double)threads > 1 && steps > 2; share *= 2.0 / 3) {
+        steps--;
+    }
+    return threads > 1 && steps > 0 ? steps : MAX_WINDOW_STEPS;
+}
+
+tm_status column_plan(column *plan, const geometry *shape, const catalogue *book, uint64_t threads,
+                      budget *memory) {
     memset(plan, 0, sizeof *plan);
     for (int i = 0; i < 2 * (shape->rows + 1); i++) {
         tm_status status =
@@ -91,12 +103,19 @@ tm_status column_plan(column *plan, const geometry *shape, const catalogue *book
             return status;
         }
     }
-    for (int longest = longest_window(book); longest > 0; longest--) {
-        if (divide_into_windows(plan, shape, longest)) {
-            return TM_OK;
+    /* The digits suit every length that might be chosen, so a checkpoint suits any threads. */
+    int longest = 0;
+    plan->digit_bits = 63;
+    for (int bits = plan->digit_bits; longest < longest_window(book); longest++) {
+        if (!divide_into_windows(plan, shape, longest + 1)) {
+            plan->digit_bits = bits;
+            break;
         }
+        bits = plan->digit_bits;
     }
-    return TM_INVALID;
+    int shared = longest_to_share(shape, threads);
+    longest = shared < longest ? shared : longest;
+    return longest > 0 && divide_into_windows(plan, shape, longest) ? TM_OK : TM_INVALID;
 }
 
 void column_free(column *plan, budget *memory) {

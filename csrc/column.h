@@ -15,7 +15,6 @@ enum { MOST_PARTS = 3 };
 typedef struct {
     int first_row, step_count;
     uint32_t rows;     /* those that it departs from or arrives at */
-    int spare_bits;    /* it multiplies the largest coefficient by no more than 2 to this power */
     int most_summands; /* of one state in one step */
 } window_plan;
 
@@ -23,10 +22,12 @@ typedef struct {
     step steps[MAX_STEPS][2]; /* by row; before and after the cap beside it is used */
     window_plan windows[MAX_STEPS];
     int window_count;
+    int digit_bits; /* no window can make such a digit outgrow its word */
 } column;
 
-/* Call column_free either way. */
-tm_status column_plan(column *plan, const geometry *shape, const catalogue *book, budget *memory);
+/* `threads` are those of all peers. Call column_free either way. */
+tm_status column_plan(column *plan, const geometry *shape, const catalogue *book, uint64_t threads,
+                      budget *memory);
 void column_free(column *plan, budget *memory);
 
 #endif

@@ -56,7 +56,7 @@ static void take_shares(void *context, int thread) {
     assignment *job = context;
     const share *shares = job->groups->shares;
     for (size_t i; (i = atomic_fetch_add(&job->next_share, 1)) < job->groups->count;) {
-        depot_expect(shares[i].first);
+        depot_expect(job->w->store, shares[i].first);
         record_failure(job->team->status,
                        sweep_group(&job->team->groups[thread], job->w, shares[i].first));
     }

@@ -4,6 +4,9 @@
 
 #include "checkpoint.h"
 
+/* Of a block. Past that, the processor sees for itself what will be read. */
+enum { PREFETCHED_BYTES = 2048 };
+
 struct depot {
     const column *plan;
     rack all;
@@ -53,10 +56,11 @@ depot *depot_open(const depot_setting *setting, bookmark *mark) {
     return store;
 }
 
-void depot_put(depot *store, place to, const block_label *label, const uint8_t *records) {
-    block *b = block_new(&store->all, label, true);
+void depot_put(depot *store, place to, const block_label *labels, int count,
+               const uint8_t *records) {
+    bundle *b = bundle_new(&store->all, labels, count, true);
     if (b) {
-        memcpy(b->records, records, label->bytes);
+        memcpy(b->records, records, b->bytes);
         shelf_add(&store->all, shelf_number(to), &store->plan->windows[to.window], b);
     }
 }
@@ -157,12 +161,9 @@ void depot_close(depot *store, tm_statistics *statistics) {
     budget_release(memory, store, sizeof *store);
 }
 
-void depot_expect(const reading *first) {
-    for (; first; first = first->next) {
-        const block *b = first->source;
-        if (!b->records) {
-            scratch_expect(b->descriptor, b->offset, 2 * sizeof b->label + b->label.bytes);
-        }
+void depot_expect(const depot *store, const reading *first) {
+    for (; first && has_disk(&store->all.disk); first = first->next) {
+        block_expect(first->source);
     }
 }
 
@@ -175,6 +176,12 @@ bool is_mirrored(const reading *input) {
 }
 
 const uint8_t *depot_read(depot *store, const reading *input, buffer *spare) {
+    const block *next = input->next ? input->next->source : NULL;
+    if (next && next->owner->records) {
+        for (size_t at = 0; at < next->label.bytes && at < PREFETCHED_BYTES; at += CACHE_LINE) {
+            __builtin_prefetch(next->owner->records + next->start + at);
+        }
+    }
     return block_records(&store->all, input->source, spare);
 }
 

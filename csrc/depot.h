@@ -75,10 +75,12 @@ void depot_finish(depot *store);
 
 /* The rest may be called by many threads at once. Failures are recorded in the run's status. */
 
-void depot_put(depot *store, place to, const block_label *label, const uint8_t *records);
+/* The records of these blocks lie end to end. */
+void depot_put(depot *store, place to, const block_label *labels, int count,
+               const uint8_t *records);
 
 /* Says that these will be read soon. */
-void depot_expect(const reading *first);
+void depot_expect(const depot *store, const reading *first);
 
 const block_label *label_of(const reading *input);
 bool is_mirrored(const reading *input);

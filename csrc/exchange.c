@@ -138,7 +138,7 @@ static void pack_parcel(exchange *link, rack *all, sender *s, parcel *out) {
 }
 
 typedef struct {
-    block *partial; /* NULL if there was no memory for it */
+    bundle *partial; /* NULL if there was no memory for it */
     size_t missing;
 } receiver;
 
@@ -148,12 +148,12 @@ static void unpack_parcel(rack *all, const window_plan *window, receiver *r, con
             block_label label;
             memcpy(&label, at, sizeof label);
             at += sizeof label;
-            *r = (receiver){has_failed(all->status) ? NULL : block_new(all, &label, true),
+            *r = (receiver){has_failed(all->status) ? NULL : bundle_new(all, &label, 1, true),
                             label.bytes};
         }
         size_t part = smaller(r->missing, (size_t)(end - at));
         if (r->partial) {
-            memcpy(r->partial->records + r->partial->label.bytes - r->missing, at, part);
+            memcpy(r->partial->records + r->partial->bytes - r->missing, at, part);
         }
         at += part;
         if ((r->missing -= part) == 0 && r->partial) {

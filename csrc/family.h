@@ -30,11 +30,6 @@ static inline int bonds_per_power(const geometry *shape) {
     return shape->strip.closed ? 2 : 1;
 }
 
-/* Before an open route places one, every other coefficient is zero, and is not stored. */
-static inline int power_spacing(family_key key) {
-    return key.ends_left == 2 ? 2 : 1;
-}
-
 static inline family_key mirror_image(const geometry *shape, family_key key) {
     key.occupied = mirror_rows(shape, key.occupied);
     key.tally = shape->strip.tallies.mirror[key.ends_left][key.tally];

@@ -50,11 +50,13 @@ void geometry_init(geometry *shape, const tm_strip *strip) {
     shape->bottom_caps = strip->bottom_cap ? longest + 1 : 1;
     shape->charged_rows = strip->charge_shorter_cap ? ~shape->top_cap_row : ~0u;
 
+    shape->ends_on_rim = true;
     for (int row = 0; row < rows; row++) {
         int level = row - strip->top_cap;
         shape->level[row] = level < 0 ? 0 : level > strip->width ? strip->width : level;
         shape->odd_rows |= (uint32_t)(shape->level[row] % 2) << row;
         shape->reach[row] = distance_to_an_end(strip, shape->level[row]);
+        shape->ends_on_rim &= row == 0 || row == rows - 1 || shape->reach[row] > 0;
     }
 }
 
@@ -65,6 +67,11 @@ int vertical_limit(const geometry *shape, int charge) {
     }
     int left = strip->max_bonds - charge;
     return left < strip->max_vertical ? left : strip->max_vertical;
+}
+
+int horizontal_room(const geometry *shape, int charge) {
+    const tm_strip *strip = &shape->strip;
+    return strip->max_horizontal - charge + strip->charge_shorter_cap * TM_MAX_BONDS;
 }
 
 int flat_gaps(const geometry *shape) {

@@ -17,6 +17,7 @@ typedef struct {
     int bottom_caps;                      /* how many lengths it can have, 0 included */
     uint32_t top_cap_row, bottom_cap_row; /* empty without that cap */
     uint32_t charged_rows;
+    bool ends_on_rim;       /* an end may lie only in the first or the last row */
     uint32_t odd_rows;      /* by their level */
     int level[TM_MAX_ROWS]; /* a cap is level with the row beside it, as the way there is free */
     int reach[TM_MAX_ROWS]; /* the distance to the nearest row where an end may lie */
@@ -32,6 +33,9 @@ static inline int layer_charge(layer_index layer) {
 
 /* The most vertical bonds that a route with this charge may have; negative if there is none. */
 int vertical_limit(const geometry *shape, int charge);
+
+/* The most horizontal bonds that its joins may still take, an uncharged cap's included. */
+int horizontal_room(const geometry *shape, int charge);
 
 /* How many neighbouring cut bonds can be level: the two at the kink, and each cap with its row. */
 int flat_gaps(const geometry *shape);

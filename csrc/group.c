@@ -1,6 +1,25 @@
 /* A group's working space. */
 #include "group.h"
 
+bool group_lay_out(group *g) {
+    int stride = g->digits * g->lanes.count;
+    if (stride == g->stride) {
+        return true;
+    }
+    size_t longest = (size_t)((g->shape->strip.max_vertical + 1) * stride + CHUNK_WORDS);
+    size_t most_chunks = BATCH * longest / CHUNK_WORDS + CHUNK_SLACK;
+    if (!buffer_reserve(&g->ceilings, g->memory, longest * sizeof(state), 0) ||
+        !buffer_reserve(&g->chunks, g->memory, most_chunks * sizeof(chunk), 0)) {
+        return false;
+    }
+    for (uint32_t position = 0; position < longest; position++) {
+        ((state *)g->ceilings.data)[position] = (state)(position / (uint32_t)stride + 1) << 32;
+    }
+    g->stride = stride;
+    g->guard_words = MAX_STRIDE + longest;
+    return true;
+}
+
 void generation_clear(const group *g, generation *states) {
     states->family_count = states->state_count = 0;
     states->word_count = g->guard_words;
@@ -16,7 +35,7 @@ family *generation_draft(generation *states, budget *memory, family_key key, uin
     }
     ((state *)states->states.data)[used + size] = NO_STATE;
     family *draft = (family *)states->families.data + families;
-    *draft = (family){key, size, used};
+    *draft = (family){.key = key, .size = size, .first_state = used};
     return draft;
 }
 
@@ -46,5 +65,8 @@ void group_free(group *g) {
     buffer_release(&g->summands, g->memory);
     buffer_release(&g->target_numbers, g->memory);
     buffer_release(&g->highest, g->memory);
+    buffer_release(&g->ceilings, g->memory);
+    buffer_release(&g->chunks, g->memory);
+    buffer_release(&g->planes, g->memory);
     buffer_release(&g->records, g->memory);
 }

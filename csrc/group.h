@@ -7,7 +7,10 @@
 #define GROUP_H
 
 #include "depot.h"
-#include "summation.h"
+#include "vectors.h"
+
+/* In place of a window, for routes that are complete. */
+enum { FINISHED = -1 };
 
 /* Where some lanes of a family go after a window. */
 typedef struct {
@@ -21,13 +24,15 @@ typedef struct {
 typedef struct {
     window_plan plan;
     step (*steps)[2]; /* as in `column` */
-    int bottom_cap;
+    int digit_bits, bottom_cap;
+    int horizontal_room;        /* at the start of the column */
     int limit[TM_MAX_ROWS + 1]; /* vertical_limit, by the bonds laid in this column */
 
     depot *store;
     int (*route)(void *context, family_key key, lane_range lanes,
                  destination to[MOST_PARTS]); /* how many */
-    void (*deliver)(void *context, place to, const block_label *label, const uint8_t *records);
+    tm_status (*finish)(void *context, family_key key, lane_range lanes, int lowest_power,
+                        const planes *sums);
     void *context;
 } window;
 
@@ -35,6 +40,10 @@ typedef struct {
     family_key key;
     uint32_t size;
     size_t first_state; /* its states are followed by one NO_STATE, for "none" in an edit table */
+
+    /* Its polynomials lie end to end. These three are known once a step has made it. */
+    size_t first_word;
+    uint32_t live, powers;
 } family;
 
 /* The group's states between two steps. */
@@ -51,15 +60,15 @@ typedef struct {
     atomic_int *status;
 
     lane_range lanes;
-    radix base;
+    int digits;
     int stride; /* the words of one power: every digit of every lane */
 
     /* Before the first polynomial and after the last, so that any origin can be read from. */
     size_t guard_words;
 
     generation now, next;
-    buffer targets, summands, target_numbers, highest,
-        records; /* scratch, kept from group to group */
+    /* Scratch, kept from group to group. */
+    buffer targets, summands, target_numbers, highest, ceilings, chunks, planes, records;
     uint64_t state_visits, bytes_moved;
 } __attribute__((aligned(64))) group;
 
@@ -67,6 +76,25 @@ tm_status group_load(group *g, const window *w, const reading *inputs);
 tm_status group_step(group *g, const window *w, const step *at);
 tm_status group_store(group *g, const window *w);
 void group_free(group *g);
+
+/* Those from this word on, with the first of these lanes. */
+static inline polynomials group_polynomials(const group *g, size_t word, lane_range lanes) {
+    return (polynomials){(uint64_t *)g->now.words.data + word, g->lanes.count, g->digits,
+                         lanes.first - g->lanes.first};
+}
+
+/* Gives the planes their words, which last until the next call. */
+static inline bool group_reserve_planes(group *g, planes *p) {
+    size_t words = OCTET + (size_t)p->digits * plane_words(p);
+    if (!buffer_reserve(&g->planes, g->memory, words * sizeof(uint64_t), 0)) {
+        return false;
+    }
+    p->words = (uint64_t *)g->planes.data + OCTET;
+    return true;
+}
+
+/* Sets the stride for the group's lanes and digits, and all that depends on it. */
+bool group_lay_out(group *g);
 
 void generation_clear(const group *g, generation *states);
 

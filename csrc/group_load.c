@@ -1,82 +1,82 @@
 /* From blocks to a group's working form. */
-#include "layout.h"
+#include "group.h"
 
-/* Returns the words now in use. */
-ALWAYS_INLINE size_t unpack_records(layout at, const uint8_t *cursor, const uint8_t *end,
-                                    const uint32_t *mirror, state *states, uint64_t *words,
-                                    size_t used) {
-    for (uint32_t member = 0; cursor < end;) {
-        record_header header;
-        memcpy(&header, cursor, sizeof header);
-        cursor += sizeof header;
-        member += header.skipped;
-        if (header.powers > 0) {
-            states[mirror ? mirror[member] : member] = state_at(used, header.low, at.stride);
-            runs all = runs_of(at, words + used, header.powers);
-            if (at.lanes * at.base.digits < at.spacing * at.stride) {
-                memset(words + used, 0, (size_t)(header.powers * at.stride) * sizeof *words);
-            }
-            for (int i = 0; i < all.count; i++, cursor += all.run.count * header.width) {
-                split_digits(at.base, cursor, header.width, run_numbered(all, i));
-            }
-            used += (size_t)(header.powers * at.stride);
-            member++;
-        }
-    }
-    return used;
-}
-
-static bool unpack_family(group *g, const window *w, family_header header, const uint8_t *records,
-                          bool mirrored) {
-    family_key key = mirrored ? mirror_image(g->shape, header.key) : header.key;
-    const family *f =
-        generation_draft(&g->now, g->memory, key, family_size(g->book, key, w->plan.first_row - 1));
+static bool place_states(group *g, family_key key, uint32_t size, const uint8_t *shapes,
+                         bool mirrored) {
+    const family *f = generation_draft(&g->now, g->memory, key, size);
     if (!f) {
         return false;
     }
-    state *states = (state *)g->now.states.data + f->first_state;
-    for (uint32_t i = 0; i <= f->size; i++) {
-        states[i] = NO_STATE;
-    }
     const uint32_t *mirror = mirrored ? patterns_of(g->book, key)->tables[MIRROR][0].entries : NULL;
-    layout at = layout_of(g, key, header.lanes);
-    g->now.word_count = WITH_LAYOUT(at, unpack_records, records, records + header.bytes, mirror,
-                                    states, g->now.words.data, g->now.word_count);
+    const uint8_t *powers = shapes, *lows = shapes + size;
+    state *states = (state *)g->now.states.data + f->first_state;
+    size_t used = g->now.word_count;
+    int stride = g->stride;
+    for (uint32_t member = 0; member < size; member++) {
+        states[mirror ? mirror[member] : member] =
+            state_if(powers[member] > 0, used, lows[member], stride);
+        used += (size_t)(powers[member] * stride);
+    }
+    g->now.word_count = used;
     generation_keep(&g->now);
     return true;
 }
 
-static bool unpack_block(group *g, const window *w, const reading *input) {
-    const uint8_t *cursor = depot_read(w->store, input, &g->records);
-    if (!cursor) {
-        return false;
-    }
-    g->bytes_moved += label_of(input)->bytes;
+/* Returns the end of the family's bytes, or NULL if there is no memory. */
+static const uint8_t *unpack_family(group *g, const window *w, const uint8_t *cursor,
+                                    bool mirrored) {
     family_header header;
-    for (const uint8_t *end = cursor + label_of(input)->bytes; cursor < end;
-         cursor += header.bytes) {
-        memcpy(&header, cursor, sizeof header);
-        cursor += sizeof header;
-        if (!unpack_family(g, w, header, cursor, is_mirrored(input))) {
-            return false;
+    memcpy(&header, cursor, sizeof header);
+    cursor += sizeof header;
+    family_key key = mirrored ? mirror_image(g->shape, header.key) : header.key;
+    uint32_t size = family_size(g->book, key, w->plan.first_row - 1);
+    polynomials to = group_polynomials(g, g->now.word_count, header.lanes);
+    planes from = {.powers = header.powers, .lanes = header.lanes.count, .digits = g->digits};
+    if (!place_states(g, key, size, cursor, mirrored)) {
+        return NULL;
+    }
+    cursor += 2 * (size_t)size;
+    if (g->stride == 1) { /* Its one plane is the working form. */
+        return g->code->expand(cursor, octets_in(&from), to.words);
+    }
+    if (!group_reserve_planes(g, &from)) {
+        return NULL;
+    }
+    for (int d = 0; d < g->digits; d++) {
+        uint64_t *plane = from.words + (size_t)d * plane_words(&from);
+        if (d < header.digits) {
+            cursor = g->code->expand(cursor, octets_in(&from), plane);
+        } else {
+            memset(plane, 0, plane_words(&from) * sizeof *plane);
         }
     }
-    return true;
+    g->code->spread(&from, &to);
+    return cursor;
+}
+
+static bool unpack_block(group *g, const window *w, const reading *input) {
+    const uint8_t *records = depot_read(w->store, input, &g->records), *cursor = records;
+    size_t bytes = label_of(input)->bytes;
+    while (cursor && cursor < records + bytes) {
+        cursor = unpack_family(g, w, cursor, is_mirrored(input));
+    }
+    g->bytes_moved += bytes;
+    return cursor != NULL;
 }
 
 tm_status group_load(group *g, const window *w, const reading *inputs) {
     size_t powers = 0;
-    int width = 1;
+    g->digits = 1;
     g->lanes = (lane_range){0};
     for (const reading *input = inputs; input; input = input->next) {
         const block_label *label = label_of(input);
         powers += label->powers;
-        width = label->width > width ? label->width : width;
+        g->digits = label->digits > g->digits ? label->digits : g->digits;
         g->lanes = covering(g->lanes, label->lanes);
     }
-    g->base = radix_for(width, w->plan.spare_bits);
-    g->stride = g->base.digits * g->lanes.count;
-    g->guard_words = (size_t)(MAX_STRIDE + (w->limit[0] + 1) * g->stride + CHUNK_WORDS);
+    if (!group_lay_out(g)) {
+        return TM_OUT_OF_MEMORY;
+    }
     generation_clear(g, &g->now);
     bool loaded = generation_reserve(g, &g->now, powers * (size_t)g->stride);
     for (const reading *input = inputs; input && loaded; input = input->next) {

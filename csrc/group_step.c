@@ -99,55 +99,70 @@ static tm_status find_targets(group *g, const window *w, const step *at, size_t 
     return TM_OK;
 }
 
-static family_heights heights_of(const geometry *shape, const window *w, family_key key, int row) {
-    uint32_t above = key.occupied & ((1u << row) - 1);
-    family_heights heights = {.limit = w->limit[__builtin_popcount(above & shape->charged_rows)]};
-    if (shape->strip.closed) {
-        heights.limit -= heights.limit & 1;
-        heights.halved = true;
+static void measure_room(family_room *room, const geometry *shape, const window *w, family_key key,
+                         int row) {
+    int laid = __builtin_popcount(key.occupied & ((1u << row) - 1) & shape->charged_rows);
+    room->bonds = key.bonds;
+    room->halved = shape->strip.closed;
+    room->vertical = w->limit[laid] & ~(int)room->halved;
+    room->horizontal = w->horizontal_room - laid;
+    int strands = strands_in(key.content), above = bonds_above(key, row), bond = 0;
+    uint8_t rows[MAX_CUT_BONDS + 2];
+    for (uint32_t rest = key.occupied; rest; rest &= rest - 1, bond++) {
+        rows[bond < above ? bond : bond + strands] = (uint8_t)__builtin_ctz(rest);
     }
-    int strands = strands_in(key.content), last_level = 0;
-    for (uint32_t rows = key.occupied | (uint32_t)(strands > 0) << row; rows; heights.bonds++) {
-        int r = __builtin_ctz(rows);
-        if (heights.bonds > 0) {
-            heights.gap_below[heights.bonds - 1] = (uint16_t)(shape->level[r] - last_level);
-        }
-        heights.reach[heights.bonds] = (uint16_t)shape->reach[r];
-        last_level = shape->level[r];
-        if (r != row || --strands == 0) {
-            rows &= rows - 1;
-        }
+    for (bond = above; bond < above + strands; bond++) {
+        rows[bond] = (uint8_t)row;
     }
-    return heights;
+    int level_below = shape->strip.width;
+    for (bond = key.bonds; bond-- > 0; level_below = shape->level[rows[bond]]) {
+        room->costs[bond] = (bond_cost){(uint16_t)(level_below - shape->level[rows[bond]]),
+                                        (uint16_t)shape->reach[rows[bond]], 0};
+    }
+    /* A join past the kink has one end a column ahead. No gap lies between two strands of a site.
+     * Where ends are tied, one more join may pass than the profile says. */
+    int unseen = ends_are_tied(key.ends_left);
+    if (0 < above && above < key.bonds) {
+        room->costs[above - 1].relief = 1;
+        room->horizontal += unseen;
+    }
+    if (key.content == TWO_STRANDS) {
+        room->costs[above].relief = 2;
+        room->horizontal += 2 * unseen;
+    }
 }
 
 static tm_status sum_family(group *g, const window *w, int row, const target *to,
                             const summand *summands) {
-    family_heights heights = heights_of(g->shape, w, to->key, row);
-    if (heights.limit < 0) {
+    family_room room;
+    measure_room(&room, g->shape, w, to->key, row);
+    if (room.vertical < 0) {
         return TM_OK;
     }
     const pattern_list *list = patterns_of(g->book, to->key);
     const edit_table *members = members_of(g->book, to->key, row);
-    const family *f =
+    family *f =
         generation_draft(&g->next, g->memory, to->key, members ? members->size : list->size);
     if (!f || !buffer_reserve(&g->highest, g->memory,
                               (list->size + PROFILE_SLACK) * sizeof(int16_t), 0)) {
         return TM_OUT_OF_MEMORY;
     }
-    g->code->find_highest(&heights, list->profiles.data, list->size, g->highest.data);
+    g->code->find_highest(&room, list->profiles.data, list->size, g->highest.data);
 
     summation sum = {.summands = summands,
                      .summand_count = to->summand_count,
                      .scaled = to->scaled,
                      .stride = g->stride,
                      .source_words = g->now.words.data,
+                     .ceilings = g->ceilings.data,
+                     .chunks = g->chunks.data,
                      .members = members ? members->entries : NULL,
                      .highest = g->highest.data,
                      .states = (state *)g->next.states.data + f->first_state,
                      .powers = (uint8_t *)g->next.powers.data + f->first_state,
                      .used_words = g->next.word_count};
-    size_t batch_words = (size_t)(BATCH * (heights.limit + 1) * sum.stride);
+    f->first_word = g->next.word_count;
+    size_t batch_words = (size_t)(BATCH * (room.vertical + 1) * sum.stride);
     for (uint32_t first = 0; first < f->size; first += BATCH) {
         if (has_failed(g->status)) {
             return TM_STOPPED;
@@ -160,6 +175,8 @@ static tm_status sum_family(group *g, const window *w, int row, const target *to
         g->next.word_count = sum.used_words;
     }
     if (sum.live_states > 0) {
+        f->live = (uint32_t)sum.live_states;
+        f->powers = (uint32_t)(sum.used_words - f->first_word) / (uint32_t)g->stride;
         generation_keep(&g->next);
         g->state_visits += sum.live_states;
     }

@@ -1,60 +1,7 @@
 /* From a group's working form to blocks. */
-#include "layout.h"
+#include "group.h"
 
-/* Reduces and carries a polynomial. Returns the bytes that its largest coefficient needs. */
-ALWAYS_INLINE int settle(radix base, runs all, const tm_strip *strip) {
-    int width = 0;
-    for (int i = 0; i < all.count; i++) {
-        if (strip->modular) {
-            reduce_digits(base, run_numbered(all, i), strip->modulus);
-        }
-        int bytes = carry_digits(base, run_numbered(all, i));
-        width = bytes > width ? bytes : width;
-    }
-    return width;
-}
-
-/* Adds a family's records to the block in the records buffer, and to its label. */
-ALWAYS_INLINE bool pack_records(layout at, group *g, const family *f, block_label *packed) {
-    const state *states = (const state *)g->now.states.data + f->first_state;
-    const uint8_t *powers = (const uint8_t *)g->now.powers.data + f->first_state;
-    uint64_t *words = g->now.words.data;
-    block_label b = *packed;
-    uint32_t skipped = 0;
-    for (uint32_t member = 0, size = f->size; member < size; member++, skipped++) {
-        if (powers[member] == 0) {
-            continue;
-        }
-        int low = low_of(states[member]);
-        runs all = runs_of(at, words + origin_of(states[member]) + low * at.stride, powers[member]);
-        int width = settle(at.base, all, &g->shape->strip);
-        if (width == 0) {
-            continue;
-        }
-        size_t room = (size_t)(all.count * all.run.count * width) + 2 * RECORD_SLACK +
-                      (skipped / UINT8_MAX + 1) * sizeof(record_header);
-        if (!buffer_reserve(&g->records, g->memory, b.bytes + room, b.bytes)) {
-            return false;
-        }
-        uint8_t *records = g->records.data;
-        for (; skipped > UINT8_MAX; skipped -= UINT8_MAX, b.bytes += sizeof(record_header)) {
-            memcpy(records + b.bytes, &(record_header){.skipped = UINT8_MAX},
-                   sizeof(record_header));
-        }
-        record_header header = {(uint8_t)skipped, (uint8_t)low, powers[member], (uint8_t)width};
-        memcpy(records + b.bytes, &header, sizeof header);
-        b.bytes += sizeof header;
-        for (int i = 0; i < all.count; i++, b.bytes += (size_t)(all.run.count * width)) {
-            merge_digits(at.base, run_numbered(all, i), width, records + b.bytes);
-        }
-        b.states += (uint64_t)at.lanes;
-        b.powers += header.powers;
-        b.width = width > b.width ? (uint8_t)width : b.width;
-        skipped = UINT32_MAX;
-    }
-    *packed = b;
-    return true;
-}
+enum { MOST_BLOCKS = 8 << MAX_WINDOW_STEPS };
 
 /* Some lanes of a family, in the list of those that make one block. */
 typedef struct portion {
@@ -63,54 +10,107 @@ typedef struct portion {
     const struct portion *next;
 } portion;
 
-static bool pack_family(group *g, const portion *part, block_label *b) {
-    destination to = part->to;
-    size_t start = b->bytes;
-    family_header header = {
-        part->from->key, {(uint8_t)(to.lanes.first + to.growth), to.lanes.count}, 0};
-    layout at = layout_of(g, header.key, to.lanes);
-    b->bytes += sizeof header;
-    if (!buffer_reserve(&g->records, g->memory, b->bytes, start) ||
-        !WITH_LAYOUT(at, pack_records, g, part->from, b)) {
+/* Leaves the portion's digits in the group's planes. */
+static tm_status carry_portion(group *g, const window *w, const portion *part, planes *carried) {
+    polynomials from = group_polynomials(g, part->from->first_word, part->to.lanes);
+    *carried = (planes){
+        .powers = part->from->powers, .lanes = part->to.lanes.count, .digits = g->digits + 1};
+    if (!group_reserve_planes(g, carried)) {
+        return TM_OUT_OF_MEMORY;
+    }
+    g->code->carry(&from, w->digit_bits, carried);
+    return carried->digits > MAX_DIGITS ? TM_OVERFLOW : TM_OK;
+}
+
+/* Adds it to the block that starts here in the records buffer, and to its label. */
+static bool pack_portion(group *g, const portion *part, const planes *carried, size_t start,
+                         block_label *b) {
+    const family *f = part->from;
+    lane_range lanes = {(uint8_t)(part->to.lanes.first + part->to.growth), part->to.lanes.count};
+    family_header header = {f->key, lanes, (uint8_t)carried->digits, f->powers};
+    size_t size = f->size, room = sizeof header + 2 * size + most_squeezed_bytes(carried);
+    if (!buffer_reserve(&g->records, g->memory, start + b->bytes + room, start + b->bytes)) {
         return false;
     }
-    header.bytes = b->bytes - start - sizeof header;
-    memcpy((uint8_t *)g->records.data + start, &header, sizeof header);
-    b->bytes = header.bytes ? b->bytes : start;
-    b->lanes = header.bytes ? covering(b->lanes, header.lanes) : b->lanes;
+    uint8_t *records = (uint8_t *)g->records.data + start, *cursor = records + b->bytes;
+    memcpy(cursor, &header, sizeof header);
+    cursor += sizeof header;
+    memcpy(cursor, (const uint8_t *)g->now.powers.data + f->first_state, size);
+    cursor += size;
+    const state *states = (const state *)g->now.states.data + f->first_state;
+    for (size_t member = 0; member < size; member++) {
+        cursor[member] = (uint8_t)low_of(states[member]);
+    }
+    cursor += size;
+    for (size_t d = 0; d < header.digits; d++) {
+        cursor =
+            g->code->squeeze(carried->words + d * plane_words(carried), octets_in(carried), cursor);
+    }
+    b->bytes = (uint64_t)(cursor - records);
+    b->states += (uint64_t)f->live * lanes.count;
+    b->powers += f->powers;
+    b->digits = header.digits > b->digits ? header.digits : b->digits;
+    b->lanes = covering(b->lanes, lanes);
     return true;
 }
 
-static tm_status store_block(group *g, const window *w, const portion *first) {
-    block_label b = {.occupied = first->from->key.occupied, .views = (uint8_t)first->to.views};
-    for (const portion *part = first; part; part = part->next) {
-        if (!pack_family(g, part, &b)) {
-            return TM_OUT_OF_MEMORY;
+static tm_status pack_block(group *g, const window *w, const portion *first, size_t start,
+                            block_label *b) {
+    *b = (block_label){.occupied = first->from->key.occupied, .views = (uint8_t)first->to.views};
+    tm_status status = TM_OK;
+    for (const portion *part = first; part && status == TM_OK; part = part->next) {
+        planes carried;
+        if ((status = carry_portion(g, w, part, &carried)) != TM_OK || carried.digits == 0) {
+            continue;
+        }
+        if (part->to.to.window == FINISHED) { /* With no bond cut, a family has one state. */
+            state only = ((const state *)g->now.states.data)[part->from->first_state];
+            status = w->finish(w->context, part->from->key, part->to.lanes, low_of(only), &carried);
+        } else if (!pack_portion(g, part, &carried, start, b)) {
+            status = TM_OUT_OF_MEMORY;
         }
     }
-    if (b.width > TM_COUNT_BYTES) {
-        return TM_OVERFLOW;
+    return status;
+}
+
+/* Stores the blocks that go where the first does, and takes them off the list. */
+static tm_status store_bundle(group *g, const window *w, const portion **blocks, size_t *count) {
+    place to = blocks[0]->to.to;
+    block_label labels[MOST_BLOCKS];
+    int packed = 0;
+    size_t left = 0, bytes = 0;
+    tm_status status = TM_OK;
+    for (size_t i = 0; i < *count && status == TM_OK; i++) {
+        if (blocks[i]->to.to.layer != to.layer || blocks[i]->to.to.window != to.window) {
+            blocks[left++] = blocks[i];
+        } else {
+            status = pack_block(g, w, blocks[i], bytes, &labels[packed]);
+            bytes += labels[packed].bytes;
+            packed += labels[packed].bytes > 0;
+        }
     }
-    if (b.states > 0) {
-        w->deliver(w->context, first->to.to, &b, g->records.data);
-        g->bytes_moved += b.bytes;
+    if (status == TM_OK && packed > 0) {
+        depot_put(w->store, to, labels, packed, g->records.data);
+        g->bytes_moved += bytes;
     }
-    return TM_OK;
+    *count = left;
+    return status;
+}
+
+static void reduce_family(const group *g, const window *w, const family *f) {
+    uint64_t *power = (uint64_t *)g->now.words.data + f->first_word;
+    for (size_t i = 0; i < f->powers; i++, power += g->stride) {
+        for (int lane = 0; lane < g->lanes.count; lane++) {
+            reduce_digits(power + lane, g->digits, g->lanes.count, w->digit_bits,
+                          g->shape->strip.modulus);
+        }
+    }
 }
 
 static bool lane_is_empty(const group *g, const family *f, int lane) {
-    const state *states = (const state *)g->now.states.data + f->first_state;
-    const uint8_t *powers = (const uint8_t *)g->now.powers.data + f->first_state;
-    for (uint32_t member = 0; member < f->size; member++) {
-        const uint64_t *word = (const uint64_t *)g->now.words.data + origin_of(states[member]) +
-                               low_of(states[member]) * g->stride + lane * g->base.digits;
-        uint64_t seen = 0;
-        for (int power = 0; power < powers[member]; power++, word += g->stride) {
-            for (int d = 0; d < g->base.digits; d++) {
-                seen |= word[d];
-            }
-        }
-        if (seen) {
+    const uint64_t *word = (const uint64_t *)g->now.words.data + f->first_word + lane;
+    for (size_t i = f->powers * (size_t)g->digits; i-- > 0;) {
+        if (word[i * g->lanes.count]) {
             return false;
         }
     }
@@ -138,21 +138,30 @@ tm_status group_store(group *g, const window *w) {
     if (!buffer_reserve(&g->targets, g->memory, most_portions * sizeof(portion), 0)) {
         return TM_OUT_OF_MEMORY;
     }
-    portion *blocks[8 << MAX_WINDOW_STEPS], *part = g->targets.data;
+    const portion *blocks[MOST_BLOCKS];
+    portion *part = g->targets.data;
     size_t block_count = (size_t)4 << __builtin_popcount(w->plan.rows);
     memset(blocks, 0, block_count * sizeof *blocks);
     const family *families = g->now.families.data;
     for (const family *f = families; f < families + g->now.family_count; f++) {
+        if (g->shape->strip.modular) {
+            reduce_family(g, w, f);
+        }
         destination to[MOST_PARTS];
         for (int i = w->route(w->context, f->key, lanes_in_use(g, f), to); i-- > 0; part++) {
-            portion **list = &blocks[block_number(g, w, f->key, to[i])];
+            const portion **list = &blocks[block_number(g, w, f->key, to[i])];
             *part = (portion){f, to[i], *list};
             *list = part;
         }
     }
+    size_t count = 0;
+    for (size_t i = 0; i < block_count; i++) {
+        blocks[count] = blocks[i];
+        count += blocks[i] != NULL;
+    }
     tm_status status = TM_OK;
-    for (size_t i = 0; i < block_count && status == TM_OK; i++) {
-        status = blocks[i] ? store_block(g, w, blocks[i]) : TM_OK;
+    while (count > 0 && status == TM_OK) {
+        status = store_bundle(g, w, blocks, &count);
     }
     return status;
 }

@@ -42,6 +42,19 @@ static void mirror(pattern *p) {
     }
 }
 
+bool tie_ends(pattern *p) {
+    int ends[MAX_CUT_BONDS + 2], count = 0;
+    for (int bond = 0; bond < p->bonds; bond++) {
+        if (p->partner[bond] == END) {
+            ends[count++] = bond;
+        }
+    }
+    if (count == 2) {
+        join(p, ends[0], ends[1]);
+    }
+    return count == 2 || p->bonds == 0;
+}
+
 bool pattern_edit(pattern *p, edit change, int position) {
     int first = position, second = position + 1;
     int first_far = p->partner[first], second_far = p->partner[second];

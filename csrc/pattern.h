@@ -7,6 +7,10 @@
  * Bonds are numbered from the top, skipping empty ones. A signature is so a set of occupied rows
  * and a pattern, and all sets of one size share their patterns and the tables of moves between
  * them.
+ *
+ * While both ends are to come, the past cannot tell two bonds that run to ends from two that are
+ * joined: either way it must make them one path. So those two are tied together, and the patterns
+ * that differ only in which join is the tie become one.
  */
 #ifndef PATTERN_H
 #define PATTERN_H
@@ -51,5 +55,12 @@ extern const edit_change edit_changes[EDIT_COUNT];
 /* Applies the edit to the bonds from `position` on. False if no move can have led here. The three
  * edits of order all exchange the pair. */
 bool pattern_edit(pattern *p, edit change, int position);
+
+static inline bool ends_are_tied(int ends_left) {
+    return ends_left == 2;
+}
+
+/* False unless just two bonds run to ends, or there are no bonds. */
+bool tie_ends(pattern *p);
 
 #endif

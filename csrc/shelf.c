@@ -35,54 +35,66 @@ static size_t group_of(const geometry *shape, const window_plan *window, lane_ra
     return (size_t)band_of(lanes.first) << outside_rows(shape, window) | outside;
 }
 
-static bool has_few_records(const block_label *label) {
-    return label->bytes <= FEW_BYTES;
+static size_t own_size(int block_count, uint64_t bytes) {
+    return sizeof(bundle) + (size_t)block_count * sizeof(block) +
+           (bytes <= FEW_BYTES ? bytes + RECORD_SLACK : 0);
 }
 
-static size_t own_size(const block_label *label) {
-    return sizeof(block) + (has_few_records(label) ? label->bytes + RECORD_SLACK : 0);
+/* The bytes that writing it out would free. */
+static uint64_t movable_bytes(const bundle *b) {
+    return b->records && b->bytes > FEW_BYTES ? b->bytes : 0;
 }
 
-block *block_new(rack *all, const block_label *label, bool resident) {
-    block *b = budget_allocate(all->memory, own_size(label));
+static void drop_records(rack *all, bundle *b) {
+    if (movable_bytes(b)) {
+        budget_release(all->memory, b->records, b->bytes + RECORD_SLACK);
+        all->resident_bytes -= b->bytes;
+        b->records = NULL;
+    }
+}
+
+static void bundle_free(rack *all, bundle *b) {
+    drop_records(all, b);
+    budget_release(all->memory, b, own_size(b->block_count, b->bytes));
+}
+
+bundle *bundle_new(rack *all, const block_label *labels, int count, bool resident) {
+    uint64_t bytes = 0;
+    for (int i = 0; i < count; i++) {
+        bytes += labels[i].bytes;
+    }
+    bundle *b = budget_allocate(all->memory, own_size(count, bytes));
     if (b) {
-        *b = (block){.label = *label, .descriptor = NO_FILE};
-        if (has_few_records(label)) {
-            b->records = b->few_records;
+        *b = (bundle){.descriptor = NO_FILE, .block_count = count};
+        for (int i = 0; i < count; b->bytes += labels[i++].bytes) {
+            b->blocks[i] = (block){.label = labels[i], .owner = b, .start = b->bytes};
+        }
+        if (bytes <= FEW_BYTES) {
+            b->records = (uint8_t *)(b->blocks + count);
         } else if (resident) {
-            b->records = budget_allocate(all->memory, label->bytes + RECORD_SLACK);
+            b->records = budget_allocate(all->memory, bytes + RECORD_SLACK);
             if (!b->records) {
-                block_free(all, b);
+                bundle_free(all, b);
                 b = NULL;
             } else {
-                all->resident_bytes += label->bytes;
+                all->resident_bytes += bytes;
             }
         }
     }
     if (!b) {
         record_failure(all->status, TM_OUT_OF_MEMORY);
     } else if (b->records) {
-        memset(b->records + label->bytes, 0, RECORD_SLACK);
+        memset(b->records + bytes, 0, RECORD_SLACK);
     }
     return b;
 }
 
-/* The bytes that writing it out would free. */
-static uint64_t movable_bytes(const block *b) {
-    return b->records && !has_few_records(&b->label) ? b->label.bytes : 0;
+static uint64_t file_bytes(const bundle *b) {
+    return (uint64_t)b->block_count * sizeof(file_header) + b->bytes;
 }
 
-static void drop_records(rack *all, block *b) {
-    if (movable_bytes(b)) {
-        budget_release(all->memory, b->records, b->label.bytes + RECORD_SLACK);
-        all->resident_bytes -= b->label.bytes;
-        b->records = NULL;
-    }
-}
-
-void block_free(rack *all, block *b) {
-    drop_records(all, b);
-    budget_release(all->memory, b, own_size(&b->label));
+static uint64_t file_offset(const block *b) {
+    return b->owner->offset + (uint64_t)(b - b->owner->blocks) * sizeof(file_header) + b->start;
 }
 
 /* With no records, of the label alone. */
@@ -96,9 +108,9 @@ file_name shelf_file_name(uint64_t file_number) {
     return name;
 }
 
-/* Writes the next unwritten block, and gives it. NULL if there is none, or on failure. */
-static block *write_block(rack *all, shelf *s) {
-    block *b = s->unwritten ? s->unwritten : atomic_exchange(&s->arrived, NULL);
+/* Writes the next unwritten bundle, and gives it. NULL if there is none, or on failure. */
+static bundle *write_bundle(rack *all, shelf *s) {
+    bundle *b = s->unwritten ? s->unwritten : atomic_exchange(&s->arrived, NULL);
     s->unwritten = b;
     if (!b || has_failed(all->status)) {
         return NULL;
@@ -109,16 +121,19 @@ static block *write_block(rack *all, shelf *s) {
             return NULL;
         }
     }
-    file_header header = {b->label, checksum_of(&b->label, NULL),
-                          checksum_of(&b->label, b->records)};
     b->offset = s->file.length;
-    if (!scratch_append(&all->disk, &s->file, &header, sizeof header) ||
-        !scratch_append(&all->disk, &s->file, b->records, b->label.bytes)) {
-        return NULL;
+    for (const block *each = b->blocks; each < b->blocks + b->block_count; each++) {
+        const uint8_t *records = b->records + each->start;
+        file_header header = {each->label, checksum_of(&each->label, NULL),
+                              checksum_of(&each->label, records)};
+        if (!scratch_append(&all->disk, &s->file, &header, sizeof header) ||
+            !scratch_append(&all->disk, &s->file, records, each->label.bytes)) {
+            return NULL;
+        }
+        s->checksum += header.checksum;
     }
     b->descriptor = s->file.descriptor;
-    s->checksum += header.checksum;
-    s->unwritten_bytes -= sizeof header + b->label.bytes;
+    s->unwritten_bytes -= file_bytes(b);
     s->unwritten = b->below;
     return b;
 }
@@ -127,16 +142,17 @@ static block *write_block(rack *all, shelf *s) {
 static uint64_t evict(rack *all, shelf *s, uint64_t wanted) {
     uint64_t freed = 0;
     while (freed < wanted && freed < s->resident_bytes) {
-        block *b = s->written;
+        bundle *b = s->written;
         if (b) {
             s->written = b->below;
-        } else if (!(b = write_block(all, s))) {
+        } else if (!(b = write_bundle(all, s))) {
             break;
         }
         freed += movable_bytes(b);
         drop_records(all, b);
     }
     s->resident_bytes -= freed;
+    all->has_spilled = all->has_spilled || freed > 0;
     scratch_flush(&all->disk);
     return freed;
 }
@@ -150,7 +166,6 @@ static bool evict_latest(rack *all, uint64_t wanted) {
         }
     }
     /* Each thread has a heap of its own, so the holes would not all be filled again. */
-    all->has_spilled = all->has_spilled || freed > 0;
     all->untrimmed_bytes += freed;
     if (all->untrimmed_bytes > all->memory->limit / TRIMS) {
         all->untrimmed_bytes = 0;
@@ -199,30 +214,34 @@ static bucket *buckets_of(rack *all, shelf *s, size_t groups) {
     return buckets;
 }
 
-void shelf_add(rack *all, int number, const window_plan *window, block *b) {
+void shelf_add(rack *all, int number, const window_plan *window, bundle *b) {
     shelf *s = &all->shelves[number];
     bucket *buckets = buckets_of(all, s, group_count(all->shape, window));
     if (!buckets) {
         record_failure(all->status, TM_OUT_OF_MEMORY);
-        block_free(all, b);
+        bundle_free(all, b);
         return;
     }
-    for (int mirrored = 0; mirrored < 2; mirrored++) {
-        if (b->label.views & (mirrored ? AS_MIRROR_IMAGE : AS_IT_IS)) {
-            uint32_t occupied = b->label.occupied;
-            bucket *to =
-                &buckets[group_of(all->shape, window, b->label.lanes,
-                                  mirrored ? mirror_rows(all->shape, occupied) : occupied)];
-            reading *input = &b->readings[mirrored];
-            input->source = b;
-            input->next = atomic_exchange(&to->first, input);
-            to->states += b->label.states;
+    int readings = 0;
+    for (block *each = b->blocks; each < b->blocks + b->block_count; each++) {
+        for (int mirrored = 0; mirrored < 2; mirrored++) {
+            if (each->label.views & (mirrored ? AS_MIRROR_IMAGE : AS_IT_IS)) {
+                uint32_t occupied = each->label.occupied;
+                bucket *to =
+                    &buckets[group_of(all->shape, window, each->label.lanes,
+                                      mirrored ? mirror_rows(all->shape, occupied) : occupied)];
+                reading *input = &each->readings[mirrored];
+                input->source = each;
+                input->next = atomic_exchange(&to->first, input);
+                to->states += each->label.states;
+                readings++;
+            }
         }
     }
-    atomic_init(&b->unread, __builtin_popcount(b->label.views));
+    atomic_init(&b->unread, readings);
     if (has_disk(&all->disk) && b->descriptor == NO_FILE) {
         s->resident_bytes += movable_bytes(b);
-        s->unwritten_bytes += sizeof(file_header) + b->label.bytes;
+        s->unwritten_bytes += file_bytes(b);
         b->below = s->arrived;
         while (!atomic_compare_exchange_weak(&s->arrived, &b->below, b)) {
         }
@@ -251,9 +270,15 @@ void shelf_take(rack *all, int number, shelf *taken) {
     *s = EMPTY_SHELF;
 }
 
+void block_expect(const block *b) {
+    if (!b->owner->records) {
+        scratch_expect(b->owner->descriptor, file_offset(b), sizeof(file_header) + b->label.bytes);
+    }
+}
+
 const uint8_t *block_records(rack *all, const block *b, buffer *spare) {
-    if (b->records) {
-        return b->records;
+    if (b->owner->records) {
+        return b->owner->records + b->start;
     }
     size_t bytes = sizeof(file_header) + b->label.bytes;
     if (!buffer_reserve(spare, all->memory, bytes + RECORD_SLACK, 0)) {
@@ -262,7 +287,7 @@ const uint8_t *block_records(rack *all, const block *b, buffer *spare) {
     }
     const file_header *header = spare->data;
     uint8_t *records = (uint8_t *)spare->data + sizeof *header;
-    if (!scratch_read(b->descriptor, b->offset, spare->data, bytes) ||
+    if (!scratch_read(b->owner->descriptor, file_offset(b), spare->data, bytes) ||
         header->checksum != checksum_of(&b->label, records)) {
         record_failure(all->status, TM_DISK_DAMAGED);
         return NULL;
@@ -273,9 +298,9 @@ const uint8_t *block_records(rack *all, const block *b, buffer *spare) {
 
 reading *reading_release(rack *all, reading *input) {
     reading *next = input->next;
-    block *b = input->source;
+    bundle *b = input->source->owner;
     if (atomic_fetch_sub(&b->unread, 1) == 1) {
-        block_free(all, b);
+        bundle_free(all, b);
     }
     return next;
 }
@@ -296,7 +321,7 @@ void shelf_clear(rack *all, shelf *s, size_t groups) {
 }
 
 bool shelf_save(rack *all, shelf *s) {
-    for (block *b; (b = write_block(all, s));) {
+    for (bundle *b; (b = write_bundle(all, s));) {
         if (movable_bytes(b)) {
             b->below = s->written;
             s->written = b;
@@ -325,7 +350,7 @@ static bool restore_block(rack *all, int number, const window_plan *window, uint
         header.checksum != checksum_of(&header.label, spare->data)) {
         return false;
     }
-    block *b = block_new(all, &header.label, false);
+    bundle *b = bundle_new(all, &header.label, 1, false);
     if (b) {
         if (b->records) {
             memcpy(b->records, spare->data, bytes);

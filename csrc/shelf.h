@@ -12,15 +12,25 @@
 #include "depot.h"
 #include "scratch.h"
 
+typedef struct bundle bundle;
+
 struct block {
     block_label label;
     reading readings[2]; /* as it is, and as its mirror image */
-    block *below;        /* in a pile */
-    uint8_t *records;    /* NULL if they are on disk only */
-    uint64_t offset;     /* in the file, once written */
-    int descriptor;
+    bundle *owner;
+    uint64_t start; /* in its records */
+};
+
+/* The blocks that one group sends to one place. Most blocks are too small to be worth allocating,
+ * writing out and freeing one by one. */
+struct bundle {
+    uint8_t *records; /* NULL if they are on disk only; a few stay behind the last block */
+    uint64_t bytes;
+    bundle *below;   /* in a pile */
+    uint64_t offset; /* in the file, once written */
+    int descriptor, block_count;
     atomic_int unread;
-    uint8_t few_records[]; /* so few that they stay with the label */
+    block blocks[];
 };
 
 typedef struct {
@@ -31,10 +41,10 @@ typedef struct {
 typedef struct {
     _Atomic(bucket *) buckets; /* by group; NULL until the first block comes */
 
-    /* Two piles, kept if there is a disk: blocks not yet written, and those written but still in
+    /* Two piles, kept if there is a disk: bundles not yet written, and those written but still in
      * memory. Threads add to `arrived`, which is moved to `unwritten` under the lock. */
-    _Atomic(block *) arrived;
-    block *unwritten, *written;
+    _Atomic(bundle *) arrived;
+    bundle *unwritten, *written;
     _Atomic uint64_t resident_bytes, unwritten_bytes;
 
     scratch_file file;
@@ -68,11 +78,10 @@ bool rack_open(rack *all, const depot_setting *setting, int layers);
 void rack_close(rack *all);
 
 /* With room for its records, unless they are to stay on disk and are not few. */
-block *block_new(rack *all, const block_label *label, bool resident);
-void block_free(rack *all, block *b);
+bundle *bundle_new(rack *all, const block_label *labels, int count, bool resident);
 
-/* Takes over a block whose records are complete. */
-void shelf_add(rack *all, int number, const window_plan *window, block *b);
+/* Takes over a bundle whose records are complete. */
+void shelf_add(rack *all, int number, const window_plan *window, bundle *b);
 
 /* Moves a shelf's contents out of the rack, where they can no longer be written out. So first it
  * writes out enough of them to leave the threads room to work. */
@@ -80,6 +89,9 @@ void shelf_take(rack *all, int number, shelf *taken);
 
 /* Frees what is left, and the file unless a checkpoint needs it. */
 void shelf_clear(rack *all, shelf *s, size_t groups);
+
+/* Tells the disk that it will be read soon. */
+void block_expect(const block *b);
 
 const uint8_t *block_records(rack *all, const block *b, buffer *spare);
 reading *reading_release(rack *all, reading *input);

@@ -12,7 +12,7 @@
 typedef uint64_t state;
 
 enum {
-    CHUNK_WORDS = 16, /* sums are taken this many words at a time, whatever their length */
+    CHUNK_WORDS = 8, /* sums are taken this many words at a time, whatever their length */
     MAX_STRIDE = BAND_LANES * MAX_DIGITS,
     BATCH = 64, /* states summed in one call; their working arrays stay in the first-level cache */
     MAX_SUMMANDS = 64,
@@ -31,7 +31,34 @@ ALWAYS_INLINE uint32_t origin_of(state s) {
     return (uint32_t)s;
 }
 
+/* By a load of its own, so that the whole state can go straight to a vector register. */
+ALWAYS_INLINE uint32_t origin_in(const state *s) {
+    typedef uint32_t half __attribute__((may_alias));
+    return *(const volatile half *)s;
+}
+
 static const state NO_STATE = (state)NO_POWER << 32 | MAX_STRIDE;
+
+/* Without a branch, which could not be predicted. */
+ALWAYS_INLINE state state_if(bool is_live, size_t word, int low, int stride) {
+    return NO_STATE ^ ((NO_STATE ^ state_at(word, low, stride)) & -(state)is_live);
+}
+
+/* CHUNK_WORDS of one member of a batch, by their position from its origin. */
+typedef uint32_t chunk;
+enum { CHUNK_SLACK = 16 };
+
+ALWAYS_INLINE chunk chunk_at(int member, int position) {
+    return (chunk)(position << 8 | member);
+}
+
+ALWAYS_INLINE size_t member_of(chunk c) {
+    return c & 0xff;
+}
+
+ALWAYS_INLINE size_t position_of(chunk c) {
+    return c >> 8;
+}
 
 /* Member i of the target gets states[undo_departure[undo_arrival[i]]] times factor w^shift. */
 typedef struct {
@@ -46,6 +73,8 @@ typedef struct {
     int summand_count, stride;
     bool scaled; /* some factor is not 1 */
     const uint64_t *source_words;
+    const state *ceilings; /* by position: the states below this have a coefficient there */
+    chunk *chunks;         /* room for those of a batch, and CHUNK_SLACK */
 
     const uint32_t *members; /* NULL if every pattern is one */
     const int16_t *highest;  /* the last useful power, by pattern */
@@ -55,24 +84,16 @@ typedef struct {
     size_t used_words, live_states;
 } summation;
 
-/* What a family's bonds cost in vertical bonds still to come. */
 typedef struct {
-    int bonds, limit;
-    bool halved; /* two of them make one power */
-    uint16_t gap_below[MAX_CUT_BONDS], reach[MAX_CUT_BONDS];
-} family_heights;
+    uint16_t gap_below, reach;
+    uint16_t relief; /* the horizontal bonds that a join through that gap is spared */
+} bond_cost;
 
+/* The bonds that a family has left, and what its cut bonds cost of them. */
 typedef struct {
-    /* For each pattern, the limit less the heights of its joins and the reach of its ends.
-     * It reads and writes up to PROFILE_SLACK entries too many. */
-    void (*find_highest)(const family_heights *heights, const uint8_t *profiles, size_t size,
-                         int16_t *highest);
-
-    /* Sums up to BATCH members. It may write CHUNK_WORDS past what it uses. */
-    void (*sum_batch)(summation *sum, uint32_t first, int count);
-} vector_code;
-
-/* NULL if this processor lacks the instruction set. */
-const vector_code *vector_code_for(tm_isa isa);
+    int bonds, vertical, horizontal;
+    bool halved; /* two vertical bonds make one power */
+    bond_cost costs[MAX_CUT_BONDS];
+} family_room;
 
 #endif

@@ -1,7 +1,6 @@
-/* The loops of summation.c, which includes this file once for each instruction set.
- * It sets NAMED(x), TARGET, VECTOR_BYTES and WIDEN_BYTES(p), which loads bytes as 16-bit lanes. */
+/* The loops of summation.h. They are compiled once for each instruction set: see vector_loops.h. */
 
-TARGET static void NAMED(find_highest)(const family_heights *heights, const uint8_t *profiles,
+TARGET static void NAMED(find_highest)(const family_room *room, const uint8_t *profiles,
                                        size_t size, int16_t *highest) {
     typedef uint16_t numbers __attribute__((vector_size(VECTOR_BYTES), aligned(2), may_alias));
     typedef int16_t signed_numbers
@@ -9,97 +8,103 @@ TARGET static void NAMED(find_highest)(const family_heights *heights, const uint
     enum { LANES = VECTOR_BYTES / 2 };
 
     for (size_t first = 0; first < size; first += LANES) {
-        numbers left = (numbers){0} + (uint16_t)heights->limit;
-        for (int bond = 0; bond < heights->bonds; bond++) {
+        numbers left = (numbers){0} + (uint16_t)room->vertical;
+        numbers across = (uint16_t)room->horizontal -
+                         (numbers)WIDEN_BYTES(profiles + (size_t)room->bonds * size + first);
+        for (int bond = 0; bond < room->bonds; bond++) {
             numbers profile = (numbers)WIDEN_BYTES(profiles + (size_t)bond * size + first);
-            left -= (profile & (RUNS_TO_END - 1)) * heights->gap_below[bond] +
-                    profile / RUNS_TO_END * heights->reach[bond];
+            numbers depth = profile & (RUNS_TO_END - 1);
+            left -= depth * room->costs[bond].gap_below +
+                    profile / RUNS_TO_END * room->costs[bond].reach;
+            across += depth * room->costs[bond].relief;
         }
-        *(signed_numbers *)(highest + first) = (signed_numbers)left >> (int)heights->halved;
+        *(signed_numbers *)(highest + first) =
+            (signed_numbers)left >> (int)room->halved | ((signed_numbers)across < 0);
     }
 }
 
-/* Adds one chunk of each source. Words below a source's lowest power belong to another state and
- * are masked. No mask is needed above: a move never lowers the need by more than it lays, so a
- * source reaches at least as high as its target, and what spills past the target is overwritten. */
-TARGET ALWAYS_INLINE void NAMED(sum_chunk)(const uint64_t *source_words, const state *sources,
-                                           const summand *scaled_by, int source_count, int stride,
-                                           int position, uint64_t *target) {
-    typedef uint64_t words __attribute__((vector_size(VECTOR_BYTES), aligned(8), may_alias));
-    typedef int32_t halves __attribute__((vector_size(VECTOR_BYTES), aligned(4), may_alias));
-    enum { LANES = VECTOR_BYTES / 8, VECTORS = CHUNK_WORDS / LANES };
+/* Gives each member its place, and lists the chunks of those that live. Returns how many. */
+TARGET ALWAYS_INLINE size_t NAMED(place_members)(summation *sum, uint32_t first, int count,
+                                                 const state *least) {
+    typedef chunk chunks __attribute__((vector_size(VECTOR_BYTES), aligned(4), may_alias));
+    enum { AT_ONCE = VECTOR_BYTES / sizeof(chunk) };
 
-    words total[VECTORS] = {0};
-    for (int s = 0; s < source_count; s++) {
-        state source = sources[s * BATCH];
-        const words *from = (const words *)(source_words + origin_of(source) + position);
-        int32_t below = low_of(source) * stride - position;
-        for (int v = 0; v < VECTORS; v++) {
-            words part = from[v] & (words)(((const halves *)WORD_NUMBERS)[v] >= below);
-            if (scaled_by) {
-                part *= (uint64_t)scaled_by[s].factor;
-            }
-            total[v] += part;
+    int16_t gathered[BATCH];
+    const int16_t *highest = sum->highest + first;
+    if (sum->members) {
+        for (int i = 0; i < count; i++) {
+            gathered[i] = sum->highest[(sum->members + first)[i]];
         }
+        highest = gathered;
     }
-    for (int v = 0; v < VECTORS; v++) {
-        ((words *)target)[v] = total[v];
-    }
-}
-
-/* Looking up all sources first keeps many cache misses in flight, and no branch waits on one. */
-TARGET ALWAYS_INLINE void NAMED(sum_states)(summation *sum, const summand *scaled_by,
-                                            uint32_t first, int count) {
-    state sources[MAX_SUMMANDS][BATCH], least[BATCH];
-    int stride = sum->stride, source_count = sum->summand_count;
-    for (int s = 0; s < source_count; s++) {
-        look_up(&sum->summands[s], stride, first, count, sources[s], least, s == 0);
-    }
-
-    uint8_t live[BATCH];
-    int live_count = 0;
-    size_t used = sum->used_words;
-    state *states = sum->states + first;
-    uint8_t *powers = sum->powers + first;
-    const uint32_t *members = sum->members;
-    const int16_t *highest = sum->highest;
+    state *restrict states = sum->states + first;
+    uint8_t *restrict powers = sum->powers + first;
+    chunk *restrict list = sum->chunks;
+    chunks onward = *(const chunks *)COUNTING * chunk_at(0, CHUNK_WORDS);
+    size_t used = sum->used_words, live = 0, listed = 0;
+    int stride = sum->stride;
     for (int i = 0; i < count; i++) {
-        uint32_t member = first + (uint32_t)i;
-        int low = low_of(least[i]), length = highest[members ? members[member] : member] - low + 1;
-        int is_live = length > 0;
-        length &= -is_live;
-        states[i] = NO_STATE ^ ((NO_STATE ^ state_at(used, low, stride)) & (state)-is_live);
+        int low = low_of(least[i]), length = highest[i] - low + 1;
+        length = length > 0 ? length : 0;
+        states[i] = state_if(length > 0, used, low, stride);
         powers[i] = (uint8_t)length;
-        used += (size_t)(length * stride);
-        live[live_count] = (uint8_t)i;
-        live_count += is_live;
+        live += length > 0;
+        size_t words = (size_t)(length * stride);
+        size_t end = listed + (words + CHUNK_WORDS - 1) / CHUNK_WORDS;
+        chunks some = onward + chunk_at(i, low * stride);
+        do {
+            *(chunks *)(list + listed) = some;
+            some += chunk_at(0, AT_ONCE * CHUNK_WORDS);
+        } while ((listed += AT_ONCE) < end);
+        listed = end;
+        used += words;
     }
     sum->used_words = used;
-    sum->live_states += (size_t)live_count;
+    sum->live_states += live;
+    return listed;
+}
+
+/* Words below a source's lowest power belong to another state and are masked. No mask is needed
+ * above: a move never lowers the need by more than it lays, so a source reaches at least as high as
+ * its target, and what spills past the target is overwritten. */
+TARGET ALWAYS_INLINE void NAMED(sum_chunks)(int source_count, const summation *sum,
+                                            const summand *scaled_by, state sources[][BATCH],
+                                            const state *targets, size_t chunk_count) {
+    typedef int64_t ordered __attribute__((vector_size(VECTOR_BYTES), aligned(8), may_alias));
+    enum { VECTORS = CHUNK_WORDS / WORD_LANES };
 
     const uint64_t *source_words = sum->source_words;
+    const state *ceilings = sum->ceilings;
     uint64_t *target_words = sum->words;
-    for (int n = 0; n < live_count; n++) {
-        int i = live[n], position = low_of(states[i]) * stride, end = position + powers[i] * stride;
-        uint64_t *target = target_words + origin_of(states[i]);
-        do {
-            NAMED(sum_chunk)(source_words, &sources[0][i], scaled_by, source_count, stride,
-                             position, target + position);
-        } while ((position += CHUNK_WORDS) < end);
+    for (const chunk *c = sum->chunks, *end = c + chunk_count; c < end; c++) {
+        size_t member = member_of(*c), position = position_of(*c);
+        WORDS total[VECTORS] = {0};
+        for (int s = 0; s < source_count; s++) {
+            const state *source = &sources[s][member];
+            const WORDS *from = (const WORDS *)(source_words + position + origin_in(source));
+            for (int v = 0; v < VECTORS; v++) {
+                WORDS part = from[v] * (uint64_t)(scaled_by ? scaled_by[s].factor : 1);
+                total[v] = ADD_IF_ABOVE(total[v], part, ((const ordered *)(ceilings + position))[v],
+                                        (int64_t)*source);
+            }
+        }
+        for (int v = 0; v < VECTORS; v++) {
+            ((WORDS *)(target_words + position + origin_of(targets[member])))[v] = total[v];
+        }
     }
 }
 
+/* In stages whose branches do not depend on the states, so that many cache misses are in flight. */
 TARGET static void NAMED(sum_batch)(summation *sum, uint32_t first, int count) {
+    state sources[MAX_SUMMANDS][BATCH], least[BATCH];
+    for (int s = 0; s < sum->summand_count; s++) {
+        look_up(&sum->summands[s], sum->stride, first, count, sources[s], least, s == 0);
+    }
+    size_t chunk_count = NAMED(place_members)(sum, first, count, least);
+    const state *targets = sum->states + first;
     if (sum->scaled) {
-        NAMED(sum_states)(sum, sum->summands, first, count);
+        NAMED(sum_chunks)(sum->summand_count, sum, sum->summands, sources, targets, chunk_count);
     } else {
-        NAMED(sum_states)(sum, NULL, first, count);
+        FOR_FEW(sum->summand_count, NAMED(sum_chunks), sum, NULL, sources, targets, chunk_count);
     }
 }
-
-static const vector_code NAMED(code) = {NAMED(find_highest), NAMED(sum_batch)};
-
-#undef NAMED
-#undef TARGET
-#undef WIDEN_BYTES
-#undef VECTOR_BYTES

@@ -7,22 +7,20 @@
 #include "crew.h"
 #include "progress.h"
 
-/* Finished routes go to no window. */
-enum { FINISHED = -1 };
-
 typedef struct {
     tm_run *run;
     geometry shape;
     catalogue book;
     column plan;
+    const vector_code *code;
     crew team;
     depot *store;
     layer_index current;
     int window;
 
     pthread_mutex_t terms_lock;
-    tm_statistics resumed; /* the work of earlier runs */
-    double started_cpu_seconds;
+    tm_statistics resumed;                        /* the work of earlier runs */
+    double started_cpu_seconds, parallel_seconds; /* of this thread */
 } sweep;
 
 static int to_later_layer(const sweep *s, family_key key, lane_range lanes,
@@ -75,52 +73,42 @@ static int route(void *context, family_key key, lane_range lanes, destination to
     return 1;
 }
 
-/* A family of finished routes has one record. */
-static bool collect_terms(sweep *s, const family_header *finished, const uint8_t *records) {
+static tm_status collect_terms(sweep *s, family_key key, lane_range lanes, int lowest_power,
+                               const planes *sums) {
     bookmark *mark = &s->run->mark;
-    record_header header;
-    memcpy(&header, records, sizeof header);
-    int count = header.powers * finished->lanes.count;
+    int count = (int)sums->powers * lanes.count;
     bool is_charged = !s->shape.strip.charge_shorter_cap;
     size_t used = mark->term_count * sizeof(tm_term);
     if (!buffer_reserve(&mark->terms, &s->run->memory, used + (size_t)count * sizeof(tm_term),
                         used)) {
-        return false;
+        return TM_OUT_OF_MEMORY;
     }
-    const uint8_t *coefficient = records + sizeof header;
-    for (int i = 0; i < count; i++, coefficient += header.width) {
+    for (int i = 0; i < count; i++) {
         static const uint8_t zero[TM_COUNT_BYTES];
-        int power = i / finished->lanes.count,
-            cap = finished->lanes.first + i % finished->lanes.count;
-        tm_term term = {.tally = finished->key.tally,
+        int power = lowest_power + i / lanes.count, cap = lanes.first + i % lanes.count;
+        tm_term term = {.tally = key.tally,
                         .top_cap = (uint8_t)cap,
                         .bottom_cap = (uint8_t)s->current.bottom_cap,
                         .h = (uint8_t)(s->current.other_bonds - (is_charged ? cap : 0)),
-                        .v = (uint8_t)((header.low + power) * bonds_per_power(&s->shape))};
-        memcpy(term.count, coefficient, header.width);
+                        .v = (uint8_t)(power * bonds_per_power(&s->shape))};
+        if (!digits_to_count(sums->words + i, sums->digits, plane_words(sums), s->plan.digit_bits,
+                             term.count)) {
+            return TM_OVERFLOW;
+        }
         if (memcmp(term.count, zero, sizeof zero) != 0) {
             ((tm_term *)mark->terms.data)[mark->term_count++] = term;
         }
     }
-    return true;
+    return TM_OK;
 }
 
-static void deliver(void *context, place to, const block_label *label, const uint8_t *records) {
+static tm_status finish(void *context, family_key key, lane_range lanes, int lowest_power,
+                        const planes *sums) {
     sweep *s = context;
-    if (to.window != FINISHED) {
-        depot_put(s->store, to, label, records);
-        return;
-    }
     pthread_mutex_lock(&s->terms_lock);
-    family_header header;
-    for (const uint8_t *end = records + label->bytes; records < end; records += header.bytes) {
-        memcpy(&header, records, sizeof header);
-        records += sizeof header;
-        if (!collect_terms(s, &header, records)) {
-            record_failure(&s->run->state.status, TM_OUT_OF_MEMORY);
-        }
-    }
+    tm_status status = collect_terms(s, key, lanes, lowest_power, sums);
     pthread_mutex_unlock(&s->terms_lock);
+    return status;
 }
 
 static void take_stock(sweep *s) {
@@ -135,10 +123,12 @@ static bool sweep_layer(sweep *s, int number, progress *meter) {
     bookmark *mark = &s->run->mark;
     s->current = layer_numbered(&s->shape, number);
     window w = {.steps = s->plan.steps,
+                .digit_bits = s->plan.digit_bits,
                 .bottom_cap = s->current.bottom_cap,
+                .horizontal_room = horizontal_room(&s->shape, layer_charge(s->current)),
                 .store = s->store,
                 .route = route,
-                .deliver = deliver,
+                .finish = finish,
                 .context = s};
     for (int laid = 0; laid <= s->shape.rows; laid++) {
         w.limit[laid] = vertical_limit(&s->shape, layer_charge(s->current) + laid);
@@ -153,7 +143,9 @@ static bool sweep_layer(sweep *s, int number, progress *meter) {
             break;
         }
         w.plan = s->plan.windows[s->window];
+        double started = thread_cpu_seconds();
         sweep_window(&s->team, &w, &groups);
+        s->parallel_seconds += thread_cpu_seconds() - started;
         depot_finish(s->store);
         take_stock(s);
         double part = (s->window + 1.0) / s->plan.window_count;
@@ -168,20 +160,20 @@ static bool sweep_layer(sweep *s, int number, progress *meter) {
 /* The polynomial 1, written out to the last power as every polynomial is. */
 static void plant_start(sweep *s) {
     family_key key = {.ends_left = s->shape.strip.closed ? 0 : 2, .tally = UNSTARTED};
-    int powers = vertical_limit(&s->shape, 0) / bonds_per_power(&s->shape) + 1;
-    size_t bytes = sizeof(record_header) + (size_t)((powers - 1) / power_spacing(key) + 1);
+    uint8_t powers = (uint8_t)(vertical_limit(&s->shape, 0) / bonds_per_power(&s->shape) + 1);
+    uint64_t one[TM_MAX_BONDS + OCTET] = {1};
     struct __attribute__((packed)) {
         family_header family;
-        record_header record;
-        uint8_t coefficients[TM_MAX_BONDS + 1];
-    } start = {{key, {0, 1}, bytes}, {.powers = (uint8_t)powers, .width = 1}, {1}};
+        uint8_t powers, lowest_power, plane[sizeof one];
+    } start = {{key, {0, 1}, 1, powers}, powers, 0, {0}};
+    const uint8_t *end = s->code->squeeze(one, (powers + OCTET - 1u) / OCTET, start.plane);
     block_label label = {.lanes = {0, 1},
-                         .width = 1,
+                         .digits = 1,
                          .views = AS_IT_IS,
                          .states = 1,
-                         .powers = (uint64_t)powers,
-                         .bytes = sizeof start.family + bytes};
-    depot_put(s->store, (place){0}, &label, (const uint8_t *)&start);
+                         .powers = powers,
+                         .bytes = (uint64_t)(end - (const uint8_t *)&start)};
+    depot_put(s->store, (place){0}, &label, 1, (const uint8_t *)&start);
 }
 
 static void sweep_layers(sweep *s) {
@@ -194,22 +186,25 @@ static void sweep_layers(sweep *s) {
     if (first == 0 && run->resources.peers.rank == 0) {
         plant_start(s);
     }
+    double started = thread_cpu_seconds();
     for (int number = first; number < layer_count(&s->shape) && sweep_layer(s, number, &meter);) {
         number++;
     }
     take_stock(s);
+    run->mark.statistics.serial_seconds = thread_cpu_seconds() - started - s->parallel_seconds;
 }
 
-static void prepare(sweep *s, tm_run *run) {
+static void prepare(sweep *s, tm_run *run, uint64_t all_threads) {
     atomic_int *status = &run->state.status;
     memset(s, 0, sizeof *s);
     s->run = run;
     s->started_cpu_seconds = thread_cpu_seconds();
     pthread_mutex_init(&s->terms_lock, NULL);
     geometry_init(&s->shape, &run->strip);
+    s->code = vector_code_for(run->resources.isa);
     group blank = {.shape = &s->shape,
                    .book = &s->book,
-                   .code = vector_code_for(run->resources.isa),
+                   .code = s->code,
                    .memory = &run->memory,
                    .status = status};
     if (!crew_start(&s->team, &blank, run->resources.threads)) {
@@ -217,10 +212,15 @@ static void prepare(sweep *s, tm_run *run) {
     }
     catalogue_build(&s->book, &s->shape, model_for(&run->strip), &s->team.threads, &run->memory,
                     status);
-    record_failure(status, column_plan(&s->plan, &s->shape, &s->book, &run->memory));
+    record_failure(status, column_plan(&s->plan, &s->shape, &s->book, all_threads, &run->memory));
 }
 
 void sweep_strip(tm_run *run) {
+    const tm_peers *peers = &run->resources.peers;
+    uint64_t all_threads = (uint64_t)run->resources.threads;
+    if (peers->count > 1) {
+        peers->add_up(peers->context, &all_threads, 1);
+    }
     depot_setting setting = {
         .resources = &run->resources, .memory = &run->memory, .state = &run->state};
     sweep *s = budget_allocate(&run->memory, sizeof *s);
@@ -229,7 +229,7 @@ void sweep_strip(tm_run *run) {
         depot_open(&setting, &run->mark); /* only to tell any peers */
         return;
     }
-    prepare(s, run);
+    prepare(s, run, all_threads);
     setting.shape = &s->shape;
     setting.book = &s->book;
     setting.plan = &s->plan;

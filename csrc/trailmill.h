@@ -128,6 +128,7 @@ typedef struct {
     uint64_t bytes_written, bytes_sent;
     uint64_t slowest_visits; /* those of the busiest peer, summed over the windows */
     double cpu_seconds, saving_seconds;
+    double serial_seconds; /* of CPU time between windows, when only one thread works */
 } tm_statistics;
 
 typedef struct tm_run tm_run;

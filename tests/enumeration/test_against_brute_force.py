@@ -1,4 +1,6 @@
+import random
 from collections import Counter
+from dataclasses import replace
 
 import pytest
 
@@ -9,11 +11,14 @@ from worker.enumeration import Strip, count_strip
 from worker.enumeration.strips.strip import Kind
 
 
+def all_terms(strip):
+    return routes_by_place(count_strip(strip, threads=1, memory_bytes=2**28))
+
+
 def kernel_terms(strip):
-    counted = routes_by_place(count_strip(strip, threads=1, memory_bytes=2**28))
     return {
         (mark, *caps, h, v): routes
-        for (mark, *caps, h, v), routes in counted.items()
+        for (mark, *caps, h, v), routes in all_terms(strip).items()
         if h + v + sum(cap + 2 for cap in caps if cap) <= STEPS
     }
 
@@ -29,12 +34,31 @@ def test_every_kind_of_strip(model, kind, width):
 @pytest.mark.parametrize("kind", Kind)
 @pytest.mark.parametrize(("vertical", "horizontal", "bonds"), [(3, 9, 9), (9, 3, 9), (4, 5, 7)])
 def test_pruning_loses_nothing_within_the_limits(model, kind, vertical, horizontal, bonds):
-    expected = {}
-    for (mark, top, bottom, h, v), routes in brute_force.strip(model, kind, 2).items():
-        charge = h + (bottom if kind is Kind.LOOPS else top + bottom)
-        if v <= vertical and charge <= horizontal and charge + v <= bonds:
-            expected[mark, top, bottom, h, v] = routes
-    assert kernel_terms(Strip(model, kind, 2, vertical, horizontal, bonds)) == expected
+    strip = Strip(model, kind, 2, vertical, horizontal, bonds)
+    assert kernel_terms(strip) == within_limits(brute_force.strip(model, kind, 2), strip)
+
+
+@pytest.mark.parametrize("kind", Kind)
+def test_pruning_of_deep_joins_loses_nothing(model, kind):
+    """Brute force cannot reach them, so the reference has room for the deepest to spare."""
+    loose = Strip(model, kind, 0, 22, 28, 50)
+    loose = replace(loose, width=6 - loose.caps)
+    reference, chance = all_terms(loose), random.Random(loose.key)
+    for horizontal in range(4, 17):
+        vertical = chance.randint(12, 22)
+        bonds = vertical + horizontal - chance.randint(0, 4)
+        tight = replace(loose, max_vertical=vertical, max_horizontal=horizontal, max_bonds=bonds)
+        assert all_terms(tight) == within_limits(reference, tight) != {}
+
+
+def within_limits(terms, strip):
+    kept = {}
+    for (mark, top, bottom, h, v), routes in terms.items():
+        charge = h + (bottom if strip.kind is Kind.LOOPS else top + bottom)
+        fits = v <= strip.max_vertical and charge + v <= strip.max_bonds
+        if fits and max(charge, top) <= strip.max_horizontal:
+            kept[mark, top, bottom, h, v] = routes
+    return kept
 
 
 def test_the_widest_strip_that_a_signature_holds(model):

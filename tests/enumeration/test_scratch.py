@@ -7,6 +7,7 @@ import shutil
 import signal
 import time
 from dataclasses import replace
+from functools import partial
 
 import pytest
 
@@ -23,9 +24,8 @@ from tests.enumeration.long_strips import (
 from tests.published import TRAILS_TO_39
 from tests.service.harness import STORED
 from worker.enumeration import DiskFailed, OutOfMemory, Request, Scratch, Stopped, count, plan
-from worker.enumeration.planning import Plan
 from worker.enumeration.strips.scratch import ABANDONED_DAYS
-from worker.enumeration.strips.strip import Kind
+from worker.enumeration.strips.strip import Kind, Strip
 
 
 @pytest.mark.parametrize("strip", STRIPS, ids=lambda strip: strip.key)
@@ -160,10 +160,16 @@ def test_only_our_own_abandoned_files_are_tidied(tmp_path):
     assert Scratch(tmp_path).resumable() == [CAPPED.key]
 
 
-def test_a_scratch_directory_of_version_1_is_resumed(tmp_path):
-    stored = shutil.copytree(STORED / "scratch-1", tmp_path / "scratch")
-    split, spared = Plan(Request("trails", 21), 3), []
-    for strip in split.strip(Kind.CAPPED, 2), split.strip(Kind.ALL, 2):
-        result = run(strip, stored, on_resume=spared.append)
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_stored_scratch_directory_is_never_misread(version, tmp_path, caplog):
+    stored = shutil.copytree(STORED / f"scratch-{version}", tmp_path / "scratch")
+    spared = {}
+    for strip in (
+        Strip("trails", Kind.CAPPED, 2, 6, 13, 17),
+        Strip("trails", Kind.ALL, 2, 10, 17, 21),
+    ):
+        result = run(strip, stored, on_resume=partial(spared.__setitem__, strip.kind))
         assert result.packed_terms == in_memory(strip).packed_terms
-    assert 0 < spared[0] < spared[1] == 1
+    assert spared[Kind.ALL] == 1
+    assert (0 < spared.get(Kind.CAPPED, 0) < 1) == (version == 2)
+    assert ("another version" in caplog.text) == (version == 1)

@@ -12,7 +12,6 @@ from typing import Any, Literal
 
 from worker.enumeration._kernel import ffi, lib
 from worker.enumeration.errors import CheckFailed, DiskFailed, OutOfMemory, PeerFailed, Stopped
-from worker.enumeration.models import OPEN_MODEL_OF
 from worker.enumeration.sizes import format_bytes
 from worker.enumeration.strips import tallies
 from worker.enumeration.strips.peers import Peers, together
@@ -26,7 +25,6 @@ InstructionSet = Literal["best", "portable", "avx2", "avx512"]
 
 MAX_THREADS = 1024
 _POLL_SECONDS = 0.05
-_MODELS = {"walks": lib.TM_WALKS, "trails": lib.TM_TRAILS}
 _INSTRUCTION_SETS: dict[InstructionSet, int] = {
     "best": lib.TM_ISA_BEST,
     "portable": lib.TM_ISA_PORTABLE,
@@ -192,7 +190,7 @@ class _Run:
 
 def _describe(strip: Strip, rules: Any) -> Any:
     described = ffi.new("tm_strip *")
-    described.model = _MODELS[OPEN_MODEL_OF.get(strip.model, strip.model)]
+    described.model = lib.TM_TRAILS if strip.crossing else lib.TM_WALKS
     described.width = strip.width
     described.closed = strip.closed
     described.top_cap = strip.caps >= 1

@@ -119,6 +119,7 @@ class StripResult:
     bytes_sent: int = 0
     slowest_visits: int = 0
     saving_seconds: float = 0
+    serial_seconds: float = 0
 
     @classmethod
     def joined(cls, parts: Sequence[Self]) -> Self:
