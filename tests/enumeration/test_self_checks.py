@@ -30,10 +30,11 @@ def assemble_with_error(kind, width, place, error, plan=PLAN):
     [
         (checks.VANISHING, Kind.ALL, 3, (0, 0, 0, 15, 5), 8),
         (checks.VANISHING, Kind.RIM, 3, (1, 0, 0, 10, 5), 8),
-        (checks.VANISHING, Kind.CAPPED, 3, (0, 4, 2, 6, 5), 8),
+        (checks.VANISHING, Kind.CAPPED, 3, (0, 4, 2, 6, 8), 8),
+        (checks.VANISHING, Kind.HANGING, 3, (1, 4, 0, 6, 5), 8),
         (checks.OVERLAP, Kind.ALL, 5, (0, 0, 0, 9, 12), 8),
-        (checks.OVERLAP, Kind.CAPPED, 2, (0, 4, 0, 4, 6), 8),
-        (checks.OVERLAP, Kind.LOOPS, 1, (0, 3, 0, 5, 4), 8),
+        (checks.OVERLAP, Kind.CAPPED, 2, (0, 0, 0, 5, 7), 8),
+        (checks.VANISHING, Kind.LOOPS, 1, (0, 3, 0, 5, 4), 8),
         (checks.SYMMETRY, Kind.ALL, 5, (0, 0, 0, 7, 15), 8),
         (checks.OVERLAP, Kind.CAPPED, 3, (0, 1, 1, 4, 9), 8),
         (checks.RESIDUES, Kind.ALL, 5, (0, 0, 0, 16, 15), 1),
@@ -55,7 +56,7 @@ TWICE = tally_number(0, 2)
 @pytest.mark.parametrize(
     ("plan", "check", "kind", "width", "place", "error"),
     [
-        (POLYGONS, checks.VANISHING, Kind.ALL, 7, (0, 0, 0, 24, 12), 1),
+        (POLYGONS, checks.VANISHING, Kind.ALL, 7, (0, 0, 0, 20, 12), 1),
         (POLYGONS, checks.VANISHING, Kind.CAPPED, 2, (0, 3, 2, 9, 6), 1),
         (POLYGONS, checks.OVERLAP, Kind.CAPPED, 2, (0, 3, 2, 9, 8), 1),
         (POLYGONS, checks.SYMMETRY, Kind.ALL, 7, (0, 0, 0, 12, 20), 1),

@@ -58,7 +58,7 @@ def assemble_plan(
             plan, results, lambda done: report(plain_share + (1 - plain_share) * done), threads
         )
         for name, plain, capped in zip("IE", (routes, ends), tall, strict=False):
-            plain += _beyond_the_overlap(plan, ring, name, plain, capped)
+            plain[:] = _completed(plan, ring, name, plain, capped)
         passed.append(checks.OVERLAP)
 
     paths = ring.total(routes)
@@ -95,21 +95,26 @@ def assemble_plan(
     ).restricted_to(request)
 
 
-def _beyond_the_overlap(
+def _completed(
     plan: Plan, ring: Ring, name: str, plain: Sequence[Series], capped: Sequence[list[Term]]
 ) -> list[Series]:
-    """The tall heights. The others were counted both ways, as far as their excess is small."""
-    taller = []
+    """Every height. What was counted both ways must agree."""
+    heights = []
     for height, terms in enumerate(capped):
         series = ring.from_terms((h, excess + 2 * height, k, n) for h, excess, k, n in terms)
-        if height > plan.widest:
-            taller.append(series)
-            continue
-        difference = (plain[height] - series).split_at(2 * height + plan.excess + 1)[0]
-        reach = plan.spare_bonds + 2 * height
-        places = ((h, v) for h, v, _, _ in difference.terms() if h + v <= reach)
-        checks.require_overlap(name, height, places)
-    return taller
+        if height <= plan.widest:
+            longest, least = plan.longest_plain(height), 2 * height
+            difference = (plain[height] - series).split_at(least + plan.excess + 1)[0]
+            places = (
+                (h, v)
+                for h, v, _, _ in difference.terms()
+                if h <= min(longest, plan.reach(v - least) - (v - least))
+            )
+            checks.require_overlap(name, height, places)
+            shorter = ring.from_terms(term for term in plain[height].terms() if term[0] <= longest)
+            series = shorter + ring.from_terms(t for t in series.terms() if t[0] > longest)
+        heights.append(series)
+    return heights
 
 
 def _open_paths(routes: Series, ends: Series, middles: Series) -> Series:

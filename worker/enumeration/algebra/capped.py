@@ -33,28 +33,42 @@ class CappedStrips:
         return [n % prime for n in weight]
 
     def of_height(self, kind: Kind, height: int) -> Matrix:
-        """A side without a cap need not touch its edge, so narrower strips are subtracted."""
-        length = 2 * height + self.plan.excess + 1
-        exact = self.strip(kind, height, length, caps=2)
+        """From two vertical bonds for each gap on.
+
+        A side without a cap need not touch its edge, so narrower strips are subtracted.
+        """
+        powers = range(2 * height, 2 * height + self.plan.excess + 1)
+        distances = self.plan.longest_cap(kind, height) + 1
+        exact = self.strip(kind, height, powers, (distances, distances))
+        subtracted = self.plan.narrower_kind(kind)
         if height >= 1:
-            narrower = self.strip(kind, height - 1, length, caps=1)
-            corner = self.strip(kind, height - 2, length, caps=0) if height >= 2 else 0 * narrower
-            exact = exact - (narrower - corner) - narrower.T
+            narrower = self.strip(subtracted, height - 1, powers, (distances, 1))
+            exact.take_away(narrower)
+            exact.take_away(narrower.T)
+        if height >= 2:
+            exact.take_away(-1 * self.strip(subtracted, height - 2, powers, (1, 1)))
         return exact
 
     def strip(
-        self, kind: Kind, width: int, length: int, caps: int, marks: Sequence[int] = (1, 0, 0)
+        self,
+        kind: Kind,
+        width: int,
+        powers: range,
+        shape: tuple[int, int],
+        marks: Sequence[int] = (1, 1, 1),
     ) -> Matrix:
-        """The routes with at most so many caps and v below `length`, times a factor by mark."""
+        """The routes with caps within the shape and v among the powers, times a factor by mark."""
         strip = self.plan.strip(kind, width)
         terms, counts = self._residues(strip.key)
-        distances = self.plan.longest_cap + 1
-        shape = distances if caps >= 1 else 1, distances if caps == 2 else 1
-        wanted = (terms["h"] < self.ring.size) & (terms["v"] < length)
+        wanted = (
+            (terms["h"] < self.ring.size)
+            & (powers.start <= terms["v"])
+            & (terms["v"] < powers.stop)
+        )
         wanted &= (terms["top"] < shape[0]) & (terms["bottom"] < shape[1])
         chosen = np.flatnonzero(wanted)
         h, v, top, bottom = (terms[name][chosen] for name in ("h", "v", "top", "bottom"))
-        if caps == 2:  # The kernel reports one of two mirror images.
+        if shape[1] > 1:  # The kernel reports one of two mirror images.
             unequal = top != bottom
             chosen, h, v = (np.concatenate([a, a[unequal]]) for a in (chosen, h, v))
             top, bottom = (
@@ -67,7 +81,7 @@ class CappedStrips:
             factors[: len(weight), tally] = np.outer(weight, marks)
         tallies, counts = terms["tally"][chosen], counts[chosen]
         by_power = [self.ring.field.reduce(counts * f.reshape(-1)[tallies]) for f in factors]
-        return self.ring.from_terms(shape, length, (h, v, top, bottom), by_power)
+        return self.ring.from_terms(shape, powers, (h, v, top, bottom), by_power)
 
     def _read(self, key: str) -> tuple[np.ndarray, Residues]:
         terms = np.frombuffer(self._results[key].packed_terms, _TERM)

@@ -36,8 +36,11 @@ class Field:
 
     def from_limbs(self, limbs: NDArray[np.uint16]) -> Residues:
         """The residues of integers that are given as rows of little-endian limbs."""
-        weights = [pow(2, 16 * i, self.prime) for i in range(limbs.shape[1])]
-        return self.reduce(limbs @ np.array(weights, float))
+        weights = np.array([pow(2, 16 * i, self.prime) for i in range(limbs.shape[1])], float)
+        residues = np.empty(len(limbs))
+        for piece in pieces(*limbs.shape):
+            residues[piece] = limbs[piece].astype(float) @ weights
+        return self.reduce(residues)
 
     def vandermonde(self, points: int) -> tuple[Residues, Residues]:
         """The matrix that evaluates a polynomial at 0, 1, 2…, and its inverse."""
@@ -50,10 +53,19 @@ class Field:
             self.reduce(np.array(list(map(int, inverse)), float).reshape(points, points)),
         )
 
-    def transform(self, matrix: Residues, array: Residues) -> Residues:
-        """Applies the matrix along the array's first axis. Both must be reduced."""
-        flat = matrix @ array.reshape(len(array), -1)
-        return self.reduce(flat).reshape(len(matrix), *array.shape[1:])
+    def transform(self, matrix: Residues, array: Residues, dtype: type = np.float64) -> Residues:
+        """Applies a reduced matrix along the array's first axis, a piece at a time."""
+        flat = array.reshape(len(array), -1)
+        result: Residues = np.empty((len(matrix), flat.shape[1]), dtype)
+        for piece in pieces(flat.shape[1], max(matrix.shape)):
+            result[:, piece] = self.reduce(matrix @ self.reduce(flat[:, piece].copy()))
+        return result.reshape(len(matrix), *array.shape[1:])
+
+
+def pieces(count: int, numbers_each: int) -> Iterator[slice]:
+    """Of so many things, as many at a time as stay in cache."""
+    together = max(1, _PIECE // max(1, numbers_each))
+    return (slice(first, first + together) for first in range(0, count, together))
 
 
 def primes() -> Iterator[int]:

@@ -12,7 +12,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from worker.enumeration.algebra.field import MOST_PRODUCTS, Field, Residues
+from worker.enumeration.algebra.field import MOST_PRODUCTS, Field, Residues, pieces
 
 Indices = NDArray[np.intp]
 
@@ -34,16 +34,17 @@ class MatrixRing:
     def from_terms(
         self,
         shape: tuple[int, int],
-        length: int,
+        powers: range,
         places: tuple[Indices, Indices, Indices, Indices],
         weights: Sequence[Residues],
     ) -> "Matrix":
         """The sum of terms at these h, v, rows and columns, with a weight for each power of t."""
-        sizes = self.size, length, *shape
-        flat = np.ravel_multi_index(places, sizes)
+        h, v, rows, columns = places
+        sizes = self.size, len(powers), *shape
+        flat = np.ravel_multi_index((h, v - powers.start, rows, columns), sizes)
         slices = [np.bincount(flat, weight, np.prod(sizes)).reshape(sizes) for weight in weights]
         array = slices[0][:, None] if len(slices) == 1 else np.stack(slices, _T)
-        return Matrix(self, array.astype(float, copy=False))
+        return Matrix(self, array.astype(float, copy=False), lowest=powers.start)
 
     def monomial(self, length: int, v: int, weight: Sequence[int], spacing: int = 1) -> "Matrix":
         array = np.zeros((self.size, len(weight), length, 1, 1))
@@ -54,17 +55,23 @@ class MatrixRing:
 class Matrix:
     """Rows, columns and powers of t that a matrix lacks are zero. Powers of w that it lacks are
     unknown, so a result is known as far as its operands are. With a spacing of 2, the odd powers of
-    w are zero and are left out."""
+    w are zero and are left out. One whose `lowest` power is not 0 cannot be a factor."""
 
-    def __init__(self, ring: MatrixRing, array: Residues, spacing: int = 1) -> None:
-        self.ring, self._array, self._spacing = ring, array, spacing
+    def __init__(
+        self, ring: MatrixRing, array: Residues, spacing: int = 1, lowest: int = 0
+    ) -> None:
+        self.ring, self._array, self._spacing, self._lowest = ring, array, spacing, lowest
 
     def _like(self, array: Residues) -> "Matrix":
-        return Matrix(self.ring, array, self._spacing)
+        return Matrix(self.ring, array, self._spacing, self._lowest)
 
     @property
     def _length(self) -> int:
         return int(self._array.shape[_V])
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return int(self._array.shape[_ROW]), int(self._array.shape[_COLUMN])
 
     def __add__(self, other: Self) -> "Matrix":
         return self._combine(other, np.add)
@@ -73,7 +80,7 @@ class Matrix:
         return self._combine(other, np.subtract)
 
     def _combine(self, other: Self, operation: np.ufunc) -> "Matrix":
-        assert self._spacing == other._spacing
+        assert (self._spacing, self._lowest) == (other._spacing, other._lowest)
         length = min(self._length, other._length)
         mine, theirs = self._array[:, :, :length], other._array[:, :, :length]
         if mine.shape == theirs.shape:
@@ -82,6 +89,10 @@ class Matrix:
         corner = result[tuple(map(slice, theirs.shape))]
         operation(corner, theirs, out=corner)
         return self._like(result)
+
+    def take_away(self, smaller: Self) -> None:
+        """In place, so before this matrix is multiplied."""
+        self._array[tuple(map(slice, smaller._array.shape))] -= smaller._array
 
     def __rmul__(self, factor: int) -> "Matrix":
         return self._like(factor * self._array)
@@ -123,20 +134,24 @@ class Matrix:
         array[:, 1::2] = 0
         return self._like(array)
 
+    def _place_of(self, vertical: int) -> int:
+        return -((self._lowest - vertical) // self._spacing)
+
     def terms_below(self, vertical: int) -> tuple[Indices, ...]:
         """The h, v, rows and columns of the terms with fewer vertical bonds that are not zero."""
-        lower = self._array[:, :, : -(-vertical // self._spacing)]
+        lower = self._array[:, :, : self._place_of(vertical)]
         h, v, rows, columns = np.nonzero(self.ring.field.reduce(lower.copy()).any(axis=_T))
-        return h, v * self._spacing, rows, columns
+        return h, self._lowest + v * self._spacing, rows, columns
 
     def from_power(self, vertical: int) -> "Matrix":
         """Without the terms that have fewer vertical bonds. It takes over this matrix's storage."""
-        self._array[:, :, : -(-vertical // self._spacing)] = 0
+        self._array[:, :, : self._place_of(vertical)] = 0
         return self._like(self._array)
 
     def over_gaps(self, gaps: int, excess: int, spacing: int = 1) -> "Matrix":
         """Divides out two vertical bonds for each gap, and keeps the powers up to the excess."""
-        kept = self._array[:, :, 2 * gaps : 2 * gaps + excess + 1 : spacing]
+        first = self._place_of(2 * gaps)
+        kept = self._array[:, :, first : first + excess + 1 : spacing]
         return Matrix(self.ring, kept.copy(), spacing)
 
     def coefficients(self, length: int) -> Residues:
@@ -148,42 +163,59 @@ class Matrix:
 
     @cached_property
     def _values(self) -> Residues:
-        """The array with points in place of h."""
-        field = self.ring.field
-        return field.transform(self.ring.evaluation, field.reduce(self._array.copy()))
+        """The array with points in place of h. Residues are exact in half the bytes."""
+        return self.ring.field.transform(self.ring.evaluation, self._array, np.float32)
+
+    @cached_property
+    def _zero_powers(self) -> int:
+        """How many of those that are stored vanish, from the lowest on."""
+        return next((v for v in range(self._length) if self._values[:, :, v].any()), self._length)
 
     def __matmul__(self, other: Self) -> "Matrix":
-        if self._spacing == other._spacing:
-            shorter = self if self._length <= other._length else other
-            return shorter.dot([self], [other])
-        # A series in w² keeps the even and the odd powers of the other apart.
-        fine = self if self._spacing == 1 else other
-        orders = _orders_of([self], [other])
-        shape = orders, fine._length, self._array.shape[_ROW], other._array.shape[_COLUMN]
-        values = np.zeros((len(self.ring.evaluation), *shape))
-        for parity in range(min(2, fine._length)):
-            left, right = (
-                m._values[:, :, parity::2] if m is fine else m._values for m in (self, other)
-            )
-            _add_product(self.ring.field, values[:, :, parity::2], left, right, first=True)
-        return fine._from_values(values)
+        finer = min(self, other, key=lambda matrix: (matrix._spacing, matrix._length))
+        return finer.dot([self], [other], (self.shape[0], other.shape[1]))
 
-    def dot(self, lefts: Sequence[Self], rights: Sequence[Self]) -> "Matrix":
-        """The sum of their products, as far in w as this matrix is known."""
+    def dot(
+        self, lefts: Sequence[Self], rights: Sequence[Self], shape: tuple[int, int] | None = None
+    ) -> "Matrix":
+        """The sum of their products, as far in w as this matrix is known, and by default in its
+        shape."""
         if not lefts:
-            return self.ring.monomial(self._length, 0, [0], self._spacing)
-        shape = lefts[0]._array.shape[_ROW], rights[0]._array.shape[_COLUMN]
+            return self._like(np.zeros((self.ring.size, 1, self._length, 1, 1)))
+        rows, columns = shape or self.shape
         orders = _orders_of(lefts, rights)
-        values = np.zeros((len(self.ring.evaluation), orders, self._length, *shape))
-        for number, batch in enumerate(_batches(lefts)):
-            left = _joined([m._values for m in lefts[batch]], _COLUMN)
-            right = _joined([m._values for m in rights[batch]], _ROW)
-            _add_product(self.ring.field, values, left, right, first=number == 0)
-        return self._from_values(values)
+        total = _Total(
+            self.ring.field, (len(self.ring.evaluation), orders, self._length, rows, columns)
+        )
+        # A series in w² keeps the even and the odd powers of the other apart.
+        apart = max(lefts[0]._spacing, rights[0]._spacing) // self._spacing
+        for batch in _batches(lefts):
+            pairs = [
+                (a._values[..., :rows, : b.shape[0]], b._values[..., : a.shape[1], :columns])
+                for a, b in zip(lefts[batch], rights[batch], strict=True)
+            ]
+            left = _joined([a for a, _ in pairs], _COLUMN)
+            right = _joined([b for _, b in pairs], _ROW)
+            for parity in range(apart):
+                (one, first), (other, second) = (
+                    self._powers_in_use(values, side[batch], parity, apart)
+                    for values, side in ((left, lefts), (right, rights))
+                )
+                start = parity + (first + second) * apart - self._lowest
+                total.add_product(one, other, slice(max(start, 0), None, apart), max(-start, 0))
+        return self._from_values(total.values)
+
+    def _powers_in_use(
+        self, values: Residues, factors: Sequence[Self], parity: int, apart: int
+    ) -> tuple[Residues, int]:
+        """Those of this parity from the first that does not vanish, and how many do."""
+        zeros = min(factor._zero_powers for factor in factors)
+        if factors[0]._spacing == self._spacing:
+            values, zeros = values[:, :, parity::apart], len(range(parity, zeros, apart))
+        return values[:, :, zeros:], zeros
 
     def _from_values(self, values: Residues) -> "Matrix":
-        field = self.ring.field
-        return self._like(field.transform(self.ring.interpolation, field.reduce(values)))
+        return self._like(self.ring.field.transform(self.ring.interpolation, values))
 
 
 def _orders_of(lefts: Sequence[Matrix], rights: Sequence[Matrix]) -> int:
@@ -196,40 +228,53 @@ def _batches(lefts: Sequence[Matrix]) -> Iterator[slice]:
     return (slice(first, first + together) for first in range(0, len(lefts), together))
 
 
-def _add_product(
-    field: Field, total: Residues, left: Residues, right: Residues, first: bool
-) -> None:
-    """At each point. `first` says that the total is still zero."""
-    points, orders, length, rows, columns = total.shape
-    inner = min(left.shape[_COLUMN], right.shape[_ROW])
-    if length * inner > MOST_PRODUCTS:
-        raise OverflowError("too many products for exact floating point")
-    for i in range(min(left.shape[_T], orders)):
-        # With v reversed on the left, each power of w is a single matrix product.
-        across = left[:, i, length - 1 :: -1, :, :inner].swapaxes(1, 2).reshape(points, rows, -1)
-        for j in range(min(right.shape[_T], orders - i)):
-            down = right[:, j, :length, :inner].reshape(points, -1, columns)
-            if first and i == 0:
-                _convolve(across, down, total[:, j])
-            else:
-                product = np.empty((points, length, rows, columns))
-                _convolve(across, down, product)
-                total[:, i + j] = field.reduce(total[:, i + j]) + field.reduce(product)
+class _Total:
+    """A sum of products at each point. It is reduced only when it could grow inexact."""
+
+    def __init__(self, field: Field, shape: tuple[int, ...]) -> None:
+        self.values, self._field, self._products = np.zeros(shape), field, 0
+
+    def add_product(self, left: Residues, right: Residues, powers: slice, unwanted: int) -> None:
+        """Adds it to these powers, without its lowest `unwanted`."""
+        total = self.values[:, :, powers, : left.shape[_ROW], : right.shape[_COLUMN]]
+        points, orders, length, rows, columns = total.shape
+        inner = left.shape[_COLUMN]
+        if length == 0:
+            return
+        length += unwanted
+        for i in range(min(left.shape[_T], orders)):
+            self._make_room(length * inner)
+            for some in pieces(points, length * inner * max(rows, columns) // 2):
+                # With v reversed on the left, each power of w is a single matrix product.
+                backwards = left[some, i, length - 1 :: -1].swapaxes(1, 2)
+                across = backwards.astype(float, "C").reshape(-1, rows, length * inner)
+                for j in range(min(right.shape[_T], orders - i)):
+                    down = right[some, j, :length].astype(float, "C")
+                    down = down.reshape(-1, length * inner, columns)
+                    _convolve(across, down, inner, total[some, i + j])
+
+    def _make_room(self, products: int) -> None:
+        if products >= MOST_PRODUCTS:
+            raise OverflowError("too many products for exact floating point")
+        if self._products + products > MOST_PRODUCTS:
+            self._field.reduce(self.values)
+            self._products = 1
+        self._products += products
 
 
-def _convolve(across: Residues, down: Residues, product: Residues) -> None:
-    points, length, rows, _ = product.shape
-    inner = down.shape[1] // length
+def _convolve(across: Residues, down: Residues, inner: int, total: Residues) -> None:
+    """Adds the highest powers, as many as the total has."""
+    points, length, rows, _ = total.shape
+    widths = range(inner, down.shape[1] + 1, inner)[-length:]
     if rows > 1:
-        for v in range(length):
-            used = (v + 1) * inner
-            np.matmul(across[:, :, -used:], down[:, :used], out=product[:, v])
+        for v, used in enumerate(widths):
+            total[:, v] += across[:, :, -used:] @ down[:, :used]
         return
     # A single row would read the right-hand side once for each power, at the speed of memory.
-    shifted = np.zeros((points, length, length * inner))
-    for v in range(length):
-        shifted[:, v, : (v + 1) * inner] = across[:, 0, -(v + 1) * inner :]
-    np.matmul(shifted, down, out=product[:, :, 0])
+    shifted = np.zeros((points, length, down.shape[1]))
+    for v, used in enumerate(widths):
+        shifted[:, v, :used] = across[:, 0, -used:]
+    total[:, :, 0] += shifted @ down
 
 
 def _joined(arrays: Sequence[Residues], axis: int) -> Residues:
@@ -242,6 +287,6 @@ def _joined(arrays: Sequence[Residues], axis: int) -> Residues:
 
 
 def _padded(array: Residues, shape: tuple[int, ...]) -> Residues:
-    result = np.zeros(shape)
+    result = np.zeros(shape, array.dtype)
     result[tuple(map(slice, array.shape))] = array
     return result

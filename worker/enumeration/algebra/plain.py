@@ -64,6 +64,6 @@ class PlainStrips:
 
     def _trim(self, name: str, height: int, least: int, series: Series) -> Series:
         fewer, rest = series.split_at(least)
-        reach = self._ring.max_bonds - least
+        reach = min(self._ring.max_bonds - least, self._plan.longest_plain(height))
         require_vanishing(name, height, ((h, v) for h, v, _, _ in fewer.terms() if h <= reach))
         return rest

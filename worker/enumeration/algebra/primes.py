@@ -52,14 +52,11 @@ def tall_pieces(
         finally:
             abandoned.set()
             pool.shutdown(cancel_futures=True)
+    reach = [plan.reach(excess) for excess in range(plan.excess + 1)]
     integers = from_residues(moduli, [future.result() for future in futures])
     return [
         [
-            [
-                (*at, n)
-                for at, n in np.ndenumerate(series)
-                if n and at[0] + at[1] <= plan.spare_bonds
-            ]
+            [(*at, n) for at, n in np.ndenumerate(series) if n and at[0] + at[1] <= reach[at[1]]]
             for series in piece
         ]
         for piece in integers

@@ -92,8 +92,24 @@ class Series:
 
     def dot(self, lefts: Sequence[Self], rights: Sequence[Self]) -> "Series":
         """The sum of their products, as far as this series is kept."""
-        products = (a._polynomial * b._polynomial for a, b in zip(lefts, rights, strict=True))
+        pairs = zip(lefts, rights, strict=True)
+        products = (self._product(a, b) for a, b in pairs if a and b)
         return self.ring.cut(sum(products, _CONTEXT.constant(0)))
+
+    def _product(self, a: Self, b: Self) -> fmpz_mpoly:
+        """High pieces begin late, so most of their product would be past the limits."""
+        shift = a._lowest * b._lowest
+        vertical, bonds, _ = map(int, shift.degrees())
+        if vertical > self.ring.max_vertical or bonds > self.ring.max_bonds:
+            return _CONTEXT.constant(0)
+        past_w, past_z = self.ring.max_vertical + 1 - vertical, self.ring.max_bonds + 1 - bonds
+        left, right = (x._polynomial / x._lowest % _w**past_w % _z**past_z for x in (a, b))
+        return left * right % _w**past_w * shift
+
+    @cached_property
+    def _lowest(self) -> fmpz_mpoly:
+        """The highest monomial that divides every term."""
+        return _CONTEXT.term(1, self._polynomial.deflation_index()[1])
 
     def undirected(self) -> "Series":
         """The mean over both directions of the routes."""

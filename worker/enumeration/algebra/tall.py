@@ -9,9 +9,9 @@ So series here are matrices indexed by that distance, with 0 for no cap. Once tw
 are divided out, w counts the excess. docs/method.md has a drawing, and the equations.
 """
 
+from collections import deque
 from collections.abc import Callable, Iterator
-
-import numpy as np
+from itertools import accumulate
 
 from worker.enumeration.algebra.capped import CappedStrips
 from worker.enumeration.algebra.checks import require_vanishing
@@ -19,6 +19,8 @@ from worker.enumeration.algebra.matrix import Matrix
 from worker.enumeration.algebra.peeling import Pieces, irreducible
 from worker.enumeration.observables import observable_named
 from worker.enumeration.strips.strip import Kind
+
+_BLOCK = "a block"
 
 
 class TallPaths:
@@ -38,7 +40,8 @@ class TallPaths:
             return [_total(stacks)[1:, :1]]
         # y_0 is every cap by its rows, and y_i minus those whose last block has i rows.
         last_blocks = [-1 * stack[: self._heights, :].without_first_column() for stack in stacks]
-        return self._cores_in_caps([self._no_cap() - _total(last_blocks), *last_blocks])
+        y = [self._no_cap() - _total(last_blocks), *last_blocks]
+        return self._cores_in_caps([peeler[i:, :] for i, peeler in enumerate(y)])
 
     def _blocks(self) -> list[Matrix]:
         """M_n = L_n − Σ M_i L_{n−i}, where the loops L and the blocks M have n rows."""
@@ -47,87 +50,92 @@ class TallPaths:
         lower: list[Matrix] = []  # Highest first. Two bonds always lead into them.
         for height in heights:
             loops = self._strips.of_height(self._plan.loop_kind, height)
-            loops = self._trim("loops", height, 2 * height, loops, top_only=True)
             loops = loops.over_gaps(height, self._excess, spacing=2)
             block = loops - loops.dot(blocks, lower)
-            blocks.append(self._trim("a block", height, 2 * height, block, True, excess=True))
+            blocks.append(self._trim(_BLOCK, height, 2 * height, block))
             lower.insert(0, loops.T.without_first_column().T)
             self._advance(self._share_of_caps * (height + 1) / sum(heights, len(heights)) / 2)
         return [block[:, :] for block in blocks]  # without their cached values
 
     def _stacks(self, blocks: list[Matrix]) -> list[Matrix]:
         """For each i, the stacks ℓ_{n−i} M_i in row n, where the caps are ℓ_n = Σ ℓ_{n−i} M_i."""
-        distances = self._plan.longest_cap + 1
+        edges = [0, *accumulate(block.shape[1] for block in blocks)]
         every_block, nothing = Matrix.beside(blocks), 0 * self._no_cap()
         stacks = [[nothing] * rows for rows in range(1, len(blocks) + 1)]
         cap = self._no_cap()
         for rows in range(1, self._heights + 1):
             longer = cap @ every_block
             for i, stack in enumerate(stacks):
-                stack.append(longer[:, i * distances : (i + 1) * distances])
+                stack.append(longer[:, edges[i] : edges[i + 1]])
             cap = _total([stack[rows] for stack in stacks]).without_first_column()
             self._advance(self._share_of_caps / self._heights / 2)
         return [Matrix.above(stack[: self._heights + 1]) for stack in stacks]
 
     def _cores_in_caps(self, y: list[Matrix]) -> list[Matrix]:
-        """Σ y_i I_k y_jᵀ and Σ y_i E_k, over i + k + j up to the excess.
+        """Σ y_i I_k y_jᵀ and Σ y_i E_k, for each height of the core, i + k + j.
 
-        I_k holds blocks as well as a core, and the y_i peel i and j rows of those off it.
+        I_k holds blocks as well as a core, and the y_i peel i and j rows of those off it. So y_i
+        comes without its first i rows.
         """
         observable = observable_named(self._plan.request.observable)
         bond = self._ring.monomial(3 * self._excess + 1, 1, self._strips.weight(observable.bond))
+        bottoms = [peeler.T for peeler in y]
         routes, ends = [], []
-        for k, piece in enumerate(irreducible(self._paths(), bond, self._trim)):
-            room, rows = self._excess - k, self._heights
-            capped = _total(y[: room + 1]) @ piece.end.over_gaps(k, self._excess)
-            ends.append(capped.antidiagonals(k, rows))
-
-            tops = y[: room // 2 + 1]
-            upper = Matrix.above(tops) @ piece.routes.over_gaps(k, self._excess)
-            for i in range(len(tops)):
-                # Each pair i < j stands for its mirror image too.
-                lower = 2 * _total(y[i : room - i + 1]) - y[i]
-                both = upper[i * rows : (i + 1) * rows, :] @ lower.T
-                routes.append(both.antidiagonals(k, rows))
+        # Highest first, and only as many as there are y_i: I_k, E_k, and Σ y_i I_k by i + k.
+        wholes, hanging, tops = (deque[Matrix](maxlen=len(y)) for _ in range(3))
+        for height, piece in enumerate(irreducible(self._paths(), bond, self._trim)):
+            whole = piece.routes.over_gaps(height, self._excess)
+            wholes.appendleft(whole)
+            hanging.appendleft(piece.end.over_gaps(height, self._excess))
+            rows, count = self._heights - height, len(wholes)
+            tops.appendleft(whole.dot(y[:count], [*wholes], (rows, whole.shape[1])))
+            both = whole.dot([*tops], bottoms[:count], (rows, rows))
+            routes.append(self._trim_core("I", height, both))
+            capped = whole.dot(y[:count], [*hanging], (rows, 1))
+            ends.append(self._trim_core("E", height, capped))
             self._advance((1 - self._share_of_caps) / (self._excess + 1))
         return [_total(routes), _total(ends)]
 
     def _paths(self) -> Iterator[Pieces[Matrix]]:
         """All the paths of each height, by their caps."""
-        length = 3 * self._excess + 1
-        still = self._ring.monomial(length, 0, [1])  # the path of no steps
+        powers = range(3 * self._excess + 1)
+        still = self._ring.monomial(len(powers), 0, [1])  # the path of no steps
         narrower = 0 * still
         for height in self._plan.widths(Kind.CAPPED):
             # A route is as many paths from the bottom row as it has ends there.
-            within = still + self._strips.strip(Kind.HANGING, height, length, 1, marks=(0, 1, 2))
+            column = self._plan.longest_cap(Kind.HANGING, height) + 1, 1
+            within = still + self._strips.strip(Kind.HANGING, height, powers, column, (0, 1, 2))
             end, narrower = within - narrower, within[:1, :]
             middle = None
             if height == 0:
                 middle = end[:1, :]
             elif height < self._excess:
-                middle = self._strips.strip(Kind.RIM, height, length, 0, marks=(0, 1, 0))
+                middle = self._strips.strip(Kind.RIM, height, powers, (1, 1), (0, 1, 0))
             yield Pieces(middle, end, self._strips.of_height(Kind.CAPPED, height))
 
     def _no_cap(self) -> Matrix:
         return self._ring.monomial(self._excess // 2 + 1, 0, [1], spacing=2)
 
-    def _trim(
-        self,
-        name: str,
-        height: int,
-        least: int,
-        series: Matrix,
-        top_only: bool = False,
-        excess: bool = False,
-    ) -> Matrix:
-        """See peeling.Trim. Loops for open paths are counted whatever their bottom cap, and with
-        `excess` the vertical bonds are among the spare ones."""
+    def _trim(self, name: str, height: int, least: int, series: Matrix) -> Matrix:
+        """See peeling.Trim. Loops for open paths are counted whatever their bottom cap."""
+        plan = self._plan
+        kind = plan.loop_kind if name == _BLOCK else Kind.CAPPED
         h, v, top, bottom = series.terms_below(least)
-        charge = h + top + (0 if top_only and not self._plan.request.closed else bottom)
-        reach = min(self._plan.spare_bonds, self._plan.request.steps - least)
-        wrong = np.flatnonzero(charge + (v if excess else 0) <= reach)
-        require_vanishing(f"capped {name}", height, ((h[i], v[i]) for i in wrong))
+        charge = h + top + (0 if kind is Kind.LOOPS else bottom)
+        known = charge <= min(plan.longest_capped(kind, height), plan.request.steps - least)
+        if name == _BLOCK:  # Its v is already the excess.
+            known &= charge + v <= plan.spare_bonds
+        require_vanishing(f"capped {name}", height, zip(h[known], v[known], strict=True))
         return series.from_power(least)
+
+    def _trim_core(self, name: str, height: int, series: Matrix) -> Matrix:
+        """Each gap of a core has some excess. Past the reach of its strip, the terms with less do
+        not cancel, and would spoil those of the lower cores."""
+        series = series.antidiagonals(height, self._heights)
+        h, excess, _, _ = series.terms_below(height)
+        known = h <= self._plan.longest_capped(Kind.CAPPED, height)
+        require_vanishing(f"a core of {name}", height, zip(h[known], excess[known], strict=True))
+        return series.from_power(height)
 
 
 def _total(parts: list[Matrix]) -> Matrix:

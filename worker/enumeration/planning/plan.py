@@ -10,6 +10,9 @@ from worker.errors import InvalidInput
 
 # The 500 largest primes that algebra/field.py takes have more bits than this.
 _PRIME_BITS = 21.99
+# The widest plain strips leave their longest paths to the capped ones, which makes the algebra
+# larger. Narrower ones cost too little for that to pay.
+_RELIEVED_WIDTHS = 2
 
 
 @dataclass(frozen=True)
@@ -36,13 +39,40 @@ class Plan:
 
     @property
     def spare_bonds(self) -> int:
-        """The most bonds that a tall path has beyond two for each gap."""
-        return self.request.max_bonds - 2 * (self.widest + 1)
+        """The most bonds that a path from the capped strips has beyond two for each gap."""
+        return self.reach(0)
+
+    def reach(self, excess: int) -> int:
+        """The same, for this excess. Only low excesses are counted for heights up to `widest`."""
+        widths_to_spare = self.excess // self._gap_excess - excess // self._gap_excess
+        least_height = self.widest + 1 - min(max(widths_to_spare, 0), self._relieved_widths)
+        return self.request.max_bonds - 2 * least_height
+
+    def longest_plain(self, height: int) -> int:
+        """The most horizontal bonds for which its plain strip gives the paths of a height."""
+        below_tall = self.widest + 1 - height
+        capped_widths = self.excess // self._gap_excess + 1 - below_tall
+        relief = max(capped_widths, 0) if below_tall <= self._relieved_widths else 0
+        return self.request.max_bonds - 2 * height - self._gap_excess * relief
+
+    def longest_capped(self, kind: Kind, width: int) -> int:
+        """The same for a capped strip, caps included. Each of its gaps takes some excess."""
+        if kind is Kind.LOOPS:
+            return self.spare_bonds
+        return self.reach(self._gap_excess * width) - self._gap_excess * width
 
     @property
-    def longest_cap(self) -> int:
+    def _gap_excess(self) -> int:
+        """The least, in a part that cannot be cut."""
+        return 2 if self.request.closed else 1
+
+    @property
+    def _relieved_widths(self) -> int:
+        return min(_RELIEVED_WIDTHS, self.widest)
+
+    def longest_cap(self, kind: Kind, width: int) -> int:
         """A closed path has at least as many horizontal bonds below a gap as above it."""
-        return self.spare_bonds // 2 if self.request.closed else self.spare_bonds
+        return self.longest_capped(kind, width) // (2 if self.request.closed else 1)
 
     @property
     def loop_kind(self) -> Kind:
@@ -72,13 +102,13 @@ class Plan:
         steps, excess = request.max_bonds, self.excess
         match kind:
             case Kind.ALL | Kind.TOP:
-                limits = self.request.max_vertical, steps - 2 * width, steps
+                limits = self.request.max_vertical, self.longest_plain(width), steps
             case Kind.RIM:
                 limits = self.rim_vertical, steps - 3 * width, steps
             case Kind.CAPPED | Kind.HANGING | Kind.LOOPS:
-                # The highest piece that this strip is subtracted from.
-                highest = excess if kind is Kind.HANGING else min(width + 2, self.widths(kind)[-1])
-                limits = 2 * highest + excess, self.spare_bonds, self.spare_bonds + 2 * highest
+                highest = self._highest_served(kind, width)
+                reach = self.reach(0 if kind is Kind.LOOPS else self._gap_excess * highest)
+                limits = 2 * highest + excess, self.longest_capped(kind, width), reach + 2 * highest
         # Tall paths are assembled modulo primes of their own, so their strips must be exact.
         plain = kind in (Kind.ALL, Kind.TOP) or (kind is Kind.RIM and width >= excess)
         modulus = request.working_modulus if plain else None
@@ -99,6 +129,16 @@ class Plan:
             observable,
             self.recount,
         )
+
+    def narrower_kind(self, kind: Kind) -> Kind:
+        """The strips that are subtracted from these, where a side has no cap."""
+        return Kind.HANGING if kind is Kind.CAPPED and not self.request.closed else kind
+
+    def _highest_served(self, kind: Kind, width: int) -> int:
+        """The highest piece that a capped strip is needed for."""
+        if kind is Kind.HANGING:
+            return self.excess
+        return min(width + 2, self.widths(kind)[-1]) if self.narrower_kind(kind) is kind else width
 
     def widths(self, kind: Kind) -> range:
         match kind:
