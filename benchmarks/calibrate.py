@@ -69,6 +69,7 @@ def main() -> None:
     print("left out: predicted / measured               time  memory")
     for run in runs:
         vars(calibration).update(fit([other for other in runs if other is not run]))
+        cost_model.estimate_strip.cache_clear()
         cost = cost_model.estimate_plan.__wrapped__(plan_of(run), run["threads"])
         print(
             f"{plan_of(run).request.title:24} {run['steps']:3} widest {run['widest']:2}  "

@@ -100,8 +100,7 @@ def _predict(request: Request, machine: Machine, widest: int | None, form: str |
     if form == "json":
         click.echo(json.dumps(vars(cost) | {"widest": widest}, indent=2))
     else:
-        spills = machine.disk_bytes and cost.memory_bytes > machine.memory_bytes
-        memory = max(machine.memory_bytes, cost.least_memory_bytes) if spills else cost.memory_bytes
+        memory = cost.memory_on(machine)
         click.echo(
             f"{request.title} to {request.steps} steps: about {duration(cost.seconds)} on "
             + f"{machine.ranks} ranks, each with " * (machine.ranks > 1)

@@ -50,15 +50,13 @@ async def estimate_enumeration(http: Request, context: ContextParam) -> replies.
     first = stored.series if stored else None
     machine, refusal = await best_fit(context, request, first)
     cost = estimate(request, machine, first=first)
-    spills = bool(machine.disk_bytes) and cost.memory_bytes > machine.memory_bytes
-    least_memory = max(machine.memory_bytes, cost.least_memory_bytes)
     return replies.Estimate(
         request=describe(request),
         seconds=cost.seconds,
         cpu_seconds=cost.cpu_seconds,
-        memory_bytes=least_memory if spills else cost.memory_bytes,
+        memory_bytes=cost.memory_on(machine),
         disk_bytes=cost.disk_bytes if machine.disk_bytes else 0,
-        spills=spills,
+        spills=cost.spills_on(machine),
         extrapolated=cost.extrapolated,
         known=await stored_answer(context.store, request) is not None,
         recount_only=first is not None,

@@ -26,7 +26,11 @@ _CLOSED_BYTES_PER_BOND = 0.1
 # A boundary in the middle of a site has more signatures: for trails, by this factor for each row.
 _IN_A_SITE = 1.33
 _IN_A_SITE_CROSSING = 1.07
-_RECORD_HEADER_BYTES = 4
+# The columns that it takes to close a signature, for each of its bonds.
+_CLOSING_COLUMNS = 1.3
+_CLOSING_COLUMNS_CROSSING = 1.5
+_CLOSING_A_LOOP = 1.3
+_RECORD_HEADER_BYTES = 2
 _DIGIT_BYTES = 6
 _BAND_LANES = 8
 _REVISITS_PER_BOND = 0.7
@@ -37,6 +41,8 @@ _LAYERS_SAMPLED = 12
 class Census:
     visits: float = 0
     """The states that the sweep makes."""
+    families: float = 0
+    """The sets of them that differ only in their pattern."""
     summed_bytes: float = 0
     """Those of their coefficients, in every lane."""
     column_bytes: float = 0
@@ -66,8 +72,9 @@ def take_census(strip: Strip) -> Census:
     # Patterns are listed as if the deepest gaps were flat.
     height = strip.max_vertical + (1 + strip.caps) * rows // 3
     tables = 2 if strip.crossing else 1
-    census.table_entries = tables * sum(patterns[ends_left].bonds[height] for ends_left in phases)
-    window = _window_rows(strip, max(patterns[ends_left].within[height] for ends_left in phases))
+    lists = [(_tied_share(strip, ends_left, rows), patterns[ends_left]) for ends_left in phases]
+    census.table_entries = tables * sum(share * each.bonds[height] for share, each in lists)
+    window = _window_rows(strip, max(share * each.within[height] for share, each in lists))
     for ends_left in phases:
         _add_layers(census, strip, signatures[ends_left], ends_left, tallies[ends_left], window)
     return census
@@ -80,6 +87,9 @@ def _add_layers(
     if not signatures.within[most]:
         return
     bonds = signatures.bonds[most] / signatures.within[most]
+    tied = _tied_share(strip, ends_left, bonds)
+    closing = bonds * (_CLOSING_COLUMNS_CROSSING if strip.crossing else _CLOSING_COLUMNS)
+    closing *= _CLOSING_A_LOOP if strip.closed else 1
     # With no end behind it, a route has an even h, and a v of known parity.
     is_even = strip.closed or ends_left == 2
     layers_met = 0.5 if is_even and strip.kind is not Kind.LOOPS else 1
@@ -96,7 +106,8 @@ def _add_layers(
         if limit < 0 or not signatures.within[limit]:
             break
         # It takes a few columns to reach every signature, and to close one.
-        share = min(1, charge / (1.2 * bonds)) * min(1, (strip.max_horizontal - charge + 1) / bonds)
+        share = tied * min(1, charge / (1.2 * bonds))
+        share *= min(1, (strip.max_horizontal - charge + 1) / closing)
         powers = signatures.powers[limit] / signatures.within[limit]
         states = share * tallies * signatures.within[limit] * (1 + revisits * powers)
         width = max(1, bytes_per_bond * (charge + limit))
@@ -104,7 +115,9 @@ def _add_layers(
         # Unpacked, a residue takes a whole word, and only closed strips leave out the zeros.
         unpacked = powers * min(width, max(longest, _DIGIT_BYTES)) / (2 if strip.closed else 1)
         layers, lanes, all_lanes = _caps(strip, max(0, charge - 0.6 * bonds))
-        census.visits += spacing * steps * states * (layers + (all_lanes - 1) / _BAND_LANES)
+        visits = spacing * steps * states * (layers + (all_lanes - 1) / _BAND_LANES)
+        census.visits += visits
+        census.families += visits * min(1, 2 ** (rows - 1) / (tied * signatures.within[limit]))
         census.summed_bytes += spacing * steps * states * all_lanes * unpacked
         layer_bytes = states * (lanes * packed + _RECORD_HEADER_BYTES)
         fullest = max(fullest, layer_bytes)
@@ -119,9 +132,14 @@ def _add_layers(
     census.waiting_bytes += longer_caps / 2 * (strip.caps == 2)
 
 
-def _window_rows(strip: Strip, patterns: int) -> int:
+def _tied_share(strip: Strip, ends_left: int, bonds: float) -> float:
+    """What is left of the signatures once two ends to come are tied together."""
+    return min(1, max(2 / bonds, 0 if strip.crossing else 0.5)) if ends_left == 2 else 1
+
+
+def _window_rows(strip: Strip, patterns: float) -> int:
     """As csrc/column.c chooses."""
-    longest = 3 if patterns > 110_000 else 5 - strip.crossing if patterns > 2200 else 7
+    longest = 3 if patterns > 110_000 else (4 if strip.crossing else 6) if patterns > 2200 else 7
     steps = strip.width + 2 + strip.caps
     return ceil(steps / ceil(steps / longest))
 

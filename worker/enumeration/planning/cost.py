@@ -122,7 +122,7 @@ def _cost(request: Request, machine: Machine, widest: int, first: Enumeration | 
     cost = Cost.in_turn([estimate_plan(plan, machine.cores) for plan in plans])
     if machine.ranks > 1:
         cost = cost.shared_by(machine.ranks)
-    if not machine.disk_bytes or cost.memory_bytes <= machine.memory_bytes:
+    if not cost.spills_on(machine):
         return cost
     return replace(
         cost,

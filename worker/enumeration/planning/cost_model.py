@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
+from worker.enumeration.machine import Machine
 from worker.enumeration.observables import observable_named
 from worker.enumeration.planning import calibration
 from worker.enumeration.planning.census import take_census
@@ -25,8 +26,8 @@ _INTERPRETER_BYTES = 30 * _MIB
 _SECONDS_PER_STRIP = 0.001
 _WIDTHS_PRICED = 4
 _NUMPY_IMPORT_SECONDS = 0.15
-# Sharing out the groups is not done in parallel.
-_SERIAL_SHARE = 0.05
+# Threads wait for each other at the end of each window.
+_SERIAL_SHARE = 0.02
 # Time was measured on two cores. Far beyond that, or past the largest strip, it is a guess.
 _MOST_THREADS_MEASURED = 4
 
@@ -51,6 +52,15 @@ class Cost:
     def least_budget_bytes(self) -> int:
         """The same, with a scratch directory."""
         return _with_margin(self.least_memory_bytes or self.memory_bytes)
+
+    def spills_on(self, machine: Machine) -> bool:
+        return bool(machine.disk_bytes) and self.memory_bytes > machine.memory_bytes
+
+    def memory_on(self, machine: Machine) -> int:
+        """A count that spills takes what memory there is."""
+        if self.spills_on(machine):
+            return max(machine.memory_bytes, self.least_memory_bytes)
+        return self.memory_bytes
 
     def shared_by(self, ranks: int) -> "Cost":
         """For each of them. Resting states are divided, but each needs the same room to work."""
@@ -85,9 +95,11 @@ def strip_measures(strip: Strip, threads: int) -> dict[str, tuple[float, ...]]:
     census = take_census(strip)
     # Each thread makes room for a large group, but only a few groups are large.
     groups = min(census.group_bytes * threads, census.group_bytes * 2 + census.column_bytes)
+    work = census.visits, census.families, census.summed_bytes
     working = 1, census.table_entries, groups
     return {
-        "CROSSING_SECONDS" if strip.crossing else "SECONDS": (census.visits, census.summed_bytes),
+        # The ends of a trail can be placed in many ways, each a term of every sum.
+        "CROSSING_SECONDS" if strip.crossing and not strip.closed else "SECONDS": work,
         "MEMORY_BYTES": (*working, census.column_bytes, census.waiting_bytes),
         "WORKING_BYTES": (*working, census.waiting_bytes),
     }
@@ -102,7 +114,7 @@ def algebra_measures(plan: Plan) -> dict[str, tuple[float, ...]]:
     plain = plan.widest * terms / 4 if request.closed else (plan.widest * terms) ** 2 / 1000
     # Tall ones are tables by h, v and two caps, which are evaluated, multiplied and interpolated.
     heights = plan.widths(Kind.CAPPED)
-    table = size * (plan.longest_cap + 1) ** 2 * (observable.orders or 1)
+    table = size * (plan.longest_cap(plan.loop_kind, 0) + 1) ** 2 * (observable.orders or 1)
     table *= (plan.excess + 1 + 2 * len(heights)) if heights else 0
     tall = plan.prime_count * plan.evaluations * len(heights) * table
     closed = "CLOSED_" * request.closed
