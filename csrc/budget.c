@@ -8,7 +8,7 @@
 #include <malloc.h>
 #endif
 
-enum { MALLOC_OVERHEAD = 16, HUGE_PAGE = 2 << 20 };
+enum { MALLOC_OVERHEAD = 16, HUGE_PAGE = 2 << 20, LARGEST_GRANULE = 1024, MOST_GRANULES = 1 << 22 };
 
 static bool charge(budget *memory, size_t bytes) {
     size_t used = atomic_load(&memory->used);
@@ -27,13 +27,24 @@ static bool charge(budget *memory, size_t bytes) {
     return true;
 }
 
+/* glibc walks through the sizes of its free chunks. In a heap of many gigabytes that can take most
+ * of the time, unless they are all multiples of a granule, and so few. */
+static size_t chunk_size(const budget *memory, size_t bytes) {
+    size_t granule = MALLOC_OVERHEAD;
+    while (granule < LARGEST_GRANULE && granule < memory->limit / MOST_GRANULES) {
+        granule *= 2;
+    }
+    return (bytes + MALLOC_OVERHEAD + granule - 1) & -granule;
+}
+
 void *budget_allocate(budget *memory, size_t bytes) {
-    if (!charge(memory, bytes + MALLOC_OVERHEAD)) {
+    size_t size = chunk_size(memory, bytes);
+    if (!charge(memory, size)) {
         return NULL;
     }
-    void *allocation = malloc(bytes);
+    void *allocation = malloc(size - MALLOC_OVERHEAD);
     if (!allocation) {
-        atomic_fetch_sub(&memory->used, bytes + MALLOC_OVERHEAD);
+        atomic_fetch_sub(&memory->used, size);
     }
     return allocation;
 }
@@ -41,7 +52,7 @@ void *budget_allocate(budget *memory, size_t bytes) {
 void budget_release(budget *memory, void *allocation, size_t bytes) {
     if (allocation) {
         free(allocation);
-        atomic_fetch_sub(&memory->used, bytes + MALLOC_OVERHEAD);
+        atomic_fetch_sub(&memory->used, chunk_size(memory, bytes));
     }
 }
 

@@ -31,12 +31,6 @@ ALWAYS_INLINE uint32_t origin_of(state s) {
     return (uint32_t)s;
 }
 
-/* By a load of its own, so that the whole state can go straight to a vector register. */
-ALWAYS_INLINE uint32_t origin_in(const state *s) {
-    typedef uint32_t half __attribute__((may_alias));
-    return *(const volatile half *)s;
-}
-
 static const state NO_STATE = (state)NO_POWER << 32 | MAX_STRIDE;
 
 /* Without a branch, which could not be predicted. */

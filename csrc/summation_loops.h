@@ -80,12 +80,12 @@ TARGET ALWAYS_INLINE void NAMED(sum_chunks)(int source_count, const summation *s
         size_t member = member_of(*c), position = position_of(*c);
         WORDS total[VECTORS] = {0};
         for (int s = 0; s < source_count; s++) {
-            const state *source = &sources[s][member];
-            const WORDS *from = (const WORDS *)(source_words + position + origin_in(source));
+            state source = sources[s][member];
+            const WORDS *from = (const WORDS *)(source_words + position + origin_of(source));
             for (int v = 0; v < VECTORS; v++) {
-                WORDS part = from[v] * (uint64_t)(scaled_by ? scaled_by[s].factor : 1);
-                total[v] = ADD_IF_ABOVE(total[v], part, ((const ordered *)(ceilings + position))[v],
-                                        (int64_t)*source);
+                ordered has_begun = ((const ordered *)(ceilings + position))[v] > (int64_t)source;
+                WORDS part = from[v] & (WORDS)has_begun;
+                total[v] += part * (uint64_t)(scaled_by ? scaled_by[s].factor : 1);
             }
         }
         for (int v = 0; v < VECTORS; v++) {

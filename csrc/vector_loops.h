@@ -1,6 +1,5 @@
 /* One instruction set's vector_code. vectors.c includes this file once for each, and first sets
- * NAMED(x), TARGET, VECTOR_BYTES, WIDEN_BYTES(p), which loads bytes as 16-bit lanes, and
- * ADD_IF_ABOVE(total, part, a, b), which adds the lanes where a > b. */
+ * NAMED(x), TARGET, VECTOR_BYTES and WIDEN_BYTES(p), which loads bytes as 16-bit lanes. */
 
 typedef uint64_t NAMED(words) __attribute__((vector_size(VECTOR_BYTES), aligned(8), may_alias));
 #define WORDS NAMED(words)

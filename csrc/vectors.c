@@ -57,8 +57,6 @@ ALWAYS_INLINE void look_up(const summand *term, int stride, uint32_t first, int 
 
 typedef uint8_t eight_bytes __attribute__((vector_size(8), aligned(1), may_alias));
 
-#define ADD_IF_ABOVE(total, part, a, b) ((total) + ((part) & (WORDS)((a) > (b))))
-
 #define NAMED(name) name##_portable
 #define TARGET
 #define VECTOR_BYTES 16
@@ -73,12 +71,6 @@ typedef uint8_t eight_bytes __attribute__((vector_size(8), aligned(1), may_alias
 #define VECTOR_BYTES 32
 #define WIDEN_BYTES(p) _mm256_cvtepu8_epi16(_mm_loadu_si128((const void *)(p)))
 #include "vector_loops.h"
-
-#undef ADD_IF_ABOVE
-#define ADD_IF_ABOVE(total, part, a, b)                                                            \
-    (WORDS) _mm512_mask_add_epi64((__m512i)(total),                                                \
-                                  _mm512_cmpgt_epi64_mask((__m512i)(a), _mm512_set1_epi64(b)),     \
-                                  (__m512i)(total), (__m512i)(part))
 
 #define NAMED(name) name##_avx512
 #define TARGET __attribute__((target("avx512f,avx512bw,avx512dq,avx512vl,bmi2,lzcnt")))
