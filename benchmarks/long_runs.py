@@ -5,7 +5,8 @@
     python -m benchmarks.long_runs balance walks:71:13 --ranks 16 64
 
 A case is MODEL:STEPS:WIDEST. `spill` and `ranks` time the command, so nothing else should run.
-`balance` only counts, on the job's widest plain and capped strips, with threads for ranks.
+`balance` takes the job's widest plain and capped strips. It gives the serial share of their CPU
+time, and counts how evenly their groups are dealt, with threads for ranks.
 """
 
 import argparse
@@ -80,6 +81,12 @@ def balance(plan: Plan, arguments: argparse.Namespace) -> None:
     for kind in map(Kind, arguments.kinds):
         strip = plan.strip(kind, plan.widths(kind)[-1])
         for size in arguments.ranks:
+            alone = count_strip(strip, threads=size, memory_bytes=2**40)
+            print(
+                f"{strip.label}, {size} threads: {alone.cpu_seconds:.1f} CPU s, "
+                f"{alone.serial_seconds / alone.cpu_seconds:.2%} of it serial",
+                flush=True,
+            )
             result = on_every_peer(
                 size,
                 lambda peer, strip=strip: count_strip(
