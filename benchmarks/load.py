@@ -1,6 +1,6 @@
 """The server under load, on loopback. Each part starts a `trailmill serve` of its own.
 
-python -m benchmarks.load [polling] [jobs] [listing]
+python -m benchmarks.load [polling] [jobs] [listing] [estimates]
 """
 
 import asyncio
@@ -26,6 +26,16 @@ CLIENTS = 50
 POLLING_SECONDS = 15
 SMALL_JOBS = 1000
 STORED_JOBS = 100_000
+# None of these is among the runs that the cost model is fitted to.
+ESTIMATED = [
+    ("walks", 23),
+    ("walks", 41),
+    ("trails", 45),
+    ("walks", 53),
+    ("closed_trails", 66),
+    ("trails", 53),
+    ("walks", 61),
+]
 
 
 def polling(lab: Lab, server: Server) -> bool:
@@ -129,6 +139,22 @@ def listing(lab: Lab, server: Server) -> bool:
     return all(many < 1.5 * few for few, many in zip(*medians, strict=True))
 
 
+def estimates(lab: Lab, server: Server) -> bool:
+    """What the server predicts of a job, as a share of what its worker then takes."""
+    passed = True
+    for model, steps in ESTIMATED:
+        body = {"model": model, "steps": steps}
+        predicted = server.submit(body, "/v1/estimates")
+        measured = server.result(server.submit(body))["provenance"]
+        seconds = predicted["cpu_seconds"] / measured["cpu_seconds"]
+        memory = predicted["memory_bytes"] / measured["peak_memory_bytes"]
+        print(
+            f"estimates, {model} to {steps}: {seconds:.2f} of the time, {memory:.2f} of the memory"
+        )
+        passed &= 0.5 < seconds < 2 and 0.7 < memory < 1.3
+    return passed
+
+
 async def _store_jobs(url: str, request: dict[str, object], number: int) -> None:
     """Through the code that the API uses. Only the oldest jobs belong to `early`."""
     store = JobStore(url)
@@ -158,7 +184,7 @@ def _median_ms(server: Server, path: str) -> float:
 
 
 def main() -> int:
-    parts = {part.__name__: part for part in (polling, jobs, listing)}
+    parts = {part.__name__: part for part in (polling, jobs, listing, estimates)}
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"unknown part {unknown.pop()}; the parts are: {', '.join(parts)}")
     missed = []

@@ -156,6 +156,13 @@ def test_an_estimate_runs_nothing(server):
     assert server.get("/v1/jobs")["total"] == jobs
 
 
+def test_an_estimate_of_memory_includes_the_worker(lab):
+    server, body = lab.serve(), {"model": "walks", "steps": 23}
+    predicted = server.submit(body, "/v1/estimates")["memory_bytes"]
+    measured = server.result(server.submit(body))["provenance"]["peak_memory_bytes"]
+    assert predicted == pytest.approx(measured, rel=0.3)
+
+
 def test_what_cannot_fit_is_refused_with_what_would(server):
     body = {"model": "trails", "steps": 127}
     response = server.http.post("/v1/jobs", json=body)

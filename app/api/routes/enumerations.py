@@ -17,6 +17,8 @@ from worker.work import enumeration_work
 router = APIRouter(tags=["jobs"])
 
 _BODY = documented_body({"application/json": "EnumerationBody"})
+# Celery and the store's client, which a worker's process holds and `trailmill count` does not.
+_WORKER_BYTES = 26 * 2**20
 
 
 @router.post("/jobs", status_code=202, responses=submission.RESPONSES, openapi_extra=_BODY)
@@ -50,13 +52,14 @@ async def estimate_enumeration(http: Request, context: ContextParam) -> replies.
     first = stored.series if stored else None
     machine, refusal = await best_fit(context, request, first)
     cost = estimate(request, machine, first=first)
+    spills = cost.spills_on(machine)
     return replies.Estimate(
         request=describe(request),
         seconds=cost.seconds,
         cpu_seconds=cost.cpu_seconds,
-        memory_bytes=cost.memory_on(machine),
+        memory_bytes=cost.memory_on(machine) + (0 if spills else _WORKER_BYTES),
         disk_bytes=cost.disk_bytes if machine.disk_bytes else 0,
-        spills=cost.spills_on(machine),
+        spills=spills,
         extrapolated=cost.extrapolated,
         known=await stored_answer(context.store, request) is not None,
         recount_only=first is not None,
