@@ -20,6 +20,7 @@ from pathlib import Path
 from benchmarks.threaded_peers import on_every_peer
 from worker.enumeration import Request, count_strip, format_bytes
 from worker.enumeration.planning import Plan
+from worker.enumeration.planning.cost_model import estimate_plan
 from worker.enumeration.strips.strip import Kind
 
 BIN = Path(sys.executable).parent
@@ -66,8 +67,8 @@ def compare(first: tuple[bytes, float, int], second: tuple[bytes, float, int]) -
 
 def spill(plan: Plan, arguments: argparse.Namespace) -> None:
     whole = timed("in memory", plan)
-    # The interpreter is outside the budget.
-    budget = whole[2] // 4 - 64 * 2**20
+    # A quarter of that, less the interpreter, unless so little would be refused.
+    budget = max(whole[2] // 4 - 64 * 2**20, estimate_plan(plan, 2).least_budget_bytes)
     compare(whole, timed("spilling", plan, "--memory", budget, "--scratch", arguments.scratch))
 
 
