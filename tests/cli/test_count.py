@@ -17,7 +17,7 @@ def test_a_pipe_gets_the_counts_and_nothing_else():
 
 
 def test_the_bar_stays_out_of_redirected_counts():
-    body = lasting(1)
+    body = lasting(0.7)
     arguments = "count", "walks", "--steps", body["steps"], "--threads", 1
     with Terminal(*arguments, piped=True) as terminal:
         assert terminal.finish() == 0

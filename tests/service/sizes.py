@@ -18,11 +18,11 @@ def widest_strip(body):
 def lasting(cpu_seconds, model="walks"):
     """The smallest request whose costliest strip takes about this long, or longer.
 
-    Short strips run up to twice as fast as predicted, and must not end before a test has held them.
+    The whole job takes several times that, so a test that waits for it should ask for little.
     """
     for steps in count(20):
         body = {"model": model, "steps": steps}
-        if estimate_strip(widest_strip(body), 1).cpu_seconds >= cpu_seconds + min(cpu_seconds, 2):
+        if estimate_strip(widest_strip(body), 1).cpu_seconds >= cpu_seconds:
             return body
 
 

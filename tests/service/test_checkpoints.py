@@ -22,7 +22,7 @@ from worker.jobs.model import Status
 from worker.lanes import openings
 from worker.scheduler import Scheduler
 
-BODY = lasting(0.5)
+BODY = lasting(1)
 STRIP = widest_strip(BODY)
 
 

@@ -29,7 +29,7 @@ def assert_no_strip_is_redone(server, finished_before):
 
 @pytest.mark.parametrize("victim", ["pool child", "worker", "api", "store", "everything"])
 def test_a_job_survives_kill_9(lab, victim):
-    server, body = lab.serve(), lasting(1)
+    server, body = lab.serve(), lasting(0.7)
     job = server.submit(body)
     strip = hold(server, body)
     eventually(lambda: len(server.task_events("finished")) >= 3)
@@ -87,7 +87,7 @@ def test_a_worker_recovers_from_connections_that_die_silently(lab, redis):
 
 def test_a_strip_that_outlasts_every_timeout_runs_once(lab, redis):
     # The strip runs for a moment at each of the heartbeats below, and must outlast them all.
-    api, body = lab.api(redis), lasting(3)
+    api, body = lab.api(redis), lasting(2)
     workers = [lab.worker(redis, "--threads", 1, lease_seconds=2) for _ in range(2)]
     job = api.submit(body)
     eventually(lambda: runs_of_widest(body, *workers))
@@ -113,7 +113,7 @@ def test_a_strip_that_outlasts_every_timeout_runs_once(lab, redis):
 
 
 def test_a_paused_worker_is_replaced_and_changes_nothing_when_it_wakes(lab, redis):
-    api, body = lab.api(redis), lasting(1)
+    api, body = lab.api(redis), lasting(0.7)
     sleeper = lab.worker(redis, lease_seconds=2)
     job = api.submit(body)
     hold(sleeper, body)
@@ -152,7 +152,7 @@ def assert_unavailable(api, job):
 
 
 def test_a_store_that_is_down_for_longer_than_a_lease_costs_no_work(lab, redis):
-    api, worker, body = lab.api(redis), lab.worker(redis, lease_seconds=2), lasting(1)
+    api, worker, body = lab.api(redis), lab.worker(redis, lease_seconds=2), lasting(0.7)
     job = api.submit(body)
     strip = hold(worker, body)
     redis.kill()

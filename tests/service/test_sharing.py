@@ -12,7 +12,7 @@ from worker.enumeration import Machine, Request, estimate, estimate_strip
 
 
 def test_identical_requests_share_the_work_and_cancel_apart(server):
-    body = lasting(1)
+    body = lasting(0.7)
     first, second = server.submit(body), server.submit(body)
     strip = hold(server, body)
     third = server.submit(body)
@@ -27,8 +27,9 @@ def test_identical_requests_share_the_work_and_cancel_apart(server):
     assert set(Counter(event.task for event in server.task_events("started")).values()) == {1}
 
 
-def test_small_jobs_finish_beside_a_long_one_and_cancel_frees_its_cpu_and_memory(server):
-    body = lasting(40)
+def test_small_jobs_finish_beside_a_long_one_and_cancel_frees_its_cpu_and_memory(lab):
+    # A server of its own, since a process that has done algebra keeps NumPy in memory.
+    server, body = lab.serve(), lasting(40)
     long = server.submit(body)
     process = psutil.Process(await_run(server, body).pid)
     idle = min(p.memory_info().rss for p in server.part("worker").children())
@@ -56,7 +57,7 @@ def test_a_process_that_ignores_a_cancel_is_killed(server):
 
 
 def test_two_workers_share_a_job(lab, redis):
-    api, body = lab.api(redis), lasting(1)
+    api, body = lab.api(redis), lasting(0.7)
     assert "no worker" in api.http.get("/readyz").json()["detail"]
     workers = [lab.worker(redis, "--threads", 1) for _ in range(2)]
     eventually(lambda: api.get("/readyz")["workers"] == 2)
@@ -67,7 +68,7 @@ def test_two_workers_share_a_job(lab, redis):
 
 
 def test_a_strip_goes_to_a_machine_where_it_fits(lab, redis):
-    api, body = lab.api(redis), lasting(1)
+    api, body = lab.api(redis), lasting(0.7)
     needed = estimate_strip(widest_strip(body), 1).budget_bytes
     small = lab.worker(redis, "--threads", 1, "--memory", needed - 1, machine="small")
     eventually(api.is_ready)
