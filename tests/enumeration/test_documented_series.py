@@ -24,13 +24,26 @@ def test_the_b_files_continue_the_known_counts(model, enumerate_paths):
     assert tuple(counts[:48]) == enumerate_paths(model, 47, threads=2).counts
 
 
-@pytest.mark.parametrize("observable", ["end_to_end", "revisits"])
-def test_the_observed_series_continue_the_counted_ones(observable, enumerate_paths):
-    kept = Enumeration.from_json(json.loads((SERIES / f"trails-{observable}.json").read_text()))
-    counted = enumerate_paths("trails", 27, observable=observable)
+def kept_series(model, observable):
+    return Enumeration.from_json(json.loads((SERIES / f"{model}-{observable}.json").read_text()))
+
+
+@pytest.mark.parametrize(
+    ("model", "observable"),
+    [("trails", "end_to_end"), ("trails", "revisits"), ("walks", "end_to_end")],
+)
+def test_the_observed_series_continue_the_counted_ones(model, observable, enumerate_paths):
+    kept = kept_series(model, observable)
+    counted = enumerate_paths(model, 27, observable=observable)
     assert kept.confirmed_steps == kept.request.steps
     assert kept.restricted_to(counted.request).rows == counted.rows
-    assert to_bfile(kept.counts) in (SERIES / "trails.txt").read_text()
+    assert to_bfile(kept.counts) in (SERIES / f"{model}.txt").read_text()
+
+
+def test_the_distances_of_walks_are_the_published_ones_but_for_the_last():
+    sums = kept_series("walks", "end_to_end").to_json()["end_to_end"]
+    published = enumerate(WALK_DISTANCE_QUARTERS, start=1)
+    assert [n for n, quarter in published if int(sums[n]) != 4 * quarter] == [71]
 
 
 def test_the_closed_trails_continue_the_counted_ones(enumerate_paths):
