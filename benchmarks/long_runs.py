@@ -18,9 +18,8 @@ import time
 from pathlib import Path
 
 from benchmarks.threaded_peers import on_every_peer
-from worker.enumeration import Request, count_strip, format_bytes
+from worker.enumeration import Machine, Request, count_strip, estimate, format_bytes
 from worker.enumeration.planning import Plan
-from worker.enumeration.planning.cost_model import estimate_plan
 from worker.enumeration.strips.strip import Kind
 
 BIN = Path(sys.executable).parent
@@ -67,8 +66,9 @@ def compare(first: tuple[bytes, float, int], second: tuple[bytes, float, int]) -
 
 def spill(plan: Plan, arguments: argparse.Namespace) -> None:
     whole = timed("in memory", plan)
+    least = estimate(plan.request, Machine.detect(), plan.widest).least_budget_bytes
     # A quarter of that, less the interpreter, unless so little would be refused.
-    budget = max(whole[2] // 4 - 64 * 2**20, estimate_plan(plan, 2).least_budget_bytes)
+    budget = max(whole[2] // 4 - 64 * 2**20, least)
     compare(whole, timed("spilling", plan, "--memory", budget, "--scratch", arguments.scratch))
 
 
