@@ -8,7 +8,7 @@ import time
 from collections.abc import Collection
 from dataclasses import replace
 
-from worker.enumeration import DiskFailed, Machine, Scratch, Strip, estimate_strip
+from worker.enumeration import DiskFailed, Machine, Scratch, Strip, estimate_strip, measured_speed
 from worker.jobs.model import Attempt, Lane
 from worker.settings import Settings
 
@@ -42,7 +42,8 @@ def worker_machine(settings: Settings) -> Machine:
     """What a worker with these settings offers."""
     scratch = settings.scratch_space()
     machine = replace(settings, scratch=None).this_machine()
-    return replace(machine, disk_bytes=require_room(scratch)) if scratch else machine
+    disk_bytes = require_room(scratch) if scratch else 0
+    return replace(machine, disk_bytes=disk_bytes, speed=measured_speed())
 
 
 def scratch_for(scratch: Scratch | None, strip: Strip, attempt: Attempt) -> Scratch | None:

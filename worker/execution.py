@@ -16,6 +16,7 @@ from worker.enumeration import (
     Stopped,
     count_strip,
     estimate_strip,
+    measured_speed,
 )
 from worker.errors import TrailmillError
 from worker.heartbeat import Heartbeat
@@ -62,7 +63,7 @@ def execute(queue: TaskQueue, token: str, scratch: Scratch | None = None) -> Non
 
 
 def _run(queue: TaskQueue, assignment: Assignment, scratch: Scratch | None) -> Outcome:
-    task, heartbeat = assignment.task, Heartbeat(queue, assignment)
+    task, heartbeat = assignment.task, Heartbeat(queue, assignment, measured_speed())
     if task.kind == "strip":
         return _run_strip(queue, assignment, heartbeat, scratch)
     if task.kind == "assembly":

@@ -20,8 +20,8 @@ T = TypeVar("T")
 
 
 class Heartbeat:
-    def __init__(self, queue: TaskQueue, assignment: Assignment) -> None:
-        self._queue = queue
+    def __init__(self, queue: TaskQueue, assignment: Assignment, speed: float = 1) -> None:
+        self._queue, self._speed = queue, speed
         self._attempt = assignment.attempt
         self._fraction = self._resumed = 0.0
         self._stage = assignment.task.label
@@ -51,7 +51,7 @@ class Heartbeat:
                 while not wait([future], BEAT_SECONDS).done:
                     taken = time.monotonic() - began
                     predicted = predicted_seconds * max(self._fraction - self._resumed, 0)
-                    self._beat((taken + prior) / (predicted + prior), taken)
+                    self._beat((taken + prior / self._speed) / (predicted + prior), taken)
                 return future.result()
             finally:
                 self._stop.set()

@@ -162,6 +162,7 @@ def _describe(settings: Settings) -> Worker:
         strip_memory=strip_memory(machine.memory_bytes),
         version=__version__,
         disk=machine.disk_bytes,
+        speed=machine.speed,
     )
 
 

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Mapping
-from dataclasses import asdict, fields
+from dataclasses import asdict, fields, replace
 from typing import NamedTuple
 
 from worker import __version__
@@ -54,7 +54,8 @@ def enumeration_work(request: Request, machine: Machine, first: Stored | None = 
         weight=max(algebra_seconds, _LEAST_ASSEMBLY_SECONDS),
         memory=0,
     )
-    return Work(strips, assembly, estimate(request, machine, widest, known).seconds)
+    seconds = estimate(request, replace(machine, speed=1), widest, known).seconds
+    return Work(strips, assembly, seconds, pace=1 / machine.speed)
 
 
 def series_key(request: Request) -> str:

@@ -19,7 +19,8 @@ class Fit(NamedTuple):
 async def machines(context: Context) -> list[Machine]:
     """What one strip can have, largest first. Until a worker has been seen, assume this machine."""
     if workers := await context.store.known_workers():
-        return list(dict.fromkeys(Machine(w.cores, w.strip_memory, w.disk) for w in workers))
+        offered = (Machine(w.cores, w.strip_memory, w.disk, speed=w.speed) for w in workers)
+        return list(dict.fromkeys(offered))
     here = worker_machine(context.settings)
     return [replace(here, memory_bytes=strip_memory(here.memory_bytes))]
 

@@ -131,6 +131,7 @@ class Worker(BaseModel):
     name: str
     version: str
     cores: int
+    speed: float = Field(1, description="Of one core, where the cost model's processor has 1.")
     memory_budget_bytes: int
     memory_reserved_bytes: int
     disk_budget_bytes: int = Field(

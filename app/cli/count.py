@@ -2,6 +2,7 @@
 
 import json
 import logging
+from dataclasses import replace
 from typing import Any
 
 import click
@@ -53,7 +54,8 @@ def count(form: str | None, mpi: bool, widest: int | None, dry_run: bool, **what
     if not mpi:
         request, settings, _ = read()
         if dry_run:
-            _predict(request, settings.this_machine(), widest, form)
+            machine = replace(settings.this_machine(), speed=enumeration.measured_speed())
+            _predict(request, machine, widest, form)
         else:
             _print(count_here(request, settings, widest), form)
         return

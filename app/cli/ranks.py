@@ -52,7 +52,8 @@ def machines(peers: MpiPeers, settings: Settings) -> tuple[Machine, Machine]:
     # A launcher that binds ranks to cores has divided those already.
     cores = whole.cores if settings.threads else max(1, whole.cores // peers.on_these_cores)
     memory = whole.memory_bytes if settings.memory else whole.memory_bytes // neighbours
-    own = Machine(cores, memory, whole.disk_bytes // neighbours, peers.size)
+    speed = together(peers, enumeration.measured_speed)
+    own = Machine(cores, memory, whole.disk_bytes // neighbours, peers.size, speed)
     return own, Machine(*map(min, zip(*peers.share(tuple(vars(own).values())), strict=True)))
 
 

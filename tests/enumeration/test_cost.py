@@ -9,6 +9,7 @@ from worker.enumeration import (
     Machine,
     Request,
     TooLarge,
+    choose_widest,
     count_strip,
     estimate,
     estimate_strip,
@@ -52,6 +53,15 @@ def test_a_longer_series_costs_more(model):
     assert [cost.seconds for cost in costs] == sorted(cost.seconds for cost in costs)
     assert costs[0].seconds < 0.1
     assert costs[-1].memory_bytes > 10 * GIB
+
+
+@pytest.mark.parametrize("steps", [23, 31, 59])
+def test_a_slower_processor_takes_longer_over_the_same_plan(steps):
+    request, fast, slow = Request("trails", steps), Machine(2, GIB), Machine(2, GIB, speed=1 / 64)
+    usual = estimate(request, fast)
+    longer = replace(usual, seconds=64 * usual.seconds, cpu_seconds=64 * usual.cpu_seconds)
+    assert estimate(request, slow) == longer
+    assert choose_widest(request, slow) == choose_widest(request, fast)
 
 
 def test_only_sizes_beyond_those_measured_are_extrapolated():

@@ -143,6 +143,19 @@ def test_progress_and_the_eta_carry_on_from_the_checkpoint(bench):
     assert bench.job(job).eta_seconds == pytest.approx(2, abs=0.3)
 
 
+def test_the_eta_allows_for_a_slow_processor_once_and_from_the_start(lab, bench):
+    api, body = lab.api(bench), {"model": "walks", "steps": 59}
+    usual = estimate(Request(**body), Machine(WORKER.cores, WORKER.strip_memory)).seconds
+    bench.queue.tick(replace(WORKER, speed=1 / 4), 60, first=False)
+    assert api.submit(body, "/v1/estimates")["seconds"] == pytest.approx(4 * usual)
+    assert api.submit(body)["progress"]["eta_seconds"] == pytest.approx(4 * usual, abs=0.1)
+
+    job = bench.submit(task("a"))  # Predicted to take 10 s.
+    heartbeat = Heartbeat(bench.queue, bench.queue.start(bench.claim("a"), os.getpid()), 1 / 4)
+    heartbeat.run(lambda: eventually(lambda: bench.job(job).eta_seconds > 10), 10**6)
+    assert bench.job(job).eta_seconds == pytest.approx(40, abs=0.3)
+
+
 def offered(bench, worker=WORKER, held=(), patience=60):
     _, candidates = bench.queue.survey(worker, openings(worker), held, patience)
     return [candidate.task.key for candidate in candidates]

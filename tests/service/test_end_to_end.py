@@ -10,7 +10,7 @@ from prometheus_client.parser import text_string_to_metric_families
 from tests.published import TRAILS, WALKS
 from tests.service.harness import eventually, trailmill
 from tests.service.sizes import lasting, walks
-from worker import __version__
+from worker import __version__, enumeration
 
 
 @pytest.fixture(scope="module")
@@ -154,6 +154,14 @@ def test_an_estimate_runs_nothing(server):
     assert 0 < small["seconds"] < large["seconds"]
     assert 0 < small["memory_bytes"] < large["memory_bytes"]
     assert server.get("/v1/jobs")["total"] == jobs
+
+
+def test_an_estimate_is_for_the_speed_that_the_worker_measured(server):
+    (worker,) = server.get("/v1/workers")["workers"]
+    predicted = server.submit({"model": "walks", "steps": 45}, "/v1/estimates")
+    machine = enumeration.Machine(predicted["cores"], predicted["memory_budget_bytes"])
+    usual = enumeration.estimate(enumeration.Request("walks", 45), machine)
+    assert predicted["cpu_seconds"] == pytest.approx(usual.cpu_seconds / worker["speed"])
 
 
 def test_an_estimate_of_memory_includes_the_worker(lab):

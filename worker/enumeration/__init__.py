@@ -20,6 +20,7 @@ from worker.enumeration.observables import OBSERVABLES, ObservableName
 from worker.enumeration.planning import calibration, cost, cost_model
 from worker.enumeration.planning.cost import choose_widest, estimate, estimate_assembly, require_fit
 from worker.enumeration.planning.cost_model import Cost, estimate_strip
+from worker.enumeration.planning.speed import measured_speed
 from worker.enumeration.request import (
     MAX_CLOSED_STEPS,
     MAX_CLOSED_WIDTH,
@@ -77,6 +78,7 @@ __all__ = [
     "estimate_assembly",
     "estimate_strip",
     "format_bytes",
+    "measured_speed",
     "most_steps",
     "plan",
     "require_fit",

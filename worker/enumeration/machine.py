@@ -20,6 +20,8 @@ class Machine:
     """The room in its scratch directory, if it has one."""
     ranks: int = 1
     """How many processes, each with all of the above, count every strip together."""
+    speed: float = 1
+    """Of one core, as `measured_speed` gives it. Only estimates depend on it, never the plan."""
 
     @classmethod
     def detect(cls, root: Path = Path("/")) -> Self:

@@ -58,7 +58,8 @@ class Work:
 
     parts: tuple[Task, ...]
     last: Task
-    seconds: float
+    seconds: float  # At speed 1, as the weights are.
+    pace: float = 1  # The multiple of that to expect, until a task reports its own.
 
 
 @dataclass(frozen=True)
@@ -154,6 +155,7 @@ class Worker:
     strip_memory: int  # `memory` less the part that is kept for small jobs.
     version: str
     disk: int = 0  # The room in its scratch directory.
+    speed: float = 1  # As in Machine.
 
 
 @dataclass(frozen=True)

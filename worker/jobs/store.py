@@ -55,9 +55,10 @@ class JobStore:
     async def submit(self, submission: Submission, work: Work, max_unfinished: int) -> Job:
         """Store and queue a job. If its result is known, the job has already succeeded."""
         total = sum(task.weight for task in (*work.parts, work.last))
+        predicted = {"total": total, "seconds": work.seconds, "pace": work.pace}
         reply = await self._call(
             "submit",
-            job=_new_job(submission, work.last.key) | {"total": total, "seconds": work.seconds},
+            job=_new_job(submission, work.last.key) | predicted,
             parts=[asdict(task) for task in work.parts],
             last=asdict(work.last),
             max_unfinished=max_unfinished,

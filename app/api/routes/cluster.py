@@ -21,6 +21,7 @@ def _reply(worker: Worker, attempts: list[Attempt]) -> replies.Worker:
         name=worker.name,
         version=worker.version,
         cores=worker.cores,
+        speed=worker.speed,
         memory_budget_bytes=worker.memory,
         memory_reserved_bytes=sum(attempt.memory for attempt in attempts),
         disk_budget_bytes=worker.disk,

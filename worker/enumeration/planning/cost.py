@@ -74,7 +74,7 @@ def estimate(
 ) -> Cost:
     if widest is None:
         widest = choose_widest(request, machine, first)
-    return _cost(request, machine, widest, first)
+    return _cost(request, machine, widest, first).slowed(1 / machine.speed)
 
 
 def estimate_assembly(
@@ -122,13 +122,7 @@ def _cost(request: Request, machine: Machine, widest: int, first: Enumeration | 
     cost = Cost.in_turn([estimate_plan(plan, machine.cores) for plan in plans])
     if machine.ranks > 1:
         cost = cost.shared_by(machine.ranks)
-    if not cost.spills_on(machine):
-        return cost
-    return replace(
-        cost,
-        seconds=_SLOWDOWN_ON_DISK * cost.seconds,
-        cpu_seconds=_SLOWDOWN_ON_DISK * cost.cpu_seconds,
-    )
+    return cost.slowed(_SLOWDOWN_ON_DISK) if cost.spills_on(machine) else cost
 
 
 def _needs(cost: Cost, machine: Machine) -> list[tuple[str, int, int]]:

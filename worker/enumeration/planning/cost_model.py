@@ -62,6 +62,9 @@ class Cost:
             return max(machine.memory_bytes, self.least_memory_bytes)
         return self.memory_bytes
 
+    def slowed(self, factor: float) -> "Cost":
+        return replace(self, seconds=factor * self.seconds, cpu_seconds=factor * self.cpu_seconds)
+
     def shared_by(self, ranks: int) -> "Cost":
         """For each of them. Resting states are divided, but each needs the same room to work."""
         resting = (self.memory_bytes - self.least_memory_bytes) * _UNEVEN_SHARE // ranks
