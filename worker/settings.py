@@ -108,6 +108,14 @@ class Settings:
                 raise InvalidInput(f"{source} must be {expected}", name) from None
         return cls(**values)
 
+    @classmethod
+    def load_to_count(cls, **flags: str | None) -> "Settings":
+        """For a command that has a scratch directory only if it is given one."""
+        settings = cls.load(**flags)
+        if flags.get("checkpoint_seconds") and not settings.scratch:
+            raise InvalidInput("--checkpoint-seconds needs --scratch", "checkpoint_seconds")
+        return settings
+
     def to_environment(self) -> dict[str, str]:
         """For a child process. Unlike its arguments, its environment is hidden from others."""
         values = {setting.name: getattr(self, setting.name) for setting in fields(self)}

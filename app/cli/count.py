@@ -13,7 +13,6 @@ from trailmill.counting import count_here
 from trailmill.wording import duration
 from worker import enumeration
 from worker.enumeration import Enumeration, Machine, Request, format_bytes
-from worker.errors import InvalidInput
 from worker.settings import Settings
 
 
@@ -45,10 +44,7 @@ def count(form: str | None, mpi: bool, widest: int | None, dry_run: bool, **what
     }
 
     def read() -> tuple[Request, Settings, int | None]:
-        request, settings = requested(form, **what), Settings.load(**flags)
-        if flags["checkpoint_seconds"] and not settings.scratch:
-            raise InvalidInput("--checkpoint-seconds needs --scratch", "checkpoint_seconds")
-        return request, settings, widest
+        return requested(form, **what), Settings.load_to_count(**flags), widest
 
     _log_to_standard_error()
     if not mpi:

@@ -3,7 +3,6 @@
 import click
 
 from app.cli import options
-from worker.errors import InvalidInput
 
 
 @click.command()
@@ -25,12 +24,10 @@ def worker(check: bool, **flags: str | None) -> None:
     from worker.settings import Settings
 
     configure_logging("worker")
-    settings = Settings.load(**flags)
+    settings = Settings.load_to_count(**flags)
     if check:
         return _require_live_worker(settings.store_url, settings.worker_name)
 
-    if flags["checkpoint_seconds"] and not settings.scratch:
-        raise InvalidInput("--checkpoint-seconds needs --scratch", "checkpoint_seconds")
     _prepare_environment()
     from worker.node import Node
 

@@ -77,6 +77,13 @@ def test_a_refusal_names_what_is_short_and_disk_lifts_it(tmp_path):
     assert "of memory" not in accepted.stderr
 
 
+@pytest.mark.parametrize("command", [("count", "walks", "--steps", 5), ("worker",)])
+def test_checkpoints_need_a_scratch_directory(command):
+    refused = trailmill(*command, "--checkpoint-seconds", 60)
+    assert refused.returncode == 2
+    assert "--checkpoint-seconds needs --scratch" in refused.stderr
+
+
 def test_a_scratch_directory_that_cannot_be_used_is_named(tmp_path):
     (tmp_path / "file").touch()
     run = trailmill("count", "walks", "--steps", 5, "--scratch", tmp_path / "file")
