@@ -76,11 +76,8 @@ static bool divide_into_windows(column *plan, const geometry *shape, int longest
 
 /* Longer windows pack and unpack less often. Shorter ones make smaller groups, which matters once
  * there are too many patterns to stay in cache. The thresholds are measured. */
-static int longest_window(const catalogue *book) {
-    uint32_t patterns = longest_pattern_list(book);
-    return patterns > 100000 ? 3
-           : patterns > 2000 ? (book->rules->strands_cross ? 4 : 6)
-                             : MAX_WINDOW_STEPS;
+int tm_longest_window(uint64_t patterns, bool strands_cross) {
+    return patterns > 100000 ? 3 : patterns > 2000 ? (strands_cross ? 4 : 6) : MAX_WINDOW_STEPS;
 }
 
 /* The largest group should be a small part of one thread's work. Each row outside the window
@@ -105,8 +102,9 @@ tm_status column_plan(column *plan, const geometry *shape, const catalogue *book
     }
     /* The digits suit every length that might be chosen, so a checkpoint suits any threads. */
     int longest = 0;
+    int most = tm_longest_window(longest_pattern_list(book), book->rules->strands_cross);
     plan->digit_bits = 63;
-    for (int bits = plan->digit_bits; longest < longest_window(book); longest++) {
+    for (int bits = plan->digit_bits; longest < most; longest++) {
         if (!divide_into_windows(plan, shape, longest + 1)) {
             plan->digit_bits = bits;
             break;

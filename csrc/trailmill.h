@@ -135,6 +135,9 @@ typedef struct tm_run tm_run;
 
 bool tm_isa_available(tm_isa isa);
 
+/* The most steps that a window has, if the longest list of patterns has so many. */
+int tm_longest_window(uint64_t patterns, bool strands_cross);
+
 /* NULL if there is no memory. */
 tm_run *tm_run_new(const tm_strip *strip, const tm_resources *resources);
 

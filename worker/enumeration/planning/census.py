@@ -12,6 +12,7 @@ from itertools import accumulate
 from math import ceil
 from typing import NamedTuple
 
+from worker.enumeration._kernel import lib
 from worker.enumeration.strips.strip import Kind, Strip
 from worker.enumeration.strips.tallies import tallies_by_ends_left
 
@@ -30,6 +31,8 @@ _IN_A_SITE_CROSSING = 1.07
 _CLOSING_COLUMNS = 1.3
 _CLOSING_COLUMNS_CROSSING = 1.5
 _CLOSING_A_LOOP = 1.3
+# In doubt, expect the longer window, whose groups need more memory.
+_PATTERNS_OVERCOUNTED = 1.1
 _RECORD_HEADER_BYTES = 2
 _DIGIT_BYTES = 6
 _BAND_LANES = 8
@@ -138,8 +141,8 @@ def _tied_share(strip: Strip, ends_left: int, bonds: float) -> float:
 
 
 def _window_rows(strip: Strip, patterns: float) -> int:
-    """As csrc/column.c chooses."""
-    longest = 3 if patterns > 110_000 else (4 if strip.crossing else 6) if patterns > 2200 else 7
+    """A column's steps are divided evenly."""
+    longest: int = lib.tm_longest_window(int(patterns / _PATTERNS_OVERCOUNTED), strip.crossing)
     steps = strip.width + 2 + strip.caps
     return ceil(steps / ceil(steps / longest))
 
