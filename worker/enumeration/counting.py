@@ -4,7 +4,7 @@ With `confirm` there are two plans, whose series must agree. A stored result may
 first: pass it as `first`, and only the recount is left to do.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import cast
@@ -81,7 +81,7 @@ def count(
     With `scratch` it carries on from what an earlier call left there, and tells `on_resume` each
     share of the work that it is spared. With `peers`, each makes this call and gets the result.
     """
-    size, rank = (peers.size, peers.rank) if peers else (1, 0)
+    size = peers.size if peers else 1
     if widest is None:
         room = together(peers, scratch.room_bytes) if scratch else 0
         widest = choose_widest(request, Machine(threads, memory_bytes, room, size), first)
@@ -92,59 +92,34 @@ def count(
     seconds = {strip: estimate_strip(strip, 1).seconds / size for strip in strips}
     algebra_seconds = sum(estimate_algebra(each, 1).seconds for each in plans)
     meter = _Meter(sum(seconds.values()) + algebra_seconds, on_progress, on_resume)
-
-    def run(batch: Sequence[Strip], strip: Strip, company: Peers | None) -> StripResult:
-        meter.begin(strip.label, sum(seconds[each] for each in batch))
-        return count_strip(
-            strip,
-            threads=threads,
-            memory_bytes=memory_bytes,
-            on_progress=meter.report,
-            should_stop=should_stop,
-            instruction_set=instruction_set,
-            scratch=scratch,
-            on_resume=meter.spare,
-            peers=company,
-        )
-
-    def one_each(batch: Sequence[Strip]) -> StripResult | None:
-        return run(batch, batch[rank], None) if rank < len(batch) else None
-
-    def keep(strip: Strip, result: StripResult) -> None:
-        results[strip.key] = result
-        if on_strip:
-            on_strip(strip, result)
-
-    def finish() -> Enumeration | None:
-        meter.begin("algebra and checks", algebra_seconds)
-        if rank > 0:
-            return None
-        return assemble(
-            request,
-            results,
-            should_stop,
-            threads=threads,
-            on_progress=meter.report,
-            widest=widest,
-            first=first,
-        )
+    run = partial(
+        count_strip,
+        threads=threads,
+        memory_bytes=memory_bytes,
+        on_progress=meter.report,
+        should_stop=should_stop,
+        instruction_set=instruction_set,
+        scratch=scratch,
+        on_resume=meter.spare,
+    )
 
     if scratch:
         scratch.tidy()
         if peers:  # Until it is locked, a peer's new folder looks like one left by a crash.
             peers.share(None)
     results: dict[str, StripResult] = {}
-    least_shared = _SHARE_COUNTED_ALONE * sum(seconds.values()) / size if peers else 0
-    shared = [strip for strip in strips if seconds[strip] >= least_shared]
-    for strip in shared:
-        keep(strip, run([strip], strip, peers))
-    for start in range(len(shared), len(strips), size):
-        batch = strips[start : start + size]
-        counted = together(peers, partial(one_each, batch))
-        for strip, result in zip(batch, peers.collect(counted) if peers else (), strict=False):
-            keep(strip, cast(StripResult, result))
+    for strip, result in _count_strips(seconds, run, meter, peers):
+        results[strip.key] = result
+        if on_strip:
+            on_strip(strip, result)
+
+    meter.begin("algebra and checks", algebra_seconds)
+    finish = partial(
+        assemble, threads=threads, on_progress=meter.report, widest=widest, first=first
+    )
+    leads = peers is None or peers.rank == 0
     try:
-        enumeration = together(peers, finish)
+        series = together(peers, lambda: finish(request, results, should_stop) if leads else None)
     except CheckFailed:
         if scratch:  # One of them is wrong.
             scratch.discard(strips)
@@ -153,7 +128,34 @@ def count(
         scratch.discard(strips)
     if on_progress:
         on_progress(1.0, "done")
-    return cast(Enumeration, peers.share(enumeration)[0] if peers else enumeration)
+    return cast(Enumeration, peers.share(series)[0] if peers else series)
+
+
+def _count_strips(
+    seconds: Mapping[Strip, float],
+    run: Callable[..., StripResult],
+    meter: "_Meter",
+    peers: Peers | None,
+) -> Iterator[tuple[Strip, StripResult]]:
+    """They come costliest first. Peers count the large ones together, then one small one each."""
+    least_shared = _SHARE_COUNTED_ALONE * sum(seconds.values()) / peers.size if peers else 0
+    shared = [strip for strip in seconds if seconds[strip] >= least_shared]
+    for strip in shared:
+        meter.begin(strip.label, seconds[strip])
+        yield strip, run(strip, peers=peers)
+    if peers is None:
+        return
+
+    def count_own(batch: Sequence[Strip]) -> StripResult | None:
+        if peers.rank >= len(batch):
+            return None
+        meter.begin(batch[peers.rank].label, sum(seconds[strip] for strip in batch))
+        return run(batch[peers.rank])
+
+    for start in range(len(shared), len(seconds), peers.size):
+        batch = list(seconds)[start : start + peers.size]
+        counted = peers.collect(together(peers, partial(count_own, batch)))
+        yield from zip(batch, cast(list[StripResult], counted), strict=False)
 
 
 @dataclass
