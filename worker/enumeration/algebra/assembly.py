@@ -104,15 +104,15 @@ def _completed(
         series = ring.from_terms((h, excess + 2 * height, k, n) for h, excess, k, n in terms)
         if height <= plan.widest:
             longest, least = plan.longest_plain(height), 2 * height
-            difference = (plain[height] - series).split_at(least + plan.excess + 1)[0]
+            # Past `longest`, the limit on bonds leaves no path of a higher excess.
+            difference = [*(plain[height] - series).split_at(least + plan.excess + 1)[0].terms()]
             places = (
                 (h, v)
-                for h, v, _, _ in difference.terms()
+                for h, v, _, _ in difference
                 if h <= min(longest, plan.reach(v - least) - (v - least))
             )
             checks.require_overlap(name, height, places)
-            shorter = ring.from_terms(term for term in plain[height].terms() if term[0] <= longest)
-            series = shorter + ring.from_terms(t for t in series.terms() if t[0] > longest)
+            series = plain[height] - ring.from_terms(t for t in difference if t[0] > longest)
         heights.append(series)
     return heights
 
