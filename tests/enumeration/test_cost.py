@@ -28,6 +28,7 @@ GIB = 2**30
         Request("trails", 48, modulus=251),
         Request("walks", 57),
         Request("walks", 44, components=True),
+        Request("trails", 43, observable="revisits"),
     ],
 )
 def test_the_costliest_strip_is_predicted(request_):

@@ -36,7 +36,6 @@ _PATTERNS_OVERCOUNTED = 1.1
 _RECORD_HEADER_BYTES = 2
 _DIGIT_BYTES = 6
 _BAND_LANES = 8
-_REVISITS_PER_BOND = 0.7
 _LAYERS_SAMPLED = 12
 
 
@@ -101,8 +100,8 @@ def _add_layers(
     in_a_site = _IN_A_SITE_CROSSING**rows if strip.crossing else _IN_A_SITE
     steps = (rows + 1) * in_a_site * layers_met
     fullest = fullest_band = longer_caps = 0.0
-    # Where revisits are told apart, a signature has more numbers of them the more it can spare.
-    revisits = _REVISITS_PER_BOND * bool(strip.observed.revisit())
+    # Where revisits are told apart, a signature has one more number of them for each spare bond.
+    revisits = bool(strip.observed.revisit())
     spacing = ceil(strip.max_horizontal / _LAYERS_SAMPLED) or 1
     for charge in range((spacing + 1) // 2, strip.max_horizontal + 1, spacing):
         limit = min(most, int(strip.max_bonds + _SAVED_BONDS - charge - bonds / 2))
