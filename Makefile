@@ -7,7 +7,7 @@ ARGS ?=
 BIN := .venv/bin
 C_SOURCES := $(shell find csrc benchmarks verifier -name '*.[ch]' -not -path '*/build/*')
 BUILD_INPUTS := pyproject.toml setup.py csrc/build_binding.py $(C_SOURCES)
-MATHEMATICS := tests/analysis tests/enumeration tests/verifier
+MATHEMATICS := tests/analysis tests/architecture tests/enumeration tests/problems tests/verifier
 
 .PHONY: serve test test-c test-mathematics test-servers lint format install
 
@@ -15,10 +15,11 @@ serve: install
 	@exec $(BIN)/trailmill serve $(ARGS)
 
 # A worker runs its strips at a low priority, so checks that only compute would starve the servers'
-# tests. They get the cores first, and the C checks overlap the installation.
+# tests. They get the cores first, and the C checks overlap the installation. Every part runs,
+# whichever fails.
 test:
-	$(MAKE) --jobs=4 lint test-mathematics test-c
-	$(MAKE) test-servers
+	$(MAKE) --jobs=4 --keep-going lint test-mathematics test-c; first=$$?; \
+	$(MAKE) test-servers && exit $$first
 
 test-c:
 	$(MAKE) -C csrc check
@@ -34,6 +35,7 @@ lint: .venv/installed-dev
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-logo
 	$(BIN)/clang-format --dry-run --Werror $(C_SOURCES)
 
 format: .venv/installed-dev

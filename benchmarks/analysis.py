@@ -13,7 +13,7 @@ from pathlib import Path
 from flint import arb, ctx
 
 from worker.analysis import Options, Series, analyse, read_series
-from worker.analysis.limits import MAX_TERMS
+from worker.analysis.basics.limits import MAX_TERMS
 
 
 def largest_series() -> Series:

@@ -20,10 +20,10 @@ from unittest.mock import patch
 
 from benchmarks.analysis_cases import HALVES, Case, lattice, made_up
 from worker.analysis import Series, analyse, analysis
-from worker.analysis.distances import distance_estimates
-from worker.analysis.estimate import Estimate
+from worker.analysis.basics.estimate import Estimate
+from worker.analysis.observed.distances import distance_estimates
 
-_DOUBLES = 1e-15  # no truth is known better than this share of itself
+_DOUBLES = 1e-15  # no truth is known better than this fraction of itself
 
 
 class Score(NamedTuple):

@@ -14,9 +14,9 @@ from pathlib import Path
 from flint import arb, arb_series, ctx
 
 from worker.analysis import Options, Series, read_series
-from worker.analysis.ladder import ladders
-from worker.analysis.precision import working_precision
-from worker.analysis.series import END_TO_END
+from worker.analysis.basics.precision import working_precision
+from worker.analysis.basics.series import END_TO_END
+from worker.analysis.fits.ladder import ladders
 
 # The seed of each. Draw the held-out half anew whenever a rule has been changed in its light.
 HALVES = {"tuning": "tuning", "held-out": "held-out 3"}

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks.enumeration import plan_of, recorded_runs
-from worker.enumeration import calibration, cost_model
+from worker.enumeration.planning import calibration, cost_model
 from worker.enumeration.strips.strip import Kind
 
 Run = dict[str, Any]

@@ -140,7 +140,7 @@ def listing(lab: Lab, server: Server) -> bool:
 
 
 def estimates(lab: Lab, server: Server) -> bool:
-    """What the server predicts of a job, as a share of what its worker then takes."""
+    """What the server predicts of a job, as a fraction of what its worker then takes."""
     passed = True
     for model, steps in ESTIMATED:
         body = {"model": model, "steps": steps}

@@ -5,7 +5,7 @@
     python -m benchmarks.long_runs balance walks:71:13 --ranks 16 64
 
 A case is MODEL:STEPS:WIDEST. `spill` and `ranks` time the command, so nothing else should run.
-`balance` takes the job's widest plain and capped strips. It gives the serial share of their CPU
+`balance` takes the job's widest plain and capped strips. It gives the serial fraction of their CPU
 time, and counts how evenly their groups are dealt, with threads for ranks.
 """
 

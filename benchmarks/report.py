@@ -9,7 +9,8 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 
 from benchmarks.enumeration import plan_of, recorded_runs
-from worker.enumeration import ALL_MODELS, format_bytes
+from worker.enumeration import format_bytes
+from worker.problems import CHOICES
 
 PLOT = Path(__file__).parent.parent / "docs" / "images" / "performance.svg"
 
@@ -34,7 +35,7 @@ def main() -> None:
     figure, panels = plt.subplots(1, 2, figsize=(9, 3.4), layout="constrained")
     quantities = ("seconds", 1, "time (s)"), ("resident_bytes", 2**30, "peak memory (GiB)")
     for panel, (name, unit, label) in zip(panels, quantities, strict=True):
-        for model, marker in zip(ALL_MODELS, "os^v", strict=True):
+        for model, marker in zip(CHOICES["model"], "os^v", strict=True):
             points = [(run["steps"], run[name] / unit) for run in by_series[model]]
             panel.semilogy(*zip(*points, strict=True), marker=marker, label=model)
         panel.set(xlabel="steps", ylabel=label)

@@ -1,7 +1,7 @@
 # `make check` builds the kernel with warnings as errors and runs its tests under sanitizers.
 WARNINGS = -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes -Werror
 FLAGS = -std=c11 -g -pthread -I. $(WARNINGS)
-SOURCES = $(wildcard *.c) $(wildcard tests/*.c)
+SOURCES = $(wildcard *.c */*.c)
 
 FLAGS_optimised = -O3
 FLAGS_address = -O1 -fsanitize=address,undefined -fno-sanitize-recover=all
@@ -16,7 +16,7 @@ check: build/optimised build/address build/thread
 	$(FIXED_ADDRESSES) build/address
 	$(FIXED_ADDRESSES) build/thread
 
-build/%: $(SOURCES) $(wildcard *.h tests/*.h) Makefile
+build/%: $(SOURCES) $(wildcard *.h */*.h) Makefile
 	@mkdir -p build
 	$(CC) $(FLAGS) $(FLAGS_$*) $(SOURCES) -o $@
 

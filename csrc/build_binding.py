@@ -7,13 +7,18 @@ from cffi import FFI
 SOURCE = Path("csrc")
 header = (SOURCE / "trailmill.h").read_text()
 
+
+def _files(pattern: str) -> list[str]:
+    return sorted(str(path) for path in SOURCE.rglob(pattern) if "tests" not in path.parts)
+
+
 builder = FFI()
 builder.cdef(header.split("/* BEGIN INTERFACE */")[1].split("/* END INTERFACE */")[0])
 builder.set_source(
     "worker.enumeration._kernel",
     '#include "trailmill.h"',
-    sources=sorted(str(path) for path in SOURCE.glob("*.c")),
-    depends=sorted(str(path) for path in SOURCE.glob("*.h")),
+    sources=_files("*.c"),
+    depends=_files("*.h"),
     include_dirs=[str(SOURCE)],
     extra_compile_args=["-std=c11", "-O3", "-pthread", "-fvisibility=hidden"],
     extra_link_args=["-pthread"],

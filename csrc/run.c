@@ -1,10 +1,10 @@
 /* The public interface: the life of a run. */
 #include <stdlib.h>
 
-#include "geometry.h"
-#include "pool.h"
-#include "status.h"
-#include "sweep.h"
+#include "runtime/pool.h"
+#include "runtime/status.h"
+#include "signatures/geometry.h"
+#include "sweep/sweep.h"
 
 tm_run *tm_run_new(const tm_strip *strip, const tm_resources *resources) {
     tm_run *run = calloc(1, sizeof *run);
@@ -36,18 +36,18 @@ tm_status tm_run_execute(tm_run *run) {
     }
     sweep_strip(run);
 
-    bookmark *mark = &run->mark;
+    ledger *so_far = &run->so_far;
     tm_status status = (tm_status)atomic_load(&run->state.status);
     if (status != TM_OK) {
-        mark->term_count = 0;
+        so_far->term_count = 0;
     } else {
         atomic_store(&run->state.progress, 1.0);
     }
-    if (mark->term_count > 0) {
-        qsort(mark->terms.data, mark->term_count, sizeof(tm_term), by_place);
+    if (so_far->term_count > 0) {
+        qsort(so_far->terms.data, so_far->term_count, sizeof(tm_term), by_place);
     }
-    mark->statistics.peak_memory_bytes = atomic_load(&run->memory.peak);
-    if (mark->statistics.peak_memory_bytes > 16 << 20) {
+    so_far->statistics.peak_memory_bytes = atomic_load(&run->memory.peak);
+    if (so_far->statistics.peak_memory_bytes > 16 << 20) {
         return_freed_memory();
     }
     return status;
@@ -68,8 +68,8 @@ void tm_run_stop(tm_run *run) {
 }
 
 const tm_term *tm_run_terms(const tm_run *run, size_t *count) {
-    *count = run->mark.term_count;
-    return run->mark.terms.data;
+    *count = run->so_far.term_count;
+    return run->so_far.terms.data;
 }
 
 int tm_run_disk_error(const tm_run *run) {
@@ -77,12 +77,12 @@ int tm_run_disk_error(const tm_run *run) {
 }
 
 tm_statistics tm_run_statistics(const tm_run *run) {
-    return run->mark.statistics;
+    return run->so_far.statistics;
 }
 
 void tm_run_free(tm_run *run) {
     if (run) {
-        buffer_release(&run->mark.terms, &run->memory);
+        buffer_release(&run->so_far.terms, &run->memory);
         free(run);
     }
 }

@@ -1,11 +1,15 @@
-"""Real servers for tests. tests/service/harness.py has the classes."""
+"""Real servers and counts for tests. tests/service/harness.py has the classes."""
 
 import os
 import shutil
+from functools import cache
 
 import pytest
 
+from app.serving.embedded_store import embedded_store
+from tests.service.bench import Bench
 from tests.service.harness import Lab
+from worker.enumeration import Request, count
 
 
 @pytest.hookimpl(tryfirst=True)  # pytest-xdist reads the marks in this same hook.
@@ -43,3 +47,36 @@ def server(tmp_path_factory):
     """`trailmill serve`, shared by the tests of a module."""
     with Lab(tmp_path_factory.mktemp("server")) as lab:
         yield lab.serve()
+
+
+@pytest.fixture
+def redis(lab, require_program):
+    """An external redis-server, with a password and a database other than 0."""
+    return lab.redis(require_program("redis-server"))
+
+
+@pytest.fixture
+def store_url(tmp_path):
+    """An embedded store and nothing else."""
+    with embedded_store(tmp_path / "store") as (_, url):
+        yield url
+
+
+@pytest.fixture
+def bench(store_url):
+    return Bench(store_url)
+
+
+@pytest.fixture(params=["walks", "trails"])
+def model(request):
+    return request.param
+
+
+@pytest.fixture(scope="session")
+def enumerate_paths():
+    @cache
+    def run(model, steps, modulus=None, components=False, threads=1, observable=None, **options):
+        request = Request(model, steps, modulus, components, observable)
+        return count(request, threads=threads, memory_bytes=2**30, **options)
+
+    return run

@@ -6,7 +6,7 @@ from decimal import Decimal
 from itertools import groupby
 from typing import Any
 
-from worker.analysis.notation import with_error as with_error
+from worker.analysis.basics.notation import with_error as with_error
 
 Json = dict[str, Any]
 

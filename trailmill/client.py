@@ -17,8 +17,8 @@ from trailmill.sources import Source, name_of, series_file
 from trailmill.values import plain
 from trailmill.waiting import UNFINISHED, follow, refuse_failure
 from trailmill.wording import advance, dispute, printable, sendable, subject
-from worker.enumeration import Model
 from worker.errors import InvalidInput
+from worker.problems import Model
 
 
 @dataclass(frozen=True, repr=False)
@@ -129,9 +129,9 @@ class Client:
             return Analysis(result, found["request"].get("reading"))
         return Counts.from_json(result)
 
-    def series(self, model: Model, observable: str | None = None) -> Counts:
-        """The longest exact series that the server has, perhaps with an observable."""
-        query = {"observable": observable} if observable else {}
+    def series(self, model: Model, observable: str | None = None, **where: str) -> Counts:
+        """The longest exact series that the server has. `where` is any lattice and ensemble."""
+        query = where | ({"observable": observable} if observable else {})
         return Counts.from_json(self._api.series(str(model), **query))
 
     def job(self, job: Job | str) -> Job:

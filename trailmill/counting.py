@@ -10,11 +10,13 @@ from trailmill.progress import Progress, progress_bar
 from trailmill.values import plain
 from trailmill.wording import counted
 from worker import enumeration
-from worker.enumeration import Enumeration, Machine, Model, Request
+from worker.enumeration import Enumeration, Machine, Request
+from worker.enumeration.request import steps_of_width
 from worker.errors import InvalidInput
+from worker.problems import Model
 from worker.settings import Settings
 
-# How much the prediction counts for in the ETA, beside the pace seen, as a share of the work.
+# How much the prediction counts for in the ETA, beside the pace seen, as a fraction of the work.
 _TRUST_IN_PREDICTION = 0.05
 
 _DEFAULTS = {
@@ -38,7 +40,7 @@ class Counts(Enumeration):
         return html_table(self._rows(), self._title())
 
     def _title(self) -> str:
-        title = counted(dataclasses.asdict(self.request) | {"confirm": False})
+        title = counted(self.request.to_record() | {"confirm": False})
         confirmed = self.confirmed_steps
         return title if confirmed is None else f"{title}, confirmed to {confirmed}"
 
@@ -99,8 +101,9 @@ def make_request(
         for name, value in fields.items()
         if value is not None
     }
-    length = plain(steps) if width is None else enumeration.steps_for_width(plain(width), model)
-    return Request(model, length, **given)
+    if width is not None:
+        steps = steps_of_width(Request(model, 0, **given).problem, plain(width))
+    return Request(model, plain(steps), **given)
 
 
 def request_body(request: Request) -> dict[str, Any]:
@@ -132,9 +135,9 @@ def count_on(
     predicted = enumeration.estimate(request, machine, widest).seconds
     began, spared = time.monotonic(), 0.0
 
-    def note_resumption(share: float) -> None:
+    def note_resumption(fraction: float) -> None:
         nonlocal spared
-        spared += share
+        spared += fraction
 
     with progress_bar(progress) as show:
 

@@ -82,7 +82,7 @@ def tall_pieces(strips: Strips, steps: int, widest: int, middles: Series) -> Pie
 
     Cut one at the gaps that it crosses exactly twice. A gap between its ends is crossed an odd
     number of times, so both ends lie in one part, the core. Above and below it may be a cap: one
-    strand that leaves, winds through a stack of blocks, and returns some distance away.
+    strand that leaves, winds through a stack of slabs, and returns some distance away.
 
     That distance is all that the rest needs to know of a cap. So a strip gets an extra row on each
     side, where a straight segment stands in for the cap. Its series is then a matrix, by the
@@ -95,18 +95,18 @@ def tall_pieces(strips: Strips, steps: int, widest: int, middles: Series) -> Pie
         return strips.count(kind, height, lambda _: max_h, 3 * spare, caps)
 
     def by_spare_bonds(paths: Series, known: Condition) -> Series:
-        """From here on z includes two bonds across its gap, and w marks only the others."""
+        """From here on z includes two bonds across its gap, and w counts only the others."""
         return irreducible(paths, known).with_bonds_per_gap(-2).up_to(v=spare)
 
-    # A stack is a loop with a cap below, where the rest of the piece will be. It is a block, and
-    # then perhaps another stack. Each gap within a block takes at least two spare bonds.
+    # A stack is a loop with a cap below, where the rest of the piece will be. It is a slab, and
+    # then perhaps another stack. Each gap within a slab takes at least two spare bonds.
     stacks = touching_both_edges(capped("loops", spare // 2, caps=2))
     stacks = by_spare_bonds(stacks, lambda t: (t.bottom > 0) & (t.top + t.h <= max_h))
-    blocks = (stacks / (1 + z * stacks)).up_to(height=steps // 4)
-    caps = Series.no_cap(max_h) / (1 - z * blocks)
+    slabs = (stacks / (1 + z * stacks)).up_to(height=steps // 4)
+    caps = Series.no_cap(max_h) / (1 - z * slabs)
 
     def without_top_blocks(pieces: Series) -> Series:
-        return pieces - z * blocks @ pieces
+        return pieces - z * slabs @ pieces
 
     # Each gap within a core takes at least one spare bond, so the low pieces show every core.
     low = cut_at_single_bonds(capped("rooted", spare, 1), capped("all", spare, 2), middles)

@@ -1,3 +1,7 @@
 """What does the work: enumeration, series analysis, the job store and the Celery tasks."""
 
-__version__ = "0.1.0"
+from worker.released import keep_released_names
+
+__version__ = "0.3.0"
+
+keep_released_names()

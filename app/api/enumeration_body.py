@@ -1,29 +1,28 @@
 """The body that asks for an enumeration, and how a job shows that request."""
 
 import re
-from dataclasses import asdict, fields
+from collections.abc import Callable
 from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
 
 from app.api.bodies import Label
-from worker.enumeration import (
-    ALL_MODELS,
-    MAX_CLOSED_STEPS,
-    MAX_CLOSED_WIDTH,
-    MAX_MODULUS,
-    MAX_STEPS,
-    MAX_WIDTH,
+from worker.enumeration import MAX_MODULUS, Request
+from worker.enumeration.request import steps_of_width
+from worker.errors import InvalidInput
+from worker.problems import (
+    CHOICES,
     OBSERVABLES,
+    PROBLEMS,
+    EnsembleName,
+    LatticeName,
     Model,
     ObservableName,
-    Request,
-    steps_for_width,
+    Problem,
+    problem_named,
 )
-from worker.errors import InvalidInput
 
 _DECIMAL = "[0-9]{1,20}"
-_REQUEST_FIELDS = {field.name for field in fields(Request)}
 
 
 def _from_decimal_string(value: object) -> object:
@@ -45,9 +44,12 @@ _Modulus = Annotated[
 ]
 
 
-def _size(most_open: int, most_closed: int) -> Any:
-    description = f"an integer from 0 to {most_open}, or to {most_closed} for closed paths"
-    return Field(None, ge=0, le=most_closed, description=description)
+def _size(most: Callable[[Problem], int]) -> Any:
+    titles: dict[int, list[str]] = {}
+    for problem in PROBLEMS:
+        titles.setdefault(most(problem), []).append(problem.title)
+    limits = ", or to ".join(f"{limit} for {' and '.join(each)}" for limit, each in titles.items())
+    return Field(None, ge=0, le=max(titles), description=f"an integer from 0 to {limits}")
 
 
 class EnumerationBody(BaseModel):
@@ -59,9 +61,11 @@ class EnumerationBody(BaseModel):
         json_schema_extra={"examples": [{"model": "trails", "width": 7}]},
     )
 
-    model: Model = Field(description=" or ".join(ALL_MODELS))
-    width: int | None = _size(MAX_WIDTH, MAX_CLOSED_WIDTH)
-    steps: int | None = _size(MAX_STEPS, MAX_CLOSED_STEPS)
+    model: Model = Field(description=" or ".join(CHOICES["model"]))
+    lattice: LatticeName = Field("square", description=" or ".join(CHOICES["lattice"]))
+    ensemble: EnsembleName = Field("bulk", description=" or ".join(CHOICES["ensemble"]))
+    width: int | None = _size(lambda problem: problem.most_width)
+    steps: int | None = _size(lambda problem: problem.most_steps)
     modulus: _Modulus | None = Field(
         None,
         description=f"an integer from 2 to 2^64 = {MAX_MODULUS}, as a number or a decimal string; "
@@ -87,7 +91,8 @@ class EnumerationBody(BaseModel):
         if self.steps is not None and self.width is None:
             field, steps = "steps", self.steps
         elif self.width is not None and self.steps is None:
-            field, steps = "width", steps_for_width(self.width, self.model)
+            problem = problem_named(self.model, self.lattice, self.ensemble)
+            field, steps = "width", steps_of_width(problem, self.width)
         else:
             given = "neither" if self.width is None else "both"
             raise InvalidInput(
@@ -95,11 +100,11 @@ class EnumerationBody(BaseModel):
             )
         if max_steps is not None and steps > max_steps:
             raise InvalidInput(f"{steps} steps is over this server's limit of {max_steps}", field)
-        return request_from(self.model_dump() | {"steps": steps})
+        return Request.from_record(self.model_dump() | {"steps": steps})
 
 
 def describe(request: Request) -> dict[str, Any]:
-    """A request as jobs and estimates show it. Fields that release 0.1 lacked show if set."""
+    """A request as jobs and estimates show it. Fields that release 0.1.0 lacked show if set."""
     always = {
         "model": request.model,
         "steps": request.steps,
@@ -107,10 +112,4 @@ def describe(request: Request) -> dict[str, Any]:
         "modulus": None if request.modulus is None else str(request.modulus),
         "components": request.components,
     }
-    return always | {k: v for k, v in asdict(request).items() if v and k not in always}
-
-
-def request_from(description: dict[str, Any]) -> Request:
-    given = {name: value for name, value in description.items() if name in _REQUEST_FIELDS}
-    given["modulus"] = given["modulus"] and int(given["modulus"])
-    return Request(**given)
+    return always | {k: v for k, v in request.to_record().items() if v and k not in always}

@@ -14,11 +14,13 @@ from app.api.problems import documented, install_handlers
 from app.api.routes import analyses, cluster, enumerations, jobs, probes, removal, results
 from app.web import routes as web
 from worker import __version__
+from worker.analysis import method_digest
 from worker.jobs.store import JobStore
 from worker.settings import Settings
 
 
 def create_app(settings: Settings) -> FastAPI:
+    method_digest()  # Of the code that is loaded, whatever becomes of its files.
     context = Context(settings, JobStore(settings.store_url))
 
     @asynccontextmanager

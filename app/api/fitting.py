@@ -6,9 +6,9 @@ from typing import NamedTuple
 from starlette.concurrency import run_in_threadpool
 
 from app.api.context import Context
-from worker.disk import worker_machine
 from worker.enumeration import Enumeration, Machine, Request, TooLarge, format_bytes, require_fit
-from worker.lanes import strip_memory
+from worker.jobs.lanes import strip_memory
+from worker.tasks.disk import worker_machine
 
 
 class Fit(NamedTuple):
@@ -46,3 +46,7 @@ def _best_fit(candidates: list[Machine], request: Request, first: Enumeration | 
                     (machine, TooLarge(message, error.needed_bytes, error.largest_steps))
                 )
     return Fit(*max(misfits, key=lambda misfit: misfit[1].largest_steps or 0))
+
+
+async def largest_machine(context: Context) -> Machine:
+    return (await machines(context))[0]

@@ -4,23 +4,14 @@ import re
 from dataclasses import asdict, replace
 from typing import Any
 
-from app.api.context import Context
-from app.api.enumeration_body import request_from
-from app.api.fitting import machines
 from app.api.problems import Problem
-from worker.disputes import first_difference
-from worker.enumeration import (
-    Enumeration,
-    Machine,
-    Model,
-    ObservableName,
-    Request,
-    series_title,
-)
+from worker.enumeration import Enumeration, Request
 from worker.jobs.errors import NoSuchJob
 from worker.jobs.model import Job, Status
 from worker.jobs.store import JOB_ID_PATTERN, JobStore
-from worker.work import Stored, listing, series_key
+from worker.problems import Model, ObservableName
+from worker.tasks.disputes import first_difference
+from worker.tasks.work import Stored, listing, series_key
 
 
 async def find_job(store: JobStore, job_id: str) -> Job:
@@ -45,17 +36,19 @@ async def enumeration_of(
         detail = f"the series of job {job.id} is disputed: {job.disputed}; count it again"
         raise Problem(409, detail, job_status=job.status)
     stored = Enumeration.from_json(await store.result(job))
-    return await _as_confirmed(store, stored.restricted_to(request_from(job.request)))
+    return await _as_confirmed(store, stored.restricted_to(Request.from_record(job.request)))
 
 
 async def longest_series(
-    store: JobStore, model: Model, observable: ObservableName | None = None
+    store: JobStore, model: Model, observable: ObservableName | None = None, **where: Any
 ) -> Enumeration:
-    longest = await _longest(store, Request(model, 0, observable=observable))
+    """`where` is any lattice and ensemble."""
+    like = Request(model, 0, observable=observable, **where)
+    longest = await _longest(store, like)
     if longest is None:
-        title = series_title(model, observable)
-        raise Problem(404, f"this server has not yet counted {title} exactly; submit a job first")
-    request = Request(model, longest.request.steps, observable=observable)
+        detail = f"this server has not yet counted {like.title} exactly; submit a job first"
+        raise Problem(404, detail)
+    request = replace(like, steps=longest.request.steps)
     return await _as_confirmed(store, longest.restricted_to(request))
 
 
@@ -100,7 +93,3 @@ async def _as_confirmed(store: JobStore, result: Enumeration) -> Enumeration:
     if witness is None or first_difference(result, witness) is not None:
         return result
     return result.confirmed_to(witness.confirmed_steps)
-
-
-async def largest_machine(context: Context) -> Machine:
-    return (await machines(context))[0]

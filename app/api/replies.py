@@ -5,9 +5,9 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from worker.enumeration import Model, ObservableName
 from worker.jobs import model as stored
 from worker.jobs.model import JobKind, Status
+from worker.problems import Model, ObservableName
 
 
 class Progress(BaseModel):
@@ -92,6 +92,7 @@ class Counts(BaseModel):
     confirmed_steps: int | None = Field(None, description="How far a recount has agreed.")
     disputed: str | None = Field(None, description="Only if a recount has disagreed: where.")
     provenance: dict[str, Any]
+    commit: str | None = Field(None, description="Of the source that counted it, if that is known.")
 
 
 class Analysis(BaseModel):

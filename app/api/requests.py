@@ -4,15 +4,11 @@ from typing import Annotated
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from app.api.bodies import MAX_LABEL_LENGTH as MAX_LABEL_LENGTH
 from app.api.bodies import Label
-from app.api.enumeration_body import EnumerationBody as EnumerationBody
-from app.api.enumeration_body import describe as describe
-from app.api.enumeration_body import request_from as request_from
-from worker.analysis.limits import MAX_N, MAX_STEP
+from worker.analysis.basics.limits import MAX_N, MAX_STEP
 from worker.analysis.reading.selection import MAX_COLUMN_NAME
-from worker.enumeration import Model, ObservableName
 from worker.jobs.store import JOB_ID_PATTERN
+from worker.problems import OBSERVABLES, EnsembleName, LatticeName, Model, ObservableName
 
 _Terms = Annotated[
     str | Annotated[list[int | str], Field(fail_fast=True)] | None,
@@ -54,8 +50,10 @@ class AnalysisBody(BaseModel):
     model: Model | None = Field(
         None, description="a model, for the longest series of it that this server has"
     )
+    lattice: LatticeName | None = Field(None, description="the lattice of that series")
+    ensemble: EnsembleName | None = Field(None, description="the ensemble of that series")
     observable: ObservableName | None = Field(
-        None, description="end_to_end or revisits, for the model's longest series that has it"
+        None, description=f"{' or '.join(OBSERVABLES)}, for the model's longest series that has it"
     )
     series: _Terms = None
     column: _Column = None

@@ -1,7 +1,7 @@
 """Notice large numbers that a program rounded before it wrote them as JSON.
 
 JavaScript and jq 1.6 hold every number as a double, and write the fewest digits that identify it,
-padded with zeros: 2305843009213693951 becomes 2305843009213694000. So the mark of rounding is to
+padded with zeros: 2305843009213693951 becomes 2305843009213694000. So the sign of rounding is to
 be the shortest spelling of a double without being its value.
 """
 
@@ -18,7 +18,7 @@ _EXACT_UP_TO = 2**53
 def refuse_rounded_numbers(body: dict[str, Any]) -> None:
     for field, value in body.items():
         large = _large_numbers(value)
-        # About one exact number of 17 digits in ten bears the mark by chance. A neighbour that
+        # About one exact number of 17 digits in ten shows that sign by chance. A neighbour that
         # no double could have given excuses that, but not a padding too long for chance.
         has_exact_writer = any(map(_is_beyond_doubles, large))
         for number in filter(_bears_mark, large):

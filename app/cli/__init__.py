@@ -54,8 +54,24 @@ class _Commands(click.Group):
             ctx.exit(130)
 
 
+def _show_version(ctx: click.Context, _: click.Parameter, wanted: bool) -> None:
+    if wanted:
+        from worker.commit import source_commit
+
+        commit = source_commit()
+        click.echo(f"trailmill, version {__version__}" + f"\ncommit {commit}" * bool(commit))
+        ctx.exit()
+
+
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(__version__, prog_name="trailmill")
+@click.option(
+    "--version",
+    is_flag=True,
+    expose_value=False,
+    is_eager=True,
+    callback=_show_version,
+    help="Show the version, and the commit if it is known.",
+)
 def main() -> None:
     """Count self-avoiding walks and trails on the square lattice, and analyse the series.
 

@@ -12,7 +12,7 @@ import click
 from trailmill.analysis_summary import summarise
 from trailmill.reading_summary import summarise_reading
 from worker import analysis
-from worker.analysis.progress import OnProgress
+from worker.analysis.basics.progress import OnProgress
 from worker.errors import InvalidInput
 
 

@@ -5,13 +5,19 @@ from collections.abc import Callable
 import click
 
 from trailmill.counting import make_request
-from worker.enumeration import ALL_MODELS, OBSERVABLES, Model, Request
+from worker.enumeration import Request
 from worker.errors import InvalidInput
+from worker.problems import CHOICES, OBSERVABLES, Model
+from worker.problems.problem import DEFAULTS
 
 FORMATS = click.Choice(["bfile", "csv", "json"])
 
 _PARAMETERS = (
-    click.argument("model", type=click.Choice(ALL_MODELS)),
+    click.argument("model", type=click.Choice(CHOICES["model"])),
+    *(
+        click.option(f"--{field}", type=click.Choice(CHOICES[field]), help=f"[default: {default}]")
+        for field, default in DEFAULTS.items()
+    ),
     click.option("--steps", type=int, metavar="N", help="Count up to N steps."),
     click.option("--width", type=int, metavar="M", help="Count up to 4M + 3 steps."),
     click.option("--modulus", type=int, metavar="Q", help="Count modulo Q, from 2 to 2^64."),

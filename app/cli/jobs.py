@@ -7,9 +7,10 @@ import sys
 import click
 
 from app.cli.client import Client, Json
-from app.cli.remote import UNFINISHED, with_client
+from app.cli.remote import with_client
+from trailmill.waiting import UNFINISHED
 from trailmill.wording import percent, printable, subject, time_left
-from worker.enumeration import ALL_MODELS
+from worker.problems import CHOICES
 
 
 @click.command()
@@ -19,7 +20,7 @@ from worker.enumeration import ALL_MODELS
     metavar="STATUS",
     help="Only queued, running, succeeded, failed or cancelled jobs.",
 )
-@click.option("--model", type=click.Choice(ALL_MODELS), help="Only jobs of this model.")
+@click.option("--model", type=click.Choice(CHOICES["model"]), help="Only jobs of this model.")
 @click.option("--owner", metavar="NAME", help="Only this owner's jobs.")
 @click.option(
     "--limit", type=click.IntRange(1), default=20, metavar="N", help="At most N.  [default: 20]"

@@ -47,7 +47,7 @@ def agreed(
 
 
 def machines(peers: MpiPeers, settings: Settings) -> tuple[Machine, Machine]:
-    """This rank's share of its machine, and the least that any rank has of each resource."""
+    """This rank's part of its machine, and the least that any rank has of each resource."""
     whole, neighbours = together(peers, settings.this_machine), peers.on_this_machine
     # A launcher that binds ranks to cores has divided those already.
     cores = whole.cores if settings.threads else max(1, whole.cores // peers.on_these_cores)

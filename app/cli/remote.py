@@ -11,8 +11,7 @@ import click
 
 from app.cli.client import DEFAULT_SERVER, Client, Json, Refused
 from trailmill.analysis_summary import summarise
-from trailmill.waiting import UNFINISHED as UNFINISHED
-from trailmill.waiting import follow, refuse_failure
+from trailmill.waiting import UNFINISHED, follow, refuse_failure
 from trailmill.wording import dispute
 from worker.errors import InvalidInput
 

@@ -6,7 +6,8 @@ from datetime import datetime
 import click
 
 from app.cli.client import Client, Json
-from app.cli.remote import UNFINISHED, with_client
+from app.cli.remote import with_client
+from trailmill.waiting import UNFINISHED
 from trailmill.wording import advance, duration, local_time, printable, subject
 
 

@@ -29,7 +29,7 @@ def worker(check: bool, **flags: str | None) -> None:
         return _require_live_worker(settings.store_url, settings.worker_name)
 
     _prepare_environment()
-    from worker.node import Node
+    from worker.scheduling.node import Node
 
     Node(settings).run()
 

@@ -15,10 +15,10 @@ from app.serving.embedded_store import embedded_store
 from app.serving.listener import listen, require_access_policy, url_of
 from app.serving.processes import Part
 from app.serving.store_check import check_store
-from worker.disk import require_room
 from worker.enumeration import DiskFailed, Scratch
 from worker.errors import TrailmillError
 from worker.settings import Settings
+from worker.tasks.disk import require_room
 
 log = logging.getLogger(__name__)
 

@@ -1,14 +1,12 @@
 """Serve the pages and their files. None comes from another host: lab servers are often offline."""
 
-import json
 from importlib.util import find_spec
 from pathlib import Path
 
 from fastapi import APIRouter, HTTPException, Request, Response
 from starlette.staticfiles import StaticFiles
 
-from worker.enumeration import ALL_MODELS, OBSERVABLES
-from worker.enumeration.models import is_closed
+from app.web.offer import offer_as_javascript
 
 router = APIRouter(include_in_schema=False)
 
@@ -43,17 +41,7 @@ async def api_documentation(http: Request) -> Response:
 
 @router.get("/static/js/models.js")
 async def models() -> Response:
-    """What the engine can count, so that the page need not name any of it."""
-    offered = {
-        model: {
-            "closed": is_closed(model),
-            "observables": [name for name, each in OBSERVABLES.items() if model in each.models],
-        }
-        for model in ALL_MODELS
-    }
-    return Response(
-        f"export const MODELS = {json.dumps(offered)};\n", 200, _HEADERS, "text/javascript"
-    )
+    return Response(offer_as_javascript(), 200, _HEADERS, "text/javascript")
 
 
 @router.get("/static/{path:path}")

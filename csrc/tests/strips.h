@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "digits.h"
+#include "numbers/digits.h"
 
 #define EXPECT(condition) expect((condition), #condition, __FILE__, __LINE__)
 

@@ -9,12 +9,12 @@ import pytest
 from flint import ctx, fmpz_poly
 from pytest import approx
 
-from app.analysis_summary import summarise
 from tests.analysis.known_series import TRAILS, analysed, trails_at_43_32, with_distances
+from trailmill.analysis_summary import summarise
 from worker.analysis import Options, Series, analyse, require_analysable
-from worker.analysis.equation import Equation, near_diagonal_shapes
-from worker.analysis.estimate import Estimate, combine
-from worker.analysis.roots import nonzero_roots
+from worker.analysis.basics.estimate import Estimate, combine
+from worker.analysis.differential.equation import Equation, near_diagonal_shapes
+from worker.analysis.differential.roots import nonzero_roots
 from worker.errors import InvalidInput
 
 

@@ -9,10 +9,10 @@ from xml.etree import ElementTree
 import pytest
 from click.testing import CliRunner
 
-from app.analysis_summary import with_error
 from app.cli import main
-from app.plots import figures
 from tests.analysis.known_series import TRAILS, trails_at_43_32
+from trailmill.analysis_summary import with_error
+from trailmill.plots import figures
 from worker.analysis.figures import define_figures
 from worker.enumeration.formats import to_bfile
 

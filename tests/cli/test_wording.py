@@ -1,6 +1,6 @@
 import pytest
 
-from app.cli.wording import duration, percent, printable
+from trailmill.wording import duration, percent, printable
 
 
 @pytest.mark.parametrize(

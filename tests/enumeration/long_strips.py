@@ -30,8 +30,17 @@ def has_checkpoint(directory):
     return any(directory.glob("*/*/manifest-[01]"))
 
 
+def sequence_of(manifest):
+    return int.from_bytes(manifest.read_bytes()[48:56], "little")
+
+
 def interrupt(strip, directory, **how):
     """Stops the strip once it has a checkpoint, and gives the folder of that."""
     with pytest.raises(Stopped):
         run(strip, directory, 0.001, should_stop=lambda: has_checkpoint(directory), **how)
-    return next(directory.glob("*/*/manifest-[01]")).parent
+    # A stop in the last moment of a save leaves the manifest before it too.
+    manifests = sorted(directory.glob(f"*/{strip.key}.*/manifest-[01]"), key=sequence_of)
+    for older in manifests[:-1]:
+        older.unlink()
+    (manifest,) = directory.glob(f"*/{strip.key}.*/manifest-[01]")
+    return manifest.parent

@@ -19,9 +19,9 @@ from worker.enumeration import (
     plan,
     result_to_bfile,
 )
-from worker.enumeration.observables import EndToEnd
 from worker.enumeration.planning import Plan
 from worker.enumeration.strips.strip import Kind, tally_number
+from worker.problems.observables import EndToEnd
 
 CONFIRM = Request("trails", 31, confirm=True)
 ONCE = replace(CONFIRM, confirm=False)

@@ -7,7 +7,7 @@ import pytest
 
 from tests.published import TRAILS_TO_39, WALK_DISTANCE_QUARTERS, WALKS
 from worker.enumeration import Enumeration, to_bfile
-from worker.enumeration.observables import EndToEnd
+from worker.problems.observables import EndToEnd
 
 SERIES = Path(__file__).parents[2] / "docs" / "series"
 

@@ -1,6 +1,4 @@
-import importlib
 import json
-import sys
 
 import pytest
 from hypothesis import given, settings
@@ -133,13 +131,6 @@ def test_the_kernel_accepts_every_strip_of_the_longest_requests(request_):
 def test_the_narrowest_split_of_a_long_series(enumerate_paths):
     """Its cores are higher than its edge-to-edge strips are counted in full."""
     assert enumerate_paths("walks", 40, widest=6, threads=2).counts == WALKS[:41]
-
-
-@pytest.mark.parametrize("name", ["calibration", "checks", "cost", "cost_model", "kernel", "strip"])
-def test_modules_keep_their_released_names(name):
-    module = importlib.import_module(f"worker.enumeration.{name}")
-    assert module is sys.modules[module.__name__]
-    assert module.__name__.endswith(f".{name}")
 
 
 @pytest.mark.parametrize(

@@ -6,13 +6,13 @@ import time
 
 import redis as redis_py
 
-from worker import work
-from worker.execution import execute
+from worker.jobs.lanes import openings
 from worker.jobs.model import Attempt, Lane, Submission, Task, Work, Worker
 from worker.jobs.queue import TaskQueue
 from worker.jobs.store import JobStore
-from worker.lanes import openings
-from worker.placement import place
+from worker.scheduling.placement import place
+from worker.tasks import work
+from worker.tasks.execution import execute
 
 GIB = 2**30
 WORKER = Worker("w1", "one", "machine", 1, 2 * GIB, GIB, "test")

@@ -9,11 +9,11 @@ from xml.etree import ElementTree
 import pytest
 from playwright.sync_api import expect
 
-from app.analysis_summary import summarise, with_error
-from app.plots import figures
 from tests.published import TRAILS
 from tests.service.harness import STORED
 from tests.web.browsing import button, download, fits_a_phone, reproduce
+from trailmill.analysis_summary import summarise, with_error
+from trailmill.plots import figures
 from worker.enumeration import to_bfile
 
 LABELS = {

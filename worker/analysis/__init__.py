@@ -1,15 +1,16 @@
 """Series analysis: from counts to the connective constant, exponents and amplitudes.
 
-`analysis.py` runs the methods, one to a module, `reading/` turns a user's file into a Series, and
-`figures/` turns a result into plots.
+`reading/` turns a user's file into a Series. `analysis.py` runs the methods of `differential/`,
+`fits/`, `transforms/` and `observed/` on it, `conclusions/` weighs them, and `figures/` draws them.
 """
 
 from worker.analysis.analysis import analyse
-from worker.analysis.limits import MAX_FILE_BYTES, TIME_LIMIT_SECONDS, require_analysable
-from worker.analysis.options import Options
+from worker.analysis.basics.limits import MAX_FILE_BYTES, TIME_LIMIT_SECONDS, require_analysable
+from worker.analysis.basics.method import method_digest
+from worker.analysis.basics.options import Options
+from worker.analysis.basics.series import Series
 from worker.analysis.reading import Reading, read, read_selected, read_series
 from worker.analysis.reading.selection import Selection
-from worker.analysis.series import Series
 
 __all__ = [
     "MAX_FILE_BYTES",
@@ -19,6 +20,7 @@ __all__ = [
     "Selection",
     "Series",
     "analyse",
+    "method_digest",
     "read",
     "read_selected",
     "read_series",

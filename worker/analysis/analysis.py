@@ -5,34 +5,40 @@ from collections.abc import Sequence
 from typing import Any
 
 from worker import __version__
-from worker.analysis.adler_moshe_privman import adler_moshe_privman
-from worker.analysis.amplitudes import amplitude_fits
-from worker.analysis.approximants import (
+from worker.analysis.basics.estimate import NotApplicable, attempt
+from worker.analysis.basics.limits import analysed_part, require_analysable
+from worker.analysis.basics.method import method_digest
+from worker.analysis.basics.options import Options
+from worker.analysis.basics.precision import real, working_precision
+from worker.analysis.basics.progress import OnProgress, Stage
+from worker.analysis.basics.series import END_TO_END, REVISITS, Series
+from worker.analysis.conclusions.constants import Constants, choose_constants
+from worker.analysis.conclusions.corrections import Corrections, find_corrections
+from worker.analysis.conclusions.headline import CAVEAT, vetted_headline, warnings
+from worker.analysis.conclusions.rescaling import rescaled
+from worker.analysis.differential.approximants import (
     Approximant,
     best_of,
     consensus_near,
     fit_approximants,
     judged,
 )
-from worker.analysis.baker_hunter import baker_hunter
-from worker.analysis.constants import Constants, choose_constants
-from worker.analysis.corrections import Corrections, find_corrections
-from worker.analysis.critical_point import CriticalPoint, order_report, overall
-from worker.analysis.distances import distance_estimates
-from worker.analysis.estimate import NotApplicable, attempt
-from worker.analysis.headline import CAVEAT, vetted_headline, warnings
-from worker.analysis.ladder import ladder_fits
-from worker.analysis.limits import analysed_part, require_analysable
-from worker.analysis.options import Options
-from worker.analysis.precision import real, working_precision
-from worker.analysis.predictions import predict_terms
-from worker.analysis.progress import OnProgress, Stage
-from worker.analysis.ratios import ratio_estimates
-from worker.analysis.rescaling import rescaled
-from worker.analysis.revisits import revisit_moments
-from worker.analysis.series import END_TO_END, REVISITS, Series
-from worker.analysis.singularities import nearest_positive, recurring, singularity_report
-from worker.analysis.trend import Trend
+from worker.analysis.differential.critical_point import CriticalPoint, order_report, overall
+from worker.analysis.differential.predictions import predict_terms
+from worker.analysis.differential.singularities import (
+    nearest_positive,
+    recurring,
+    singularity_report,
+)
+from worker.analysis.fits.amplitudes import amplitude_fits
+from worker.analysis.fits.ladder import ladder_fits
+from worker.analysis.fits.ratios import ratio_estimates
+from worker.analysis.fits.trend import Trend
+from worker.analysis.observed.distances import distance_estimates
+from worker.analysis.observed.revisits import revisit_moments
+from worker.analysis.transforms.adler_moshe_privman import adler_moshe_privman
+from worker.analysis.transforms.baker_hunter import baker_hunter
+from worker.commit import source_commit
 
 FORMAT_VERSION = 1
 
@@ -80,6 +86,8 @@ def analyse(
     result = {
         "format_version": FORMAT_VERSION,
         "version": __version__,
+        "commit": source_commit(),
+        "method": method_digest(),
         "series": series.to_json() | {"last_n": series.last_n},
         "options": options.to_json(),
         "estimates": {name: finding.to_json() for name, finding in findings.items()},

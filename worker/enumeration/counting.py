@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import cast
 
+from worker.commit import source_commit
 from worker.enumeration.algebra import assemble_plan
 from worker.enumeration.confirmation import confirmed
 from worker.enumeration.errors import CheckFailed, Stopped
@@ -23,8 +24,8 @@ from worker.enumeration.strips.peers import Peers, together
 from worker.enumeration.strips.scratch import Scratch
 from worker.enumeration.strips.strip import Strip, StripResult
 
-# A strip below this share of one peer's work is not worth an exchange after every window.
-_SHARE_COUNTED_ALONE = 0.03
+# A strip below this fraction of one peer's work is not worth an exchange after every window.
+_FRACTION_COUNTED_ALONE = 0.03
 
 
 def plan(
@@ -46,7 +47,7 @@ def assemble(
 ) -> Enumeration:
     """The series, from the results of the request's strips by key. Raises CheckFailed."""
 
-    def checkpoint() -> None:
+    def raise_if_stopped() -> None:
         if should_stop and should_stop():
             raise Stopped("stopped while assembling the series")
 
@@ -55,7 +56,7 @@ def assemble(
 
     plans = plans_for(request, widest, first)
     counts = [
-        assemble_plan(each, results, checkpoint, threads, partial(report, done))
+        assemble_plan(each, results, raise_if_stopped, threads, partial(report, done))
         for done, each in enumerate(plans)
     ]
     return confirmed(first or counts[0], counts[-1]) if request.confirm else counts[0]
@@ -79,8 +80,9 @@ def count(
     """Counts in this process. Another `widest` (see Plan) gives an independent computation.
 
     With `scratch` it carries on from what an earlier call left there, and tells `on_resume` each
-    share of the work that it is spared. With `peers`, each makes this call and gets the result.
+    fraction of the work that it is spared. With `peers`, each makes this call and gets the result.
     """
+    source_commit()  # Before a day has passed, in which the checkout may change.
     size = peers.size if peers else 1
     if widest is None:
         room = together(peers, scratch.room_bytes) if scratch else 0
@@ -138,7 +140,7 @@ def _count_strips(
     peers: Peers | None,
 ) -> Iterator[tuple[Strip, StripResult]]:
     """They come costliest first. Peers count the large ones together, then one small one each."""
-    least_shared = _SHARE_COUNTED_ALONE * sum(seconds.values()) / peers.size if peers else 0
+    least_shared = _FRACTION_COUNTED_ALONE * sum(seconds.values()) / peers.size if peers else 0
     shared = [strip for strip in seconds if seconds[strip] >= least_shared]
     for strip in shared:
         meter.begin(strip.label, seconds[strip])

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from worker.enumeration.observables import OBSERVABLES
 from worker.enumeration.result import Enumeration
+from worker.problems.observables import OBSERVABLES
 
 
 def to_bfile(counts: Sequence[int | str]) -> str:

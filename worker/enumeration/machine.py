@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Self
 
 # The rest is left for the system, the server and the store.
-_USABLE_SHARE_OF_MEMORY = 0.85
+_USABLE_FRACTION_OF_MEMORY = 0.85
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Machine:
             ):
                 case [quota, period]:
                     cores = min(cores, math.ceil(quota / period))
-        return cls(cores, int(memory * _USABLE_SHARE_OF_MEMORY))
+        return cls(cores, int(memory * _USABLE_FRACTION_OF_MEMORY))
 
 
 def resident_bytes() -> int:

@@ -1,31 +1,23 @@
-"""What to count."""
+"""What to count: a problem, how far, and what to report of it."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, fields
+from typing import Any, Self
 
-from worker.enumeration.models import ALL_MODELS, MODELS, Model, is_closed
-from worker.enumeration.observables import OBSERVABLES, ObservableName
 from worker.errors import InvalidInput
+from worker.problems import (
+    EnsembleName,
+    LatticeName,
+    Model,
+    ObservableName,
+    Problem,
+    problem_named,
+)
+from worker.problems.observables import observable_for
+from worker.problems.problem import without_defaults
 
-__all__ = ["MAX_MODULUS", "MAX_STEPS", "MAX_WIDTH", "MODELS", "Model", "Request", "steps_for_width"]
-
-# The limits are what a signature and a coefficient can hold: see "Limits" in docs/method.md.
+# What a signature can hold: see "Limits" in docs/method.md.
 WIDEST_STRIP = 22
-MAX_WIDTH = 31
-MAX_STEPS = 4 * MAX_WIDTH + 3
-MAX_CLOSED_WIDTH = 37
-MAX_CLOSED_STEPS = 4 * MAX_CLOSED_WIDTH + 3
-MAX_COMPONENT_STEPS = 4 * WIDEST_STRIP + 3
 MAX_MODULUS = 2**64
-
-
-def most_steps(model: Model) -> int:
-    return MAX_CLOSED_STEPS if is_closed(model) else MAX_STEPS
-
-
-def steps_for_width(width: int, model: Model = "walks") -> int:
-    """The longest series that strips up to this width give."""
-    _require_integer("width", width, 0, most_steps(model) // 4)
-    return 4 * width + 3
 
 
 @dataclass(frozen=True)
@@ -39,41 +31,55 @@ class Request:
     observable: ObservableName | None = None
     confirm: bool = False
     """Whether to count a second time, another way."""
+    lattice: LatticeName = "square"
+    ensemble: EnsembleName = "bulk"
 
     def __post_init__(self) -> None:
-        if self.model not in ALL_MODELS:
-            raise InvalidInput(f"model must be one of: {', '.join(ALL_MODELS)}", "model")
-        _require_integer("steps", self.steps, 0, most_steps(self.model))
+        problem = self.problem
+        _require_integer("steps", self.steps, 0, problem.most_steps)
         if self.modulus is not None:
             _require_integer("modulus", self.modulus, 2, MAX_MODULUS)
         if self.observable is not None:
-            require_observable(self.model, self.observable)
-        if self.components and self.closed:
-            raise InvalidInput(
-                f"{self.model} have no components, which sort paths by where their ends lie",
-                "components",
-            )
-        if self.components and self.steps > MAX_COMPONENT_STEPS:
-            raise InvalidInput(f"with components, steps go up to {MAX_COMPONENT_STEPS}", "steps")
+            observable_for(problem, self.observable)
+        if self.components and (why := problem.ensemble.why_no_components):
+            raise InvalidInput(f"{problem.title} have no components, {why}", "components")
+        if self.components and self.width > WIDEST_STRIP:
+            most = problem.steps_for_width(WIDEST_STRIP)
+            raise InvalidInput(f"with components, steps go up to {most}", "steps")
+
+    @classmethod
+    def of(cls, problem: Problem, steps: int, **others: Any) -> Self:
+        return cls(steps=steps, **problem.names, **others)
+
+    def to_record(self) -> dict[str, Any]:
+        return without_defaults(asdict(self))
+
+    @classmethod
+    def from_record(cls, record: dict[str, Any]) -> Self:
+        """It may hold other members too, and the modulus as a decimal string."""
+        given = {field.name: record[field.name] for field in fields(cls) if field.name in record}
+        given["modulus"] = int(given["modulus"]) if given.get("modulus") else None
+        return cls(**given)
+
+    @property
+    def problem(self) -> Problem:
+        return problem_named(self.model, self.lattice, self.ensemble)
 
     @property
     def closed(self) -> bool:
-        return is_closed(self.model)
+        return self.problem.ensemble.closed
 
     @property
     def width(self) -> int:
-        """The height of the tallest irreducible path that the series needs."""
-        return self.steps // 4
+        return self.problem.width(self.steps)
 
     @property
     def max_bonds(self) -> int:
-        """A closed path has an even number of bonds in each direction."""
-        return self.steps - self.steps % 2 if self.closed else self.steps
+        return self.problem.max_bonds(self.steps)
 
     @property
     def max_vertical(self) -> int:
-        """Paths with more vertical bonds than this follow from the lattice's symmetry."""
-        return 2 * self.width if self.closed else self.steps // 2
+        return self.problem.max_vertical(self.steps)
 
     @property
     def working_modulus(self) -> int | None:
@@ -83,23 +89,13 @@ class Request:
 
     @property
     def title(self) -> str:
-        return series_title(self.model, self.observable)
+        return self.problem.title + (f" with {self.observable}" if self.observable else "")
 
 
-def series_title(model: Model, observable: ObservableName | None) -> str:
-    return model + (f" with {observable}" if observable else "")
-
-
-def require_observable(model: Model, name: ObservableName) -> None:
-    if not isinstance(name, str) or name not in OBSERVABLES:
-        raise InvalidInput(f"observable must be one of: {', '.join(OBSERVABLES)}", "observable")
-    observable = OBSERVABLES[name]
-    if model not in observable.models:
-        raise InvalidInput(
-            f"observable {name} is for {' and '.join(observable.models)}, not {model}: "
-            + observable.why_not,
-            "observable",
-        )
+def steps_of_width(problem: Problem, width: int) -> int:
+    """For a request that gives a width in place of its steps."""
+    _require_integer("width", width, 0, problem.most_width)
+    return problem.steps_for_width(width)
 
 
 def _require_integer(field: str, value: object, low: int, high: int) -> None:

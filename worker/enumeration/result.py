@@ -3,9 +3,9 @@
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
-from worker.enumeration.observables import OBSERVABLES, ObservableName
 from worker.enumeration.request import Request
 from worker.errors import InvalidInput
+from worker.problems.observables import OBSERVABLES, ObservableName
 
 RECOUNT = "independent_recount"
 
@@ -19,7 +19,9 @@ class Provenance:
     cpu_seconds: float
     peak_memory_bytes: int
     widest: int | None = None
-    """The split of the first count. Release 0.1 did not record it."""
+    """The split of the first count. Release 0.1.0 did not record it."""
+    commit: str | None = None
+    """Of the source that counted it, if that is known."""
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,7 @@ class Enumeration:
         """Whether the request's result follows from this one with no counting."""
         mine = self.request
         return (
-            request.model == mine.model
+            request.problem == mine.problem
             and request.steps <= mine.steps
             and request.observable in (None, mine.observable)
             and (mine.components or not request.components)
@@ -99,17 +101,20 @@ class Enumeration:
 
     def to_json(self) -> dict[str, Any]:
         """Counts and the modulus are decimal strings: JSON readers round integers above 2^53."""
-        request = self.request
+        request, provenance = self.request, dict(vars(self.provenance))
+        commit = provenance.pop("commit")
         data: dict[str, Any] = {
-            "model": request.model,
+            **request.problem.fields,
             "steps": request.steps,
             "width": request.width,
             "modulus": str(request.modulus) if request.modulus else None,
             "counts": [str(count) for count in self.counts],
             "checks": list(self.checks),
             "confirmed_steps": self.confirmed_steps,
-            "provenance": dict(vars(self.provenance)),
+            "provenance": provenance,
         }
+        if commit:  # Beside the provenance, in which release 0.2.0 accepts nothing new.
+            data["commit"] = commit
         if request.observable and self.rows:
             rows = [[str(value) for value in row] for row in self.rows]
             is_triangle = OBSERVABLES[request.observable].is_triangle
@@ -136,17 +141,16 @@ class Enumeration:
                 }
                 for name, rows in data["components"].items()
             }
-        modulus = int(data["modulus"]) if data["modulus"] else None
         observable, rows = data.get("observable"), None
         if observable:
             listed = (row if isinstance(row, list) else [row] for row in data[observable])
             rows = tuple(tuple(map(int, row)) for row in listed)
-        steps, confirm = data["steps"], RECOUNT in data["checks"]
+        asked = {"components": components is not None, "confirm": RECOUNT in data["checks"]}
         return cls(
-            Request(data["model"], steps, modulus, components is not None, observable, confirm),
+            Request.from_record(data | asked),
             tuple(map(int, data["counts"])),
             tuple(data["checks"]),
-            Provenance(**data["provenance"]),
+            Provenance(**data["provenance"], commit=data.get("commit")),
             components,
             rows,
             data.get("confirmed_steps"),

@@ -64,9 +64,9 @@ class Work:
 
 @dataclass(frozen=True)
 class ExactSeries:
-    """Marks a result as one that can answer other requests."""
+    """Lists a result as one that can answer other requests."""
 
-    model: str
+    model: str  # The key of its problem.
     steps: int
     components: bool
     observable: str | None = None
@@ -80,8 +80,8 @@ class ExactSeries:
     @property
     def indexes(self) -> list[str]:
         """One for each choice of what it has beyond the counts."""
-        marks = self.observable, "components" * self.components, "confirmed" * self.confirmed
-        extras = list(filter(None, marks))
+        beyond = self.observable, "components" * self.components, "confirmed" * self.confirmed
+        extras = list(filter(None, beyond))
         choices = (c for size in range(len(extras) + 1) for c in combinations(extras, size))
         return [":".join([self.model, *choice]) for choice in choices]
 

@@ -5,8 +5,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from worker.jobs.model import Attempt, Cluster, Json, Lane, Task, Worker
-from worker.jobs.model import ExactSeries as ExactSeries
+from worker.jobs.model import Attempt, Cluster, ExactSeries, Json, Lane, Task, Worker
 from worker.jobs.script import Script
 
 

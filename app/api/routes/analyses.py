@@ -2,7 +2,7 @@
 
 import json
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from fastapi import APIRouter, Request, Response
@@ -10,20 +10,34 @@ from starlette.concurrency import run_in_threadpool
 
 from app.api import replies, submission
 from app.api.access import CallerParam
-from app.api.bodies import MAX_BODY_BYTES, documented_body, read_form, read_json, validated
+from app.api.bodies import (
+    MAX_BODY_BYTES,
+    MAX_LABEL_LENGTH,
+    documented_body,
+    read_form,
+    read_json,
+    validated,
+)
 from app.api.context import ContextParam
 from app.api.lookup import enumeration_of, find_job, longest_series, require_succeeded
 from app.api.problems import documented
-from app.api.requests import MAX_LABEL_LENGTH, AnalysisBody
+from app.api.requests import AnalysisBody
 from trailmill.sources import series_file
-from worker.analysis import MAX_FILE_BYTES, Options, Reading, read_selected, require_analysable
+from worker.analysis import (
+    MAX_FILE_BYTES,
+    Options,
+    Reading,
+    method_digest,
+    read_selected,
+    require_analysable,
+)
+from worker.analysis.basics.limits import analysed_part
 from worker.analysis.figures import define_figures
-from worker.analysis.limits import analysed_part
 from worker.enumeration import Enumeration
 from worker.errors import InvalidInput
-from worker.jobs.model import Submission
+from worker.jobs.model import Submission, Work
 from worker.jobs.store import JobStore
-from worker.work import analysis_work
+from worker.tasks.analysing import analysis_work
 
 router = APIRouter(tags=["jobs"])
 
@@ -33,6 +47,8 @@ MAX_ANALYSIS_BODY_BYTES = MAX_FILE_BYTES + MAX_BODY_BYTES
 _JSON_IN_FORM = re.compile(r"\d{1,9}|\[[\d, ]{0,20}\]", re.ASCII)
 _TEXT_IN_FORM = ("job", "model", "series", "file", "label", "column", "divide_by", "divisor_column")
 _TRUTH_IN_FORM = {"true": True, "on": True, "1": True, "false": False, "off": False, "0": False}
+
+_OF_A_MODEL = {"lattice", "ensemble", "observable"}
 
 _Terms = bytes | str | list[int | str]
 
@@ -71,7 +87,7 @@ async def submit_analysis(
     source["reading"] = reading.to_json()
     shown = source | {"terms": len(series), "options": options.to_json(), "label": body.label}
     new = Submission("analysis", shown, caller.name, source.get("model"))
-    work = analysis_work(series, options)
+    work = await _of_our_method(context.store, analysis_work(series, options))
     job = await context.store.submit(new, work, context.settings.max_jobs_per_owner)
     return submission.acknowledge(job, response, context.settings.root_path)
 
@@ -84,6 +100,15 @@ async def get_figures(job_id: str, context: ContextParam) -> list[dict[str, Any]
         raise InvalidInput(f"job {job.id} is an enumeration; only an analysis has figures", "job")
     require_succeeded(job)
     return define_figures(await context.store.result(job))
+
+
+async def _of_our_method(store: JobStore, work: Work) -> Work:
+    """A worker that was not yet upgraded leaves its own method's result under our key."""
+    while (cached := await store.result_at(work.last.key)) and (
+        cached.get("method") != method_digest()
+    ):
+        work = replace(work, last=replace(work.last, key=f"{work.last.key}+"))
+    return work
 
 
 async def _read_form(http: Request) -> tuple[dict[str, Any], dict[str, _Upload]]:
@@ -129,7 +154,7 @@ async def _reading(
     """The series, and where it came from."""
     terms, source = await _source(store, body, uploads.get("file"), options)
     divisor = uploads["divide_by"].data if "divide_by" in uploads else body.divide_by
-    fields = body.model_dump(exclude={"job", "model", "observable", "series", "divide_by", "label"})
+    fields = body.model_dump(exclude={"job", "model", *_OF_A_MODEL, "series", "divide_by", "label"})
     source |= {name: value for name, value in fields.items() if value is not None}
     trusted = bool(body.force) or (isinstance(terms, Enumeration) and divisor is None)
 
@@ -151,13 +176,14 @@ async def _source(
             + (" and ".join(given) or "none"),
             given[-1] if given else "series",
         )
-    if body.observable is not None and body.model is None:
-        raise InvalidInput("observable goes with model: a job or a file has its own", "observable")
+    where = body.model_dump(include=_OF_A_MODEL, exclude_none=True)
+    for name in where if body.model is None else ():
+        raise InvalidInput(f"{name} goes with model: a job or a file has its own", name)
     if body.job is not None:
         return await _counts_of_job(store, body.job)
     if body.model is not None:
-        observable = body.observable or (None if options.weight is None else "revisits")
-        longest = await longest_series(store, body.model, observable)
+        where.setdefault("observable", None if options.weight is None else "revisits")
+        longest = await longest_series(store, body.model, **where)
         return longest, {"source": "longest"} | _counted(longest)
     if upload is not None:
         return upload.data, {"source": "file", "file": upload.name}
@@ -180,8 +206,8 @@ async def _counts_of_job(store: JobStore, job_id: str) -> tuple[Enumeration, dic
 
 
 def _counted(enumeration: Enumeration) -> dict[str, Any]:
-    model, observable = enumeration.request.model, enumeration.request.observable
-    return {"model": model} | ({"observable": observable} if observable else {})
+    problem, observable = enumeration.request.problem, enumeration.request.observable
+    return problem.fields | ({"observable": observable} if observable else {})
 
 
 def _as_file(terms: Enumeration | _Terms, field: str) -> bytes | str:

@@ -12,7 +12,7 @@ from app.api.lookup import first_count, stored_answer
 from app.api.problems import documented
 from worker.enumeration import estimate
 from worker.jobs.model import Submission
-from worker.work import enumeration_work
+from worker.tasks.work import enumeration_work
 
 router = APIRouter(tags=["jobs"])
 

@@ -15,10 +15,10 @@ from app.api.access import CallerParam, require_owner_or_admin
 from app.api.context import Context, ContextParam
 from app.api.lookup import find_job
 from app.api.problems import Problem, documented
-from worker.enumeration import Model
 from worker.jobs.errors import StoreUnavailable
 from worker.jobs.model import Job, Status
 from worker.jobs.tokens import NAME_PATTERN
+from worker.problems import Model
 
 log = logging.getLogger(__name__)
 router = APIRouter(tags=["jobs"])

@@ -9,8 +9,9 @@ from app.api import replies
 from app.api.context import ContextParam
 from app.api.lookup import enumeration_of, find_job, longest_series, require_succeeded
 from app.api.problems import documented
-from worker.enumeration import Enumeration, Model, ObservableName, result_to_bfile, result_to_csv
+from worker.enumeration import Enumeration, result_to_bfile, result_to_csv
 from worker.errors import InvalidInput
+from worker.problems import EnsembleName, LatticeName, Model, ObservableName
 
 router = APIRouter(tags=["results"])
 
@@ -52,9 +53,12 @@ async def get_longest_series(
     context: ContextParam,
     form: Format = "json",
     observable: ObservableName | None = None,
+    lattice: LatticeName = "square",
+    ensemble: EnsembleName = "bulk",
 ) -> Response:
     """The longest exact series that this server has computed."""
-    return _formatted(await longest_series(context.store, model, observable), form)
+    where = {"lattice": lattice, "ensemble": ensemble}
+    return _formatted(await longest_series(context.store, model, observable, **where), form)
 
 
 def _formatted(enumeration: Enumeration, form: str, disputed: str | None = None) -> Response:
@@ -63,7 +67,7 @@ def _formatted(enumeration: Enumeration, form: str, disputed: str | None = None)
     write, media_type, suffix = _TEXT_FORMATS[form]
     request = enumeration.request
     parts = (
-        request.model,
+        request.problem.key,
         request.observable,
         request.steps,
         request.modulus and f"mod-{request.modulus}",

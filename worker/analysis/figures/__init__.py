@@ -10,7 +10,7 @@ from collections.abc import Callable
 from dataclasses import asdict, replace
 from typing import Any
 
-from worker.analysis.estimate import NotApplicable
+from worker.analysis.basics.estimate import NotApplicable
 from worker.analysis.figures import observed, standard
 from worker.analysis.figures.parts import Panel, Plot
 

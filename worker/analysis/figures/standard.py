@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from worker.analysis.estimate import NotApplicable
+from worker.analysis.basics.estimate import NotApplicable
+from worker.analysis.basics.notation import with_error
 from worker.analysis.figures.parts import (
     BLUE,
     GREEN,
@@ -23,7 +24,6 @@ from worker.analysis.figures.parts import (
     estimate,
     guide,
 )
-from worker.analysis.notation import with_error
 
 Json = dict[str, Any]
 
@@ -109,15 +109,15 @@ def singularities(result: Json) -> Plot:
         guide(f"|x| = {radius:.6g}", [(x.real, x.imag) for x in circle]),
         Layer("recurring", places, RED, "ring", size=13),
     ]
-    reach = 2.6 * radius
+    extent = 2.6 * radius
     on_axis = [s for s in recurring if s["imag"] == 0 and s["gamma"] is not None]
     # By turns above and below, as neighbours' labels would overlap.
     notes = [
         Note(f"γ = {found['gamma']:.4g}", (found["real"], 0), above=k % 2 == 0)
         for k, found in enumerate(sorted(on_axis, key=lambda found: -found["real"]))
-        if abs(found["real"]) < reach
+        if abs(found["real"]) < extent
     ]
-    x, y = (Axis(label, (-reach, reach)) for label in ("Re x", "Im x"))
+    x, y = (Axis(label, (-extent, extent)) for label in ("Re x", "Im x"))
     return Plot(x, [Panel(y, layers, notes)], equal_scales=True)
 
 
@@ -127,11 +127,11 @@ def _found(result: Json, name: str) -> tuple[float, float] | None:
     return (found["value"], found["error"] or 0) if found and found["value"] is not None else None
 
 
-def _view(values: Sequence[float], mark: tuple[float, float] | None) -> tuple[float, float]:
-    """Axis limits around the bulk of the values and the mark, whatever a few strays do."""
+def _view(values: Sequence[float], band: tuple[float, float] | None) -> tuple[float, float]:
+    """Axis limits around the bulk of the values and the band, whatever a few strays do."""
     shown = statistics.quantiles(values, n=10)[::8] if len(values) > 10 else list(values)
-    if mark:
-        shown += [mark[0] - mark[1], mark[0] + mark[1]]
+    if band:
+        shown += [band[0] - band[1], band[0] + band[1]]
     low, high = min(shown), max(shown)
     margin = 0.6 * (high - low) if high - low > 1e-14 * abs(high) else 0.01 * (abs(high) or 1)
     return low - margin, high + margin

@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
-from worker.analysis.limits import MAX_FILE_TERMS, MAX_N
+from worker.analysis.basics.limits import MAX_FILE_TERMS, MAX_N
+from worker.analysis.basics.series import Series
 from worker.analysis.reading.decoding import decode
 from worker.analysis.reading.division import divided
 from worker.analysis.reading.exports import is_json_object, json_terms
@@ -17,7 +18,6 @@ from worker.analysis.reading.report import Report, outline
 from worker.analysis.reading.selection import Selection, take_selections
 from worker.analysis.reading.term import Term, refusal, too_many_terms, usual_step
 from worker.analysis.reading.text import text_terms
-from worker.analysis.series import Series
 from worker.errors import InvalidInput
 
 

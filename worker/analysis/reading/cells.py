@@ -5,7 +5,7 @@ import re
 from itertools import pairwise
 from typing import NamedTuple
 
-from worker.analysis.limits import MAX_FILE_LINES, MAX_FILE_TERMS
+from worker.analysis.basics.limits import MAX_FILE_LINES, MAX_FILE_TERMS
 from worker.analysis.reading.report import Report
 from worker.analysis.reading.term import (
     SCIENTIFIC,
@@ -152,10 +152,10 @@ def find_delimiter(rows: list[Row]) -> str:
 def ungrouped(cells: list[str]) -> list[str]:
     """Remove thousands separators. 7.500 loses its point only if some 1.329.188 vouches for it."""
     points_group = any(cell.count(".") > 1 and _grouped(".").fullmatch(cell) for cell in cells)
-    for mark in ", '_." if points_group else ", '_":
-        pattern = _grouped(mark)
+    for separator in ", '_." if points_group else ", '_":
+        pattern = _grouped(separator)
         cells = [
-            cell.replace(mark, "") if mark in cell and pattern.fullmatch(cell) else cell
+            cell.replace(separator, "") if separator in cell and pattern.fullmatch(cell) else cell
             for cell in cells
         ]
     return cells
@@ -180,14 +180,16 @@ def split_mixed(cells: list[str]) -> list[list[str]]:
     ]
 
 
-def _grouped(mark: str) -> re.Pattern[str]:
-    return re.compile(rf"[+-]?[1-9][0-9]{{0,2}}(?:{re.escape(mark)}[0-9]{{3}})+(?:[.,]00?)?")
+def _grouped(separator: str) -> re.Pattern[str]:
+    return re.compile(rf"[+-]?[1-9][0-9]{{0,2}}(?:{re.escape(separator)}[0-9]{{3}})+(?:[.,]00?)?")
 
 
-def _only_groups_digits(mark: str, texts: list[str]) -> bool:
-    """Whether the mark is the one in 2,628 or 1,21188E+14, rather than a delimiter."""
-    if mark not in ", ":
+def _only_groups_digits(separator: str, texts: list[str]) -> bool:
+    """Whether the separator is the one in 2,628 or 1,21188E+14, rather than a delimiter."""
+    if separator not in ", ":
         return False
-    values = texts if mark == " " else [v for text in texts for v in text.split() if mark in v]
-    part_of_number = re.compile(_grouped(mark).pattern + r"|[0-9],[0-9]+[eE]\+[0-9]+")
+    values = (
+        texts if separator == " " else [v for text in texts for v in text.split() if separator in v]
+    )
+    part_of_number = re.compile(_grouped(separator).pattern + r"|[0-9],[0-9]+[eE]\+[0-9]+")
     return all(part_of_number.fullmatch(value.strip(_QUOTES)) for value in values)

@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from worker.analysis.limits import MAX_FILE_BYTES
+from worker.analysis.basics.limits import MAX_FILE_BYTES
 from worker.analysis.reading.term import refusal
 
 # UTF-32 comes first, as its little-endian mark begins with that of UTF-16.

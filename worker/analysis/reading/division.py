@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from worker.analysis.series import Series
+from worker.analysis.basics.series import Series
 from worker.errors import InvalidInput
 
 

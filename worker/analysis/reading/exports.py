@@ -5,7 +5,8 @@ import re
 from dataclasses import replace
 from itertools import islice, zip_longest
 
-from worker.analysis.limits import MAX_FILE_TERMS
+from worker.analysis.basics.limits import MAX_FILE_TERMS
+from worker.analysis.basics.series import REVISITS
 from worker.analysis.reading.columns import Column, with_n
 from worker.analysis.reading.observed import chosen_terms
 from worker.analysis.reading.report import Report
@@ -18,7 +19,6 @@ from worker.analysis.reading.term import (
     refusal,
     too_many_terms,
 )
-from worker.analysis.series import REVISITS
 
 _MAX_VALUES = 4 * MAX_FILE_TERMS
 _MOST_REVISITS = 200

@@ -6,7 +6,7 @@ from collections import defaultdict
 from itertools import accumulate, takewhile
 from math import gcd
 
-from worker.analysis.limits import MAX_FILE_TERMS, MAX_N
+from worker.analysis.basics.limits import MAX_FILE_TERMS, MAX_N
 from worker.analysis.reading.cells import Row, is_title, skip_titles
 from worker.analysis.reading.columns import Column
 from worker.analysis.reading.report import Report, shortened

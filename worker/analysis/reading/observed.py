@@ -4,12 +4,12 @@ import re
 from collections.abc import Sequence
 from itertools import count, takewhile
 
+from worker.analysis.basics.series import END_TO_END, REVISITS, Series
 from worker.analysis.reading.columns import Column, choose, terms_of
 from worker.analysis.reading.plausibility import require_plausible
 from worker.analysis.reading.report import Report
 from worker.analysis.reading.selection import Selection
 from worker.analysis.reading.term import Term, refusal
-from worker.analysis.series import END_TO_END, REVISITS, Series
 from worker.errors import InvalidInput
 
 _MEANINGS = {

@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 
-from worker.analysis.limits import MAX_FILE_LINES, MAX_FILE_TERMS
+from worker.analysis.basics.limits import MAX_FILE_LINES, MAX_FILE_TERMS
 from worker.analysis.reading.columns import Column
 from worker.analysis.reading.report import Report
 from worker.analysis.reading.term import Cell, parse_integer, refusal, too_many_terms

@@ -7,9 +7,9 @@ from decimal import Decimal
 from fractions import Fraction
 from itertools import pairwise
 
-from worker.analysis.limits import MIN_TERMS
+from worker.analysis.basics.limits import MIN_TERMS
+from worker.analysis.basics.series import Series
 from worker.analysis.reading.term import Term, refusal
-from worker.analysis.series import Series
 
 _SPREADSHEET_DIGITS = 15
 _DOUBLE_BITS = 53

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from worker.analysis.series import Series
+from worker.analysis.basics.series import Series
 
 # The report is stored with a job, and sent in every list of jobs.
 _FIRST_TERMS = 6

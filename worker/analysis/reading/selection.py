@@ -3,7 +3,7 @@
 from dataclasses import dataclass, fields
 from typing import Any
 
-from worker.analysis.limits import MAX_N, MAX_STEP
+from worker.analysis.basics.limits import MAX_N, MAX_STEP
 from worker.errors import InvalidInput
 
 MAX_COLUMN_NAME = 100

@@ -192,7 +192,7 @@ def _needed_width(table: Table, width: int) -> int:
             break
         needed -= 1
     if width >= 4 and width % 2 == 0 and counts_up([row[width - 2] for row in full]):
-        return min(needed, width - 2)  # the last of several blocks may end early
+        return min(needed, width - 2)  # the last of several runs may end early
     return needed
 
 
@@ -209,15 +209,15 @@ def _may_be_n(column: Column) -> bool:
 
 
 def _side_by_side(columns: list[Column]) -> list[Column] | None:
-    """Papers print one long series as n, c_n, n, c_n, each block going on from the last."""
+    """Papers print one long series as n, c_n, n, c_n, each run going on from the last."""
     ns, terms = columns[::2], columns[1::2]
     if len(columns) < 4 or [column.is_n for column in columns] != [True, False] * len(terms):
         return None
-    blocks = [
+    runs = [
         [(n, term) for n, term in zip(a.cells, b.cells, strict=True) if n.text or term.text]
         for a, b in zip(ns, terms, strict=True)
     ]
-    pairs = [pair for block in blocks for pair in block]
+    pairs = [pair for run in runs for pair in run]
     if len({n.text for n, _ in pairs}) < len(pairs) or len({c.key for c in terms}) > 1:
         return None
     pairs.sort(key=lambda pair: (len(pair[0].text), pair[0].text))

@@ -7,8 +7,8 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
-from worker.analysis.limits import MAX_FILE_DIGITS, MAX_FILE_TERMS
-from worker.analysis.series import Rational
+from worker.analysis.basics.limits import MAX_FILE_DIGITS, MAX_FILE_TERMS
+from worker.analysis.basics.series import Rational
 from worker.errors import InvalidInput
 
 _INTEGER = re.compile(r"([+-]?[0-9]+)(?:[.,]0*)?")

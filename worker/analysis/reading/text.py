@@ -13,8 +13,6 @@ from worker.analysis.reading.term import Term, refusal
 
 _MAX_LISTS = 200
 
-Cells = list[tuple[int, list[str]]]  # each row's line number and cells
-
 
 def text_terms(
     text: str,

@@ -6,17 +6,19 @@ from dataclasses import replace
 from itertools import zip_longest
 
 from worker import __version__
+from worker.commit import source_commit
 from worker.enumeration.algebra import checks
 from worker.enumeration.algebra.components import components_of
 from worker.enumeration.algebra.plain import PlainStrips, Results
 from worker.enumeration.algebra.series import Ring, Series, Term
 from worker.enumeration.machine import resident_bytes
-from worker.enumeration.observables import Weight, observable_named
 from worker.enumeration.planning import Plan
 from worker.enumeration.request import Request
 from worker.enumeration.result import Enumeration, Provenance
+from worker.problems.ensembles import Piece
+from worker.problems.observables import Weight, observable_named
 
-_PLAIN_SHARE_BESIDE_TALL = 0.1
+_PLAIN_FRACTION_BESIDE_TALL = 0.1
 
 
 def assemble_plan(
@@ -33,7 +35,7 @@ def assemble_plan(
     ring = Ring(request.max_bonds, request.max_vertical, request.working_modulus, observable)
     used = [results[strip.key] for strip in plan.strips]
     peak_bytes = resident_bytes() + max((strip.peak_memory_bytes for strip in used), default=0)
-    plain_share = _PLAIN_SHARE_BESIDE_TALL if plan.excess >= 0 else 1.0
+    plain_fraction = _PLAIN_FRACTION_BESIDE_TALL if plan.excess >= 0 else 1.0
     passed = []
 
     def report(fraction: float) -> None:
@@ -45,7 +47,7 @@ def assemble_plan(
     strips, pieces = PlainStrips(plan, results, ring), []
     for piece in strips.pieces():
         pieces.append(piece)
-        report(plain_share * (len(pieces) / (plan.widest + 1)) ** 2)
+        report(plain_fraction * (len(pieces) / (plan.widest + 1)) ** 2)
     routes, ends = [piece.routes for piece in pieces], [piece.end for piece in pieces]
     if plan.widest > 0:
         passed.append(checks.VANISHING)
@@ -55,26 +57,28 @@ def assemble_plan(
         from worker.enumeration.algebra.primes import tall_pieces
 
         tall = tall_pieces(
-            plan, results, lambda done: report(plain_share + (1 - plain_share) * done), threads
+            plan,
+            results,
+            lambda done: report(plain_fraction + (1 - plain_fraction) * done),
+            threads,
         )
         for name, plain, capped in zip("IE", (routes, ends), tall, strict=False):
             plain[:] = _completed(plan, ring, name, plain, capped)
         passed.append(checks.OVERLAP)
 
-    paths = ring.total(routes)
-    if not request.closed:
-        middles = ring.total(piece.middle for piece in pieces if piece.middle)
-        paths = _open_paths(paths, ring.total(ends), middles)
+    problem, middles = request.problem, [piece.middle for piece in pieces if piece.middle]
+    by_piece: dict[Piece, list[Series]] = {"I": routes, "E": ends, "X": middles}
+    summed = {name: ring.total(by_piece[name]) for name in problem.ensemble.pieces}
+    paths = problem.ensemble.paths(ring.one, ring.bond, summed)
     table = paths.weights()
     if checks.symmetry_can_tell(request):
-        checks.require_symmetry(table, request.max_vertical)
+        checks.require_symmetry(table, request.max_vertical, problem.lattice)
         passed.append(checks.SYMMETRY)
 
     totals = _by_length(request, table)
     counts = [observable.count(total) for total in totals]
-    if checks.residues_can_tell(request):
-        checks.require_residues(counts, ring.modulus)
-        passed.append(checks.RESIDUES)
+    if problem.residue and checks.residues_can_tell(request):
+        passed.append(checks.require_residues(counts, ring.modulus, problem.residue))
     if request.observable and request.steps > 0:
         checks.require_observable(observable, totals)
         passed.append(observable.check)
@@ -84,6 +88,7 @@ def assemble_plan(
         cpu_seconds=sum(strip.cpu_seconds for strip in used) + time.process_time() - started,
         peak_memory_bytes=peak_bytes,
         widest=plan.widest,
+        commit=source_commit(),
     )
     return Enumeration(
         replace(request, modulus=ring.modulus),
@@ -117,22 +122,11 @@ def _completed(
     return heights
 
 
-def _open_paths(routes: Series, ends: Series, middles: Series) -> Series:
-    """C = I + 2wE² / (1 − wX), where 1 / (1 − y) = (1 + y)(1 + y²)(1 + y⁴)…"""
-    ring = routes.ring
-    reducible, power = ring.bond @ ends @ ends, ring.bond @ middles
-    while power:
-        reducible += reducible @ power
-        power = power @ power
-    return ring.one + 2 * (routes + reducible.undirected())
-
-
 def _by_length(request: Request, table: dict[tuple[int, int], list[int]]) -> list[Weight]:
-    """Paths with more vertical bonds than horizontal ones are as many as the other way round."""
     nothing = [0] * (observable_named(request.observable).degree(request.steps) + 1)
     totals: list[Weight] = [nothing] * (request.steps + 1)
     for (h, v), weight in table.items():
-        if v <= h:
+        if images := request.problem.images(h, v):
             pairs = zip_longest(totals[h + v], weight, fillvalue=0)
-            totals[h + v] = [total + (n if v == h else 2 * n) for total, n in pairs]
+            totals[h + v] = [total + images * n for total, n in pairs]
     return totals

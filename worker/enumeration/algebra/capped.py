@@ -8,9 +8,9 @@ import numpy as np
 from worker.enumeration.algebra.field import Residues
 from worker.enumeration.algebra.matrix import Matrix, MatrixRing
 from worker.enumeration.algebra.plain import Results
-from worker.enumeration.observables import Weight
 from worker.enumeration.planning import Plan
 from worker.enumeration.strips.strip import COUNT_BYTES, MARKS, Kind
+from worker.problems.observables import Weight
 
 _TERM = np.dtype(
     [(name, "u1") for name in ("tally", "top", "bottom", "h", "v")]

@@ -4,13 +4,32 @@ from collections.abc import Iterable, Mapping, Sequence
 from math import gcd
 
 from worker.enumeration.errors import CheckFailed
-from worker.enumeration.observables import Observable, Weight
 from worker.enumeration.request import Request
+from worker.enumeration.result import RECOUNT
+from worker.problems import OBSERVABLES, PROBLEMS
+from worker.problems.lattices import SQUARE, Lattice
+from worker.problems.observables import Observable, Weight
 
 VANISHING = "irreducible_parts_vanish"
 OVERLAP = "capped_and_plain_strips_agree"
 SYMMETRY = "rotation_symmetry"
-RESIDUES = "counts_are_4_mod_8"
+_RESIDUES = "counts_are_{}_mod_{}"
+
+
+def meanings() -> dict[str, str]:
+    """Every check that a result can name, in words."""
+    residues = {problem.residue for problem in PROBLEMS if problem.residue}
+    return {
+        VANISHING: "Irreducible parts vanish where they have too few vertical bonds",
+        OVERLAP: "Capped and plain strips agree where they overlap",
+        SYMMETRY: "C(h,v) = C(v,h) wherever both are known",
+        RECOUNT: "A second count, made another way, agrees in every term",
+        **{
+            _RESIDUES.format(r, m): f"Counts are {r} modulo {m}, as the lattice's symmetry demands"
+            for r, m in residues
+        },
+        **{observable.check: observable.check_meaning for observable in OBSERVABLES.values()},
+    }
 
 
 def require_vanishing(name: str, height: int, places: Iterable[tuple[int, int]]) -> None:
@@ -27,13 +46,15 @@ def require_overlap(name: str, height: int, places: Iterable[tuple[int, int]]) -
 
 def symmetry_can_tell(request: Request) -> bool:
     """There must be two different numbers of vertical bonds that a path can have."""
-    return request.max_vertical >= (4 if request.closed else 1)
+    ensemble = request.problem.ensemble
+    return ensemble.symmetric and request.max_vertical >= 2 * ensemble.closed + ensemble.period
 
 
-def require_symmetry(table: Mapping[tuple[int, int], object], max_vertical: int) -> None:
-    for (h, v), weight in table.items():
-        if h <= max_vertical and table.get((v, h)) != weight:
-            _fail(SYMMETRY, f"C({h},{v}) differs from C({v},{h})")
+def require_symmetry(
+    table: Mapping[tuple[int, int], object], max_vertical: int, lattice: Lattice = SQUARE
+) -> None:
+    for fault in lattice.asymmetries(table, max_vertical):
+        _fail(SYMMETRY, fault)
 
 
 def require_observable(observable: Observable, totals: Sequence[Weight]) -> None:
@@ -44,15 +65,19 @@ def require_observable(observable: Observable, totals: Sequence[Weight]) -> None
 
 def residues_can_tell(request: Request) -> bool:
     """The counts are even by construction, so the modulus must keep at least their next bit."""
-    return request.steps > 0 and not request.closed and gcd(8, request.working_modulus or 0) >= 4
+    residue, modulus = request.problem.residue, request.working_modulus or 0
+    return request.steps > 0 and residue is not None and gcd(residue[1], modulus) > 2
 
 
-def require_residues(counts: Sequence[int], modulus: int | None) -> None:
-    """The square's symmetries group paths in eights, except for the four straight ones."""
-    known = gcd(8, modulus or 0)
+def require_residues(
+    counts: Sequence[int], modulus: int | None, residue: tuple[int, int] = (4, 8)
+) -> str:
+    """Of the counts from n = 1, as `Problem.residue` gives it. Returns the check's name."""
+    name, known = _RESIDUES.format(*residue), gcd(residue[1], modulus or 0)
     for n, count in enumerate(counts[1:], start=1):
-        if (count - 4) % known:
-            _fail(RESIDUES, f"the count for {n} steps is {count % known} modulo {known}")
+        if (count - residue[0]) % known:
+            _fail(name, f"the count for {n} steps is {count % known} modulo {known}")
+    return name
 
 
 def _fail(check: str, detail: str) -> None:

@@ -24,7 +24,7 @@ def components_of(
     narrower = pieces[0].routes
     for height in plan.widths(Kind.TOP):
         piece, strip = pieces[height], strips.by_mark(Kind.TOP, height)[0]
-        # The narrower strip was counted further in h, past what this height can reach.
+        # The narrower strip was counted further in h, past what this height needs.
         both_on_top, narrower = (strip - narrower).split_at(2 * height)[1], strip
         across = piece.middle or ring.zero
         one_on_top = piece.end - 2 * both_on_top - across

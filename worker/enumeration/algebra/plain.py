@@ -17,9 +17,8 @@ class PlainStrips:
 
     def pieces(self) -> Iterator[Pieces[Series]]:
         """For heights 0, 1, 2…"""
-        if not self._plan.request.closed:
+        if "X" in self._plan.request.problem.ensemble.pieces:
             return irreducible(self._open_paths(), self._ring.bond, self._trim)
-        # A closed path crosses every gap an even number of times, so each is irreducible.
         return (
             Pieces(None, self._ring.zero, self._trim("I", height, 2 * height, whole.routes))
             for height, whole in enumerate(self._paths())
@@ -64,6 +63,6 @@ class PlainStrips:
 
     def _trim(self, name: str, height: int, least: int, series: Series) -> Series:
         fewer, rest = series.split_at(least)
-        reach = min(self._ring.max_bonds - least, self._plan.longest_plain(height))
-        require_vanishing(name, height, ((h, v) for h, v, _, _ in fewer.terms() if h <= reach))
+        longest = min(self._ring.max_bonds - least, self._plan.longest_plain(height))
+        require_vanishing(name, height, ((h, v) for h, v, _, _ in fewer.terms() if h <= longest))
         return rest

@@ -15,8 +15,8 @@ from worker.enumeration.algebra.plain import Results
 from worker.enumeration.algebra.series import Term
 from worker.enumeration.algebra.tall import TallPaths
 from worker.enumeration.errors import Stopped
-from worker.enumeration.observables import observable_named
 from worker.enumeration.planning import Plan
+from worker.problems.observables import observable_named
 
 _POLL_SECONDS = 0.05
 
@@ -32,10 +32,10 @@ def tall_pieces(
     abandoned = Event()
 
     def modulo(prime: int) -> Residues:
-        def advance(share: float) -> None:
+        def advance(fraction: float) -> None:
             if abandoned.is_set():
                 raise Stopped("the other primes are no longer needed")
-            done[prime] += share
+            done[prime] += fraction
 
         return _residues(plan, results, Field(prime), advance)
 
@@ -73,7 +73,7 @@ def _residues(
 
     def evaluate(t: int | None) -> Residues:
         strips.t = t
-        pieces = TallPaths(strips, lambda share: advance(share / plan.evaluations)).by_height()
+        pieces = TallPaths(strips, lambda part: advance(part / plan.evaluations)).by_height()
         return np.array([piece.coefficients(plan.excess + 1) for piece in pieces])
 
     if observable.orders:

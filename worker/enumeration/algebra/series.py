@@ -1,6 +1,6 @@
 """Truncated series with integer coefficients, on FLINT's polynomials.
 
-z marks bonds, w vertical bonds, and t the observable. Nothing is divided, so with a modulus any
+z counts bonds, w vertical bonds, and t the observable. Nothing is divided, so with a modulus any
 integers of the right residues will do.
 """
 
@@ -11,7 +11,7 @@ from typing import Self
 
 from flint import fmpz_mpoly, fmpz_mpoly_ctx
 
-from worker.enumeration.observables import Observable, Weight
+from worker.problems.observables import Observable, Weight
 
 Term = tuple[int, int, int, int]
 """h, v, the power of t, and the coefficient."""

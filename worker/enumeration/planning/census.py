@@ -35,7 +35,7 @@ _CLOSING_A_LOOP = 1.3
 _PATTERNS_OVERCOUNTED = 1.1
 _RECORD_HEADER_BYTES = 2
 _DIGIT_BYTES = 6
-_BAND_LANES = 8
+_BAND_TRACKS = 8
 _LAYERS_SAMPLED = 12
 
 
@@ -46,13 +46,13 @@ class Census:
     families: float = 0
     """The sets of them that differ only in their pattern."""
     summed_bytes: float = 0
-    """Those of their coefficients, in every lane."""
+    """Those of their coefficients, in every track."""
     column_bytes: float = 0
     """The states between two windows of the fullest layer."""
     waiting_bytes: float = 0
     """Those that then wait for later layers."""
     group_bytes: float = 0
-    """The largest group's share of the column."""
+    """The largest group's part of the column."""
     table_entries: float = 0
 
 
@@ -74,9 +74,9 @@ def take_census(strip: Strip) -> Census:
     # Patterns are listed as if the deepest gaps were flat.
     height = strip.max_vertical + (1 + strip.caps) * rows // 3
     tables = 2 if strip.crossing else 1
-    lists = [(_tied_share(strip, ends_left, rows), patterns[ends_left]) for ends_left in phases]
-    census.table_entries = tables * sum(share * each.bonds[height] for share, each in lists)
-    window = _window_rows(strip, max(share * each.within[height] for share, each in lists))
+    lists = [(_tied_fraction(strip, ends_left, rows), patterns[ends_left]) for ends_left in phases]
+    census.table_entries = tables * sum(fraction * each.bonds[height] for fraction, each in lists)
+    window = _window_rows(strip, max(fraction * each.within[height] for fraction, each in lists))
     for ends_left in phases:
         _add_layers(census, strip, signatures[ends_left], ends_left, tallies[ends_left], window)
     return census
@@ -89,7 +89,7 @@ def _add_layers(
     if not signatures.within[most]:
         return
     bonds = signatures.bonds[most] / signatures.within[most]
-    tied = _tied_share(strip, ends_left, bonds)
+    tied = _tied_fraction(strip, ends_left, bonds)
     closing = bonds * (_CLOSING_COLUMNS_CROSSING if strip.crossing else _CLOSING_COLUMNS)
     closing *= _CLOSING_A_LOOP if strip.closed else 1
     # With no end behind it, a route has an even h, and a v of known parity.
@@ -108,22 +108,22 @@ def _add_layers(
         if limit < 0 or not signatures.within[limit]:
             break
         # It takes a few columns to reach every signature, and to close one.
-        share = tied * min(1, charge / (1.2 * bonds))
-        share *= min(1, (strip.max_horizontal - charge + 1) / closing)
+        fraction = tied * min(1, charge / (1.2 * bonds))
+        fraction *= min(1, (strip.max_horizontal - charge + 1) / closing)
         powers = signatures.powers[limit] / signatures.within[limit]
-        states = share * tallies * signatures.within[limit] * (1 + revisits * powers)
-        width = max(1, bytes_per_bond * (charge + limit))
-        packed = powers * min(width, longest) / (2 if is_even else 1)
+        states = fraction * tallies * signatures.within[limit] * (1 + revisits * powers)
+        size = max(1, bytes_per_bond * (charge + limit))
+        packed = powers * min(size, longest) / (2 if is_even else 1)
         # Unpacked, a residue takes a whole word, and only closed strips leave out the zeros.
-        unpacked = powers * min(width, max(longest, _DIGIT_BYTES)) / (2 if strip.closed else 1)
-        layers, lanes, all_lanes = _caps(strip, max(0, charge - 0.6 * bonds))
-        visits = spacing * steps * states * (layers + (all_lanes - 1) / _BAND_LANES)
+        unpacked = powers * min(size, max(longest, _DIGIT_BYTES)) / (2 if strip.closed else 1)
+        layers, tracks, all_tracks = _caps(strip, max(0, charge - 0.6 * bonds))
+        visits = spacing * steps * states * (layers + (all_tracks - 1) / _BAND_TRACKS)
         census.visits += visits
         census.families += visits * min(1, 2 ** (rows - 1) / (tied * signatures.within[limit]))
-        census.summed_bytes += spacing * steps * states * all_lanes * unpacked
-        layer_bytes = states * (lanes * packed + _RECORD_HEADER_BYTES)
+        census.summed_bytes += spacing * steps * states * all_tracks * unpacked
+        layer_bytes = states * (tracks * packed + _RECORD_HEADER_BYTES)
         fullest = max(fullest, layer_bytes)
-        fullest_band = max(fullest_band, states * min(lanes, _BAND_LANES) * unpacked)
+        fullest_band = max(fullest_band, states * min(tracks, _BAND_TRACKS) * unpacked)
         longer_caps += spacing * layers_met * layer_bytes
     census.column_bytes += in_a_site * fullest
     census.group_bytes += in_a_site * fullest_band * (bonds / rows) ** max(0, rows - window)
@@ -134,7 +134,7 @@ def _add_layers(
     census.waiting_bytes += longer_caps / 2 * (strip.caps == 2)
 
 
-def _tied_share(strip: Strip, ends_left: int, bonds: float) -> float:
+def _tied_fraction(strip: Strip, ends_left: int, bonds: float) -> float:
     """What is left of the signatures once two ends to come are tied together."""
     return min(1, max(2 / bonds, 0 if strip.crossing else 0.5)) if ends_left == 2 else 1
 
@@ -147,11 +147,11 @@ def _window_rows(strip: Strip, patterns: float) -> int:
 
 
 def _caps(strip: Strip, room: float) -> tuple[float, float, float]:
-    """With room for so many bonds of caps: the layers, the lanes of one, and those of all."""
+    """With room for so many bonds of caps: the layers, the tracks of one, and those of all."""
     if strip.kind is Kind.LOOPS:
         return room + 1, strip.max_horizontal, (room + 1) * (strip.max_horizontal - room / 2)
     if strip.caps == 2:
-        # Two caps leave more of the short routes unreachable than `share` allows for.
+        # Two caps leave more of the short routes unreachable than `fraction` allows for.
         return 0.7 * room / 2 + 1, room + 1, 0.7 * (room / 2 + 1) ** 2 + 0.3
     return (1.5, room + 1, room + 1) if strip.caps else (1, 1, 1)
 
@@ -168,12 +168,12 @@ def _signatures(
         after = defaultdict(lambda: [0, 0], {} if dense else {k: [*v] for k, v in ways.items()})
         if row == 0 or not dense:
             ways.setdefault((0, 0), [0, 0])[0] += 1
-        reach = min(row, len(gaps) - row) if ends_on_rim else 0
+        to_the_rim = min(row, len(gaps) - row) if ends_on_rim else 0
         for (depth, ends), (count, bonds) in ways.items():
             for next_depth, next_ends, factor in (
                 (depth + 1, ends, depth < len(gaps) - row),
                 (depth - 1, ends, depth if crossing else depth > 0),
-                (depth, ends + 1, (ends < 2) << _BITS * reach),
+                (depth, ends + 1, (ends < 2) << _BITS * to_the_rim),
             ):
                 if factor:
                     finished = [totals[next_ends]] if next_depth == 0 else []

@@ -7,7 +7,6 @@ from functools import lru_cache
 from worker.enumeration.errors import TooLarge
 from worker.enumeration.machine import Machine
 from worker.enumeration.planning.cost_model import Cost, estimate_algebra, estimate_plan
-from worker.enumeration.planning.cost_model import estimate_strip as estimate_strip
 from worker.enumeration.planning.plan import Plan, splits
 from worker.enumeration.request import Request
 from worker.enumeration.result import Enumeration

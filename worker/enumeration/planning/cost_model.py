@@ -8,15 +8,15 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from worker.enumeration.machine import Machine
-from worker.enumeration.observables import observable_named
 from worker.enumeration.planning import calibration
 from worker.enumeration.planning.census import take_census
 from worker.enumeration.planning.plan import Plan
 from worker.enumeration.strips.strip import Kind, Strip
+from worker.problems.observables import observable_named
 
 _MIB = 2**20
 _MEMORY_MARGIN = 1.3
-_UNEVEN_SHARE = 1.2
+_UNEVEN_FRACTION = 1.2
 # The files of the last checkpoint stay until the next is whole.
 _COPIES_ON_DISK = 2
 NUMPY_BYTES = 18 * _MIB
@@ -27,7 +27,7 @@ _SECONDS_PER_STRIP = 0.001
 _WIDTHS_PRICED = 4
 _NUMPY_IMPORT_SECONDS = 0.15
 # Threads wait for each other at the end of each window.
-_SERIAL_SHARE = 0.02
+_SERIAL_FRACTION = 0.02
 # Time was measured on two cores. Far beyond that, or past the largest strip, it is a guess.
 _MOST_THREADS_MEASURED = 4
 
@@ -67,12 +67,12 @@ class Cost:
 
     def shared_by(self, ranks: int) -> "Cost":
         """For each of them. Resting states are divided, but each needs the same room to work."""
-        resting = (self.memory_bytes - self.least_memory_bytes) * _UNEVEN_SHARE // ranks
+        resting = (self.memory_bytes - self.least_memory_bytes) * _UNEVEN_FRACTION // ranks
         return replace(
             self,
             seconds=_in_parallel(self.seconds, ranks),
             memory_bytes=self.least_memory_bytes + int(resting),
-            disk_bytes=int(self.disk_bytes * _UNEVEN_SHARE // ranks),
+            disk_bytes=int(self.disk_bytes * _UNEVEN_FRACTION // ranks),
             extrapolated=True,
         )
 
@@ -178,4 +178,4 @@ def estimate_plan(plan: Plan, threads: int) -> Cost:
 
 
 def _in_parallel(cpu_seconds: float, threads: int) -> float:
-    return cpu_seconds * (_SERIAL_SHARE + (1 - _SERIAL_SHARE) / threads)
+    return cpu_seconds * (_SERIAL_FRACTION + (1 - _SERIAL_FRACTION) / threads)

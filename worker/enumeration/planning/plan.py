@@ -3,10 +3,11 @@
 import math
 from dataclasses import dataclass
 
-from worker.enumeration.observables import observable_named
 from worker.enumeration.request import WIDEST_STRIP, Request
 from worker.enumeration.strips.strip import Kind, Strip
 from worker.errors import InvalidInput
+from worker.problems.ensembles import Ensemble
+from worker.problems.observables import observable_named
 
 # The 500 largest primes that algebra/field.py takes have more bits than this.
 _PRIME_BITS = 21.99
@@ -62,9 +63,18 @@ class Plan:
         return self.reach(self._gap_excess * width) - self._gap_excess * width
 
     @property
+    def _ensemble(self) -> Ensemble:
+        return self.request.problem.ensemble
+
+    @property
+    def _has_cores(self) -> bool:
+        """A core holds the ends of a tall path. Without ends it is a stack of slabs."""
+        return "E" in self._ensemble.pieces
+
+    @property
     def _gap_excess(self) -> int:
         """The least, in a part that cannot be cut."""
-        return 2 if self.request.closed else 1
+        return self._ensemble.period
 
     @property
     def _relieved_widths(self) -> int:
@@ -72,19 +82,20 @@ class Plan:
 
     def longest_cap(self, kind: Kind, width: int) -> int:
         """A closed path has at least as many horizontal bonds below a gap as above it."""
-        return self.longest_capped(kind, width) // (2 if self.request.closed else 1)
+        return self.longest_capped(kind, width) // self._ensemble.period
 
     @property
     def loop_kind(self) -> Kind:
-        """The strips that blocks come from."""
-        return Kind.CAPPED if self.request.closed else Kind.LOOPS
+        """The strips that slabs come from."""
+        return Kind.LOOPS if self._has_cores else Kind.CAPPED
 
     @property
     def prime_count(self) -> int:
-        """Enough to recover the tall paths. No path turns straight back, which bounds them."""
+        """Enough to recover the tall paths."""
         steps = max(self.request.steps, 1)
         weight = observable_named(self.request.observable).largest_coefficient(steps)
-        return math.ceil(math.log2(4 * 3 ** (steps - 1) * weight) / _PRIME_BITS)
+        paths = self.request.problem.lattice.most_paths(steps)
+        return math.ceil(math.log2(paths * weight) / _PRIME_BITS)
 
     @property
     def evaluations(self) -> int:
@@ -115,8 +126,8 @@ class Plan:
         # Loops have no ends, so only a revisit can change their weight.
         seen = kind is not Kind.LOOPS or observable_named(request.observable).revisit()
         observable = request.observable if seen else None
-        # The next term that a closed strip could have is two bonds further.
-        slack = self.recount * (2 if request.closed else 1)
+        # A recount goes as far as the next term that the strip could have.
+        slack = self.recount * self._ensemble.period
         vertical, horizontal, bonds = limits[0], limits[1] + slack, limits[2] + slack
         return Strip(
             request.model,
@@ -132,7 +143,7 @@ class Plan:
 
     def narrower_kind(self, kind: Kind) -> Kind:
         """The strips that are subtracted from these, where a side has no cap."""
-        return Kind.HANGING if kind is Kind.CAPPED and not self.request.closed else kind
+        return Kind.HANGING if kind is Kind.CAPPED and self._has_cores else kind
 
     def _highest_served(self, kind: Kind, width: int) -> int:
         """The highest piece that a capped strip is needed for."""
@@ -146,7 +157,7 @@ class Plan:
                 return range(1, self.widest + 1)
             case self.loop_kind:
                 return range(self.excess // 2 + 1)
-            case _ if self.request.closed:
+            case _ if not self._has_cores:
                 return range(0)
             case Kind.TOP:
                 return range(1, self.widest + 1 if self.request.components else 0)
@@ -164,8 +175,8 @@ def splits(request: Request) -> range:
     """The values that `Plan.widest` may take. `request.width` uses plain strips alone."""
     if request.components:  # They are by height, so each needs a plain strip.
         narrowest = request.width
-    elif request.closed:  # Any less, and capped strips would be wider than the plain ones.
-        narrowest = (request.width + 1) // 2
-    else:  # Middle pieces are never tall.
+    elif "X" in request.problem.ensemble.pieces:  # Middle pieces are never tall.
         narrowest = request.max_vertical // 3
+    else:  # Any less, and capped strips would be wider than the plain ones.
+        narrowest = (request.width + 1) // 2
     return range(narrowest, min(request.width, WIDEST_STRIP) + 1)

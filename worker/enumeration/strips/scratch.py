@@ -1,7 +1,7 @@
 """The scratch directory: a folder for each running strip, and the results of finished ones.
 
 Everything lies in one folder of our own, so nothing else in the user's directory is touched. The
-kernel writes what is inside a strip's folder: see csrc/checkpoint.h.
+kernel writes what is inside a strip's folder: see csrc/storage/checkpoint.h.
 """
 
 import errno

@@ -9,8 +9,8 @@ from dataclasses import MISSING, dataclass, field, fields
 from enum import StrEnum
 from typing import Any, Self
 
-from worker.enumeration.models import OPEN_MODEL_OF, Model, is_closed
-from worker.enumeration.observables import Observable, ObservableName, observable_named
+from worker.problems import Model, problem_named
+from worker.problems.observables import Observable, ObservableName, observable_named
 
 
 class Kind(StrEnum):
@@ -60,12 +60,12 @@ class Strip:
 
     @property
     def closed(self) -> bool:
-        return is_closed(self.model) or self.kind is Kind.LOOPS
+        return problem_named(self.model).ensemble.closed or self.kind is Kind.LOOPS
 
     @property
     def crossing(self) -> bool:
-        """Whether two strands may share a site."""
-        return OPEN_MODEL_OF.get(self.model, self.model) == "trails"
+        """Whether two strands may pass through one site."""
+        return problem_named(self.model).rule.strands_cross
 
     @property
     def caps(self) -> int:

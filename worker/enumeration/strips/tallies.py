@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from worker.enumeration._kernel import lib
-from worker.enumeration.observables import Feed
 from worker.enumeration.strips.strip import MARKS, Kind, Strip, tally_number
+from worker.problems.observables import Feed
 
 Rule = tuple[int, int, int, int, int]
 """As `tm_rule`: event, row, source, target and factor."""

@@ -4,33 +4,21 @@ import { seriesFile } from "./analysis-series.js";
 import { ApiError, get, post } from "./api.js";
 import { actionForm, choice, choices, field } from "./controls.js";
 import { errorBox, fill, h } from "./dom.js";
-import { subject } from "./format.js";
-import { MODELS } from "./models.js";
+import { subject, words } from "./format.js";
+import { MODELS, OBSERVABLES } from "./models.js";
 import { poll } from "./polling.js";
+import { problemOf, PROBLEMS } from "./problems.js";
 import { isOfJob } from "./reproduce.js";
-
-/** The exponent that walks and trails on the square lattice are believed to share. */
-export const LATTICE_GAMMA = "43/32";
-const CLOSED_GAMMA = "-3/2";
-
-/** The γ that is believed to hold for a model's counts. */
-function latticeGamma(model) {
-  return MODELS[model].closed ? CLOSED_GAMMA : LATTICE_GAMMA;
-}
 
 const SOURCES = {
   series: "Paste",
   file: "Upload",
-  trails: "The server's longest trails",
-  walks: "The server's longest walks",
-  closed_trails: "The server's longest closed trails",
-  polygons: "The server's longest polygons",
+  ...Object.fromEntries(PROBLEMS.map((p) => [p.key, `The server's longest ${words(p.title)}`])),
 };
 
-const OBSERVABLES = {
+const MEASURES = {
   "": "The counts alone",
-  end_to_end: "End-to-end distances, which give ν",
-  revisits: "Revisits, which take a weight",
+  ...Object.fromEntries(Object.entries(OBSERVABLES).map(([name, { purpose }]) => [name, purpose])),
 };
 
 const SELECTION = [
@@ -92,7 +80,7 @@ function form(job, result) {
     type: "file",
     hint: "A b-file, .ser, CSV, a plain list or a JSON result, of up to 2 MiB.",
   });
-  const observables = choices("With", "observable", OBSERVABLES);
+  const observables = choices("With", "observable", MEASURES);
   const weight = field("Weight of a revisit (optional)", "weight", {
     placeholder: "1",
     hint: "For a count with revisits: 0 gives walks, 1 trails, and they collapse near 3.",
@@ -129,9 +117,7 @@ function form(job, result) {
       ),
     ),
     field("Assumed γ (optional)", "gamma", {
-      hint:
-        `It sharpens λ and A. Walks and trails are believed to have ${LATTICE_GAMMA}, ` +
-        `and closed ones ${CLOSED_GAMMA}.`,
+      hint: `It sharpens λ and A. It is believed to be ${believedGammas()}.`,
     }),
     field("Label (optional)", "label", { maxlength: 200, value: job?.label }),
     h(
@@ -157,20 +143,25 @@ function form(job, result) {
     observables.hidden = !MODELS[source]?.observables.length;
     observables.disabled = observables.hidden;
     const isFile = !pasted.hidden || !uploaded.hidden;
-    const { model, observable } =
-      source === "job"
-        ? job.request
-        : { model: source, observable: !observables.hidden && inputs.observable.value };
+    const problem = source === "job" ? problemOf(job.request) : MODELS[source];
+    const observable =
+      source === "job" ? job.request.observable : !observables.hidden && inputs.observable.value;
     weight.hidden = inputs.weight.disabled = !isFile && observable !== "revisits";
     const isAltered = ["column", "divide_by", "divisor_file", "weight"].some(
       (name) => inputs[name].value && !inputs[name].disabled,
     );
-    if (!gammaIsChosen) inputs.gamma.value = isFile || isAltered ? "" : latticeGamma(model);
+    if (!gammaIsChosen) inputs.gamma.value = isFile || isAltered ? "" : problem.gamma;
   }
   inputs.gamma.addEventListener("input", () => (gammaIsChosen = true));
   element.addEventListener("input", showSource);
   showSource();
   return element;
+}
+
+function believedGammas() {
+  const gammas = [...new Set(PROBLEMS.map(({ gamma }) => gamma))];
+  const models = (gamma) => PROBLEMS.filter((p) => p.gamma === gamma).map((p) => words(p.title));
+  return gammas.map((gamma) => `${gamma} for ${models(gamma).join(" and ")}`).join(", and ");
 }
 
 function textFields(rows) {
@@ -184,7 +175,7 @@ async function submit(inputs, origin) {
   if (source === "job") body.set("job", origin);
   else if (source === "series") body.set("series", required(inputs.series.value, "series"));
   else if (source === "file") body.set("file", required(inputs.file.files[0], "file"));
-  else body.set("model", source);
+  else for (const [name, value] of Object.entries(MODELS[source].fields)) body.set(name, value);
   if (!inputs.observable[0].matches(":disabled")) body.set("observable", inputs.observable.value);
   if (!inputs.weight.disabled) body.set("weight", inputs.weight.value.trim());
   const [divisorFile] = inputs.divisor_file.files;

@@ -4,31 +4,34 @@ import { post } from "./api.js";
 import { actionForm, choice, choices, field } from "./controls.js";
 import { card, fill, h } from "./dom.js";
 import { bytes, duration, plural, title } from "./format.js";
-import { MODELS } from "./models.js";
+import { CHOICES, OBSERVABLES } from "./models.js";
+import { problemOf, PROBLEMS } from "./problems.js";
 
 const TYPING_PAUSE_MS = 150;
 const RETRY_MS = 2000;
-const OBSERVABLES = [...new Set(Object.values(MODELS).flatMap((model) => model.observables))];
+// With one choice there is nothing to ask.
+const PROBLEM_FIELDS = Object.keys(CHOICES).filter((name) => CHOICES[name].length > 1);
 
 // What was last typed, for when the user comes back from a result.
 let draft = { model: "trails", unit: "steps", size: "31" };
 
 /** Goes to the form, filled in with a request, so that its cost is seen before it is sent. */
-export function proposeCount({ model, steps, modulus, components, observable, confirm }) {
+export function proposeCount(request) {
+  const { steps, modulus, components, observable, confirm } = request;
   const options = { modulus: modulus ?? "", components, observable: observable ?? "", confirm };
-  draft = { model, unit: "steps", size: String(steps), ...options };
+  draft = { ...problemOf(request).fields, unit: "steps", size: String(steps), ...options };
   location.hash = "#/";
 }
 
 export function countForm({ signal }) {
   const estimate = h("div", { id: "estimate", role: "status" });
   const size = field("", "size", { type: "number", min: 0, required: true });
-  const measures = { "": "Nothing", ...titles(OBSERVABLES) };
+  const measures = { "": "Nothing", ...titles(Object.keys(OBSERVABLES)) };
   const observables = choices("Also measure", "observable", measures);
   const form = actionForm(
     "Count",
     submit,
-    choices("Model", "model", titles(["trails", ...Object.keys(MODELS)])),
+    PROBLEM_FIELDS.map((name) => choices(title(name), name, titles(CHOICES[name]))),
     choices("Size by", "unit", { steps: "Steps", width: "Width" }),
     size,
     observables,
@@ -54,19 +57,22 @@ export function countForm({ signal }) {
   let timer;
   let latest = 0;
 
-  function offerWhatTheModelHas() {
-    const model = MODELS[inputs.model.value];
-    for (const radio of inputs.observable) {
-      radio.disabled = Boolean(radio.value) && !model.observables.includes(radio.value);
-      if (radio.disabled && radio.checked) inputs.observable[0].checked = true;
+  // Each choice narrows those after it.
+  function offerWhatExists() {
+    let possible = PROBLEMS;
+    for (const name of PROBLEM_FIELDS) {
+      offerOnly(inputs[name], (value) => possible.some(({ names }) => names[name] === value));
+      possible = possible.filter(({ names }) => names[name] === inputs[name].value);
     }
-    observables.hidden = !model.observables.length;
-    inputs.components.disabled = model.closed;
-    if (model.closed) inputs.components.checked = false;
+    const [problem] = possible;
+    offerOnly(inputs.observable, (value) => !value || problem.observables.includes(value));
+    observables.hidden = !problem.observables.length;
+    inputs.components.disabled = !problem.components;
+    inputs.components.checked &&= problem.components;
   }
 
   function changed() {
-    offerWhatTheModelHas();
+    offerWhatExists();
     draft = Object.fromEntries(new FormData(form));
     const bySteps = inputs.unit.value === "steps";
     const caption = bySteps ? "Number of steps" : "Width M, for 4M + 3 steps";
@@ -104,7 +110,9 @@ export function countForm({ signal }) {
   for (const unit of inputs.unit) {
     unit.addEventListener("input", () => {
       const old = inputs.size.valueAsNumber;
-      if (old >= 0) inputs.size.value = unit.value === "width" ? Math.floor(old / 4) : 4 * old + 3;
+      const steps = chosenProblem(inputs).steps_by_width;
+      const size = unit.value === "width" ? steps.findIndex((most) => old <= most) : steps[old];
+      if (size >= 0) inputs.size.value = size;
     });
   }
   form.addEventListener("input", changed);
@@ -116,9 +124,18 @@ function titles(names) {
   return Object.fromEntries(names.map((name) => [name, title(name)]));
 }
 
+function offerOnly(radios, exists) {
+  for (const radio of radios) radio.disabled = !exists(radio.value);
+  if (!exists(radios.value)) [...radios].find((radio) => !radio.disabled).checked = true;
+}
+
+function chosenProblem(inputs) {
+  return problemOf(Object.fromEntries(PROBLEM_FIELDS.map((name) => [name, inputs[name].value])));
+}
+
 function request(inputs) {
   return {
-    model: inputs.model.value,
+    ...chosenProblem(inputs).fields,
     [inputs.unit.value]: inputs.size.valueAsNumber,
     modulus: inputs.modulus.value.trim() || null,
     components: inputs.components.checked,

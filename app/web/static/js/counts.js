@@ -1,13 +1,13 @@
 // The result of an enumeration.
 
-import { LATTICE_GAMMA } from "./analysis-form.js";
 import { getText, post } from "./api.js";
 import { actionButton } from "./controls.js";
 import { proposeCount } from "./count-form.js";
 import { card, cardWithActions, errorBox, facts, h, table } from "./dom.js";
 import { bfile, copyButton, downloadButton } from "./export.js";
 import { bytes, duration, localTime, plural, title, words } from "./format.js";
-import { MODELS } from "./models.js";
+import { CHECKS } from "./models.js";
+import { problemOf } from "./problems.js";
 import { reproduction } from "./reproduce.js";
 
 const FORMATS = [
@@ -15,14 +15,6 @@ const FORMATS = [
   ["CSV", "csv", "csv"],
   ["JSON", "json", "json"],
 ];
-
-const CHECKS = {
-  irreducible_parts_vanish: "Irreducible parts vanish where they have too few vertical bonds",
-  capped_and_plain_strips_agree: "Capped and plain strips agree where they overlap",
-  rotation_symmetry: "C(h,v) = C(v,h) wherever both are known",
-  counts_are_4_mod_8: "Counts are 4 modulo 8, as the lattice's symmetry demands",
-  independent_recount: "A second count, made another way, agrees in every term",
-};
 
 export function countsResult(job, result) {
   const about = [checksCard(job, result), provenanceCard(job, result), reproduction(job)];
@@ -39,7 +31,7 @@ export function countsResult(job, result) {
 function countsCard(job, result) {
   const { model, observable, steps, modulus, counts } = result;
   const errors = errorBox();
-  const name = [model, observable, String(steps), modulus && `mod-${modulus}`]
+  const name = [problemOf(result).key, observable, String(steps), modulus && `mod-${modulus}`]
     .filter(Boolean)
     .join("-");
   const columns = { [model]: counts };
@@ -109,8 +101,8 @@ function analyseCard(job) {
     return card("Analysis", h("p", { class: "muted" }, "A disputed series cannot be analysed."));
   }
   const errors = errorBox();
-  // Closed paths have another exponent.
-  const gamma = MODELS[job.request.model].closed ? undefined : LATTICE_GAMMA;
+  const problem = problemOf(job.request);
+  const gamma = problem.closed ? undefined : problem.gamma;
   const bias = gamma ? `, with λ biased at γ = ${gamma}` : "";
   async function analyse() {
     const request = { job: job.id, gamma, label: job.label };
@@ -143,11 +135,12 @@ function checksCard(job, { checks, steps, confirmed_steps: confirmed }) {
   );
 }
 
-function provenanceCard(job, { provenance, width }) {
+function provenanceCard(job, { provenance, commit, width }) {
   return card(
     "Provenance",
     facts({
       Version: `trailmill ${provenance.version}`,
+      Commit: commit?.replace(/(?<=^\w{12})\w+/, ""),
       Width: width,
       "CPU time": duration(provenance.cpu_seconds),
       "Peak memory": bytes(provenance.peak_memory_bytes),

@@ -1,5 +1,7 @@
 // Numbers, times and jobs in words. They read as on the command line.
 
+import { problemOf } from "./problems.js";
+
 const DOUBLE_DIGITS = 14;
 
 export function duration(seconds) {
@@ -45,7 +47,7 @@ export function localTime(timestamp) {
   return new Date(timestamp).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
 }
 
-/** 2.720603(15) for 2.7206027 ± 0.0000145, as `with_error` in worker/analysis/notation.py. */
+/** 2.720603(15) for 2.7206027 ± 0.0000145, as `with_error` in worker/analysis/basics/notation.py. */
 export function withError(value, error) {
   if (value === null || value === undefined) return "–";
   if (!error || error < Math.abs(value) * 10 ** -DOUBLE_DIGITS) {
@@ -63,7 +65,7 @@ export function withError(value, error) {
 /** What the job computes. */
 export function subject({ kind, request }) {
   if (kind === "analysis") {
-    return `Analysis of ${request.model || request.file || "a series"}, ${request.terms} terms`;
+    return `Analysis of ${problemOf(request)?.title || request.file || "a series"}, ${request.terms} terms`;
   }
   const modulus = request.modulus ? ` mod ${request.modulus}` : "";
   const extras = [
@@ -72,5 +74,5 @@ export function subject({ kind, request }) {
     request.confirm && "a recount",
   ].filter(Boolean);
   const more = extras.length ? `, with ${extras.join(" and ")}` : "";
-  return `${title(request.model)} to ${plural(request.steps, "step")}${modulus}${more}`;
+  return `${title(problemOf(request).title)} to ${plural(request.steps, "step")}${modulus}${more}`;
 }

@@ -3,6 +3,7 @@
 import { hasToken } from "./api.js";
 import { cardWithActions, errorBox, h } from "./dom.js";
 import { copyButton } from "./export.js";
+import { problemOf } from "./problems.js";
 
 export const SERIES_FILE = "series.txt";
 
@@ -42,8 +43,8 @@ function commands(job) {
 
 function body({ kind, request }) {
   if (kind === "enumeration") {
-    const { model, steps, modulus, components, observable = null, confirm = false } = request;
-    return json({ model, steps, modulus, components, observable, confirm });
+    const { steps, modulus, components, observable = null, confirm = false } = request;
+    return json({ ...problemOf(request).fields, steps, modulus, components, observable, confirm });
   }
   if (isOfJob(request)) return json({ job: request.job, ...request.options });
   const options = { ...request.options, force: request.force ?? null };

@@ -1,0 +1,55 @@
+/* A family: the states that differ only in their pattern. It is an array, by pattern number. */
+#ifndef FAMILY_H
+#define FAMILY_H
+
+#include "signatures/catalogue.h"
+#include "signatures/tally.h"
+
+typedef struct {
+    uint32_t occupied; /* rows whose horizontal bond is cut; never the current site's row */
+    uint8_t content;   /* of the current site */
+    uint8_t ends_left;
+    uint8_t tally;
+    uint8_t bonds; /* the occupied rows and the strands in the site */
+} family_key;
+
+/* How many cut bonds lie above the site in this row. */
+static inline int bonds_above(family_key key, int row) {
+    return row > 0 ? __builtin_popcount(key.occupied & ((1u << row) - 1)) : 0;
+}
+
+/* Until an end is placed, the cut bonds fix how often each gap has been crossed, modulo 2, and so
+ * whether the vertical bonds laid are odd. */
+static inline int vertical_parity(const geometry *shape, family_key key, int row) {
+    uint32_t rows = key.occupied | (key.content == ONE_STRAND ? 1u << row : 0);
+    return __builtin_parity(rows & shape->odd_rows);
+}
+
+/* A closed route never places an end, so its states hold w^v as the power ⌊v/2⌋. */
+static inline int bonds_per_power(const geometry *shape) {
+    return shape->strip.closed ? 2 : 1;
+}
+
+static inline family_key mirror_image(const geometry *shape, family_key key) {
+    key.occupied = mirror_rows(shape, key.occupied);
+    key.tally = shape->strip.tallies.mirror[key.ends_left][key.tally];
+    return key;
+}
+
+static inline const pattern_list *patterns_of(const catalogue *book, family_key key) {
+    return &book->lists[key.bonds][key.ends_left];
+}
+
+/* The table from a family's members to its pattern list; NULL if it has them all. */
+static inline const edit_table *members_of(const catalogue *book, family_key key, int row) {
+    return key.content == TWO_STRANDS
+               ? &patterns_of(book, key)->tables[IN_ORDER][bonds_above(key, row)]
+               : NULL;
+}
+
+static inline uint32_t family_size(const catalogue *book, family_key key, int row) {
+    const edit_table *members = members_of(book, key, row);
+    return members ? members->size : patterns_of(book, key)->size;
+}
+
+#endif

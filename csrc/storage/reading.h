@@ -1,0 +1,37 @@
+/* A block at rest, and the readings of it that a group is made from. */
+#ifndef READING_H
+#define READING_H
+
+#include "storage/block.h"
+
+typedef struct block block;
+typedef struct bundle bundle;
+
+typedef struct reading {
+    struct reading *next;
+    block *source;
+} reading;
+
+struct block {
+    block_label label;
+    reading readings[2]; /* as it is, and as its mirror image */
+    bundle *owner;
+    uint64_t start; /* in its records */
+};
+
+/* The blocks of one group. */
+typedef struct {
+    reading *first;
+    uint64_t states; /* here and at every peer */
+    uint32_t number;
+} group_input;
+
+static inline const block_label *label_of(const reading *input) {
+    return &input->source->label;
+}
+
+static inline bool is_mirrored(const reading *input) {
+    return input != input->source->readings;
+}
+
+#endif

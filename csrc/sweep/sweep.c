@@ -1,0 +1,246 @@
+/* Every column has the same operator, so columns are not counted. States wait in a layer for the
+ * horizontal bonds behind them. Each layer is swept through one column and hands its states to
+ * later layers, which leaves a state with a short polynomial in w alone.
+ */
+#include "sweep/sweep.h"
+
+#include "sweep/crew.h"
+#include "sweep/progress.h"
+
+typedef struct {
+    tm_run *run;
+    geometry shape;
+    catalogue book;
+    column plan;
+    const vector_code *code;
+    crew team;
+    depot *store;
+    layer_index current;
+    int window;
+
+    pthread_mutex_t terms_lock;
+    tm_statistics resumed;                        /* the work of earlier runs */
+    double started_cpu_seconds, parallel_seconds; /* of this thread */
+} sweep;
+
+static int to_later_layer(const sweep *s, family_key key, track_range tracks,
+                          destination to[MOST_PARTS]) {
+    uint32_t occupied = key.occupied;
+    const geometry *shape = &s->shape;
+    if (!occupied) {
+        /* A route must start in the first column, to be flush with the left edge. */
+        to[0] = (destination){{.window = FINISHED}, tracks, 0, AS_IT_IS};
+        return key.tally != UNSTARTED;
+    }
+    layer_index next = s->current;
+    next.bottom_cap += (occupied & shape->bottom_cap_row) != 0;
+    next.other_bonds += __builtin_popcount(occupied & shape->charged_rows & ~shape->bottom_cap_row);
+    if (vertical_limit(shape, layer_charge(next)) < 0 || next.bottom_cap >= shape->bottom_caps) {
+        return 0;
+    }
+    /* A shorter top cap is the mirror image of a shorter bottom cap, and is never swept. */
+    place onward = {.layer = layer_number(shape, next)};
+    int growth = (occupied & shape->top_cap_row) != 0, count = 0;
+    int equal = next.bottom_cap - growth, first = tracks.first, end = first + tracks.count;
+    if (first <= equal && equal < end) {
+        /* With equal caps, keep the heavier-bottomed of two mirror images: a bottom cap that has
+         * just caught up comes from a layer that was swept, and a top cap that has does not. */
+        family_key image = mirror_image(shape, key);
+        bool alone = image.tally == TM_NO_MIRROR || image.occupied == occupied;
+        int views = alone ? AS_IT_IS : AS_IT_IS | AS_MIRROR_IMAGE;
+        if (alone || occupied > image.occupied) {
+            to[count++] = (destination){onward, {(uint8_t)equal, 1}, growth, views};
+        }
+    }
+    first = first > equal ? first : equal + 1;
+    end -= end + growth > shape->strip.max_horizontal + 1;
+    if (first < end && band_of(first + growth) != band_of(end - 1 + growth)) {
+        to[count++] = (destination){onward, {(uint8_t)--end, 1}, growth, AS_IT_IS};
+    }
+    if (first < end) {
+        track_range longer = {(uint8_t)first, (uint8_t)(end - first)};
+        to[count++] = (destination){onward, longer, growth, AS_IT_IS};
+    }
+    return count;
+}
+
+static int route(void *context, family_key key, track_range tracks, destination to[MOST_PARTS]) {
+    const sweep *s = context;
+    if (s->window + 1 == s->plan.window_count) {
+        return to_later_layer(s, key, tracks, to);
+    }
+    to[0] = (destination){{.window = s->window + 1}, tracks, 0, AS_IT_IS};
+    return 1;
+}
+
+static tm_status collect_terms(sweep *s, family_key key, track_range tracks, int lowest_power,
+                               const planes *sums) {
+    ledger *so_far = &s->run->so_far;
+    int count = (int)sums->powers * tracks.count;
+    bool is_charged = !s->shape.strip.charge_shorter_cap;
+    size_t used = so_far->term_count * sizeof(tm_term);
+    if (!buffer_reserve(&so_far->terms, &s->run->memory, used + (size_t)count * sizeof(tm_term),
+                        used)) {
+        return TM_OUT_OF_MEMORY;
+    }
+    for (int i = 0; i < count; i++) {
+        static const uint8_t zero[TM_COUNT_BYTES];
+        int power = lowest_power + i / tracks.count, cap = tracks.first + i % tracks.count;
+        tm_term term = {.tally = key.tally,
+                        .top_cap = (uint8_t)cap,
+                        .bottom_cap = (uint8_t)s->current.bottom_cap,
+                        .h = (uint8_t)(s->current.other_bonds - (is_charged ? cap : 0)),
+                        .v = (uint8_t)(power * bonds_per_power(&s->shape))};
+        if (!digits_to_count(sums->words + i, sums->digits, plane_words(sums), s->plan.digit_bits,
+                             term.count)) {
+            return TM_OVERFLOW;
+        }
+        if (memcmp(term.count, zero, sizeof zero) != 0) {
+            ((tm_term *)so_far->terms.data)[so_far->term_count++] = term;
+        }
+    }
+    return TM_OK;
+}
+
+static tm_status finish(void *context, family_key key, track_range tracks, int lowest_power,
+                        const planes *sums) {
+    sweep *s = context;
+    pthread_mutex_lock(&s->terms_lock);
+    tm_status status = collect_terms(s, key, tracks, lowest_power, sums);
+    pthread_mutex_unlock(&s->terms_lock);
+    return status;
+}
+
+static void take_stock(sweep *s) {
+    tm_statistics *statistics = &s->run->so_far.statistics;
+    *statistics = s->resumed;
+    statistics->cpu_seconds += thread_cpu_seconds() - s->started_cpu_seconds;
+    crew_add_work(&s->team, statistics);
+}
+
+/* False once the run has failed. */
+static bool sweep_layer(sweep *s, int number, progress *meter) {
+    ledger *so_far = &s->run->so_far;
+    s->current = layer_numbered(&s->shape, number);
+    window w = {.steps = s->plan.steps,
+                .digit_bits = s->plan.digit_bits,
+                .bottom_cap = s->current.bottom_cap,
+                .horizontal_room = horizontal_room(&s->shape, layer_charge(s->current)),
+                .store = s->store,
+                .route = route,
+                .finish = finish,
+                .context = s};
+    for (int laid = 0; laid <= s->shape.rows; laid++) {
+        w.limit[laid] = vertical_limit(&s->shape, layer_charge(s->current) + laid);
+    }
+    for (s->window = 0; s->window < s->plan.window_count && w.limit[0] >= 0; s->window++) {
+        consignment groups;
+        if (!depot_take(s->store, (place){number, s->window}, so_far->statistics.state_visits,
+                        &groups)) {
+            return false;
+        }
+        if (groups.is_empty) {
+            break;
+        }
+        w.plan = s->plan.windows[s->window];
+        double started = thread_cpu_seconds();
+        sweep_window(&s->team, &w, &groups);
+        s->parallel_seconds += thread_cpu_seconds() - started;
+        depot_finish(s->store);
+        take_stock(s);
+        double part = (s->window + 1.0) / s->plan.window_count;
+        if (!has_failed(&s->run->state.status)) {
+            atomic_store(&s->run->state.progress, progress_at(meter, number, part));
+        }
+    }
+    so_far->next_layer = number + 1;
+    return s->window == 0 || depot_between_layers(s->store, so_far);
+}
+
+/* The polynomial 1, written out to the last power as every polynomial is. */
+static void plant_start(sweep *s) {
+    family_key key = {.ends_left = s->shape.strip.closed ? 0 : 2, .tally = UNSTARTED};
+    uint8_t powers = (uint8_t)(vertical_limit(&s->shape, 0) / bonds_per_power(&s->shape) + 1);
+    uint64_t one[TM_MAX_BONDS + OCTET] = {1};
+    struct __attribute__((packed)) {
+        family_header family;
+        uint8_t powers, lowest_power, plane[sizeof one];
+    } start = {{key, {0, 1}, 1, powers}, powers, 0, {0}};
+    const uint8_t *end = s->code->squeeze(one, (powers + OCTET - 1u) / OCTET, start.plane);
+    block_label label = {.tracks = {0, 1},
+                         .digits = 1,
+                         .views = AS_IT_IS,
+                         .states = 1,
+                         .powers = powers,
+                         .bytes = (uint64_t)(end - (const uint8_t *)&start)};
+    depot_put(s->store, (place){0}, &label, 1, (const uint8_t *)&start);
+}
+
+static void sweep_layers(sweep *s) {
+    tm_run *run = s->run;
+    progress meter = progress_start(&s->shape);
+    int first = run->so_far.next_layer;
+    s->resumed = run->so_far.statistics;
+    atomic_store(&run->state.progress, progress_at(&meter, first, 0));
+    atomic_store(&run->state.resumed_at, progress_at(&meter, first, 0));
+    if (first == 0 && run->resources.peers.rank == 0) {
+        plant_start(s);
+    }
+    double started = thread_cpu_seconds();
+    for (int number = first; number < layer_count(&s->shape) && sweep_layer(s, number, &meter);) {
+        number++;
+    }
+    take_stock(s);
+    run->so_far.statistics.serial_seconds = thread_cpu_seconds() - started - s->parallel_seconds;
+}
+
+static void prepare(sweep *s, tm_run *run, uint64_t all_threads) {
+    atomic_int *status = &run->state.status;
+    memset(s, 0, sizeof *s);
+    s->run = run;
+    s->started_cpu_seconds = thread_cpu_seconds();
+    pthread_mutex_init(&s->terms_lock, NULL);
+    geometry_init(&s->shape, &run->strip);
+    s->code = vector_code_for(run->resources.isa);
+    group blank = {.shape = &s->shape,
+                   .book = &s->book,
+                   .code = s->code,
+                   .memory = &run->memory,
+                   .status = status};
+    if (!crew_start(&s->team, &blank, run->resources.threads)) {
+        record_failure(status, TM_OUT_OF_MEMORY);
+    }
+    catalogue_build(&s->book, &s->shape, model_for(&run->strip), &s->team.threads, &run->memory,
+                    status);
+    record_failure(status, column_plan(&s->plan, &s->shape, &s->book, all_threads, &run->memory));
+}
+
+void sweep_strip(tm_run *run) {
+    const tm_peers *peers = &run->resources.peers;
+    uint64_t all_threads = (uint64_t)run->resources.threads;
+    if (peers->count > 1) {
+        peers->add_up(peers->context, &all_threads, 1);
+    }
+    depot_setting setting = {
+        .resources = &run->resources, .memory = &run->memory, .state = &run->state};
+    sweep *s = budget_allocate(&run->memory, sizeof *s);
+    if (!s) {
+        record_failure(&run->state.status, TM_OUT_OF_MEMORY);
+        depot_open(&setting, &run->so_far); /* only to tell any peers */
+        return;
+    }
+    prepare(s, run, all_threads);
+    setting.shape = &s->shape;
+    setting.book = &s->book;
+    setting.windows = s->plan.windows;
+    setting.window_count = s->plan.window_count;
+    if ((s->store = depot_open(&setting, &run->so_far))) {
+        sweep_layers(s);
+        depot_close(s->store, &run->so_far.statistics);
+    }
+    column_free(&s->plan, &run->memory);
+    catalogue_free(&s->book);
+    crew_stop(&s->team);
+    pthread_mutex_destroy(&s->terms_lock);
+    budget_release(&run->memory, s, sizeof *s);
+}

@@ -1,0 +1,102 @@
+"""Each self-check must be able to fail, so each is given a strip with one wrong count."""
+
+from functools import cache
+
+import pytest
+
+from tests.enumeration.terms import with_error
+from worker.enumeration import CheckFailed, Request, count_strip
+from worker.enumeration.algebra import assemble_plan, checks
+from worker.enumeration.planning import Plan
+from worker.enumeration.strips.strip import Kind, tally_number
+from worker.problems.observables import EndToEnd, Revisits
+
+PLAN = Plan(Request("trails", 31), widest=5)
+
+
+@cache
+def true_results(plan):
+    return {strip.key: count_strip(strip, threads=1, memory_bytes=2**28) for strip in plan.strips}
+
+
+def assemble_with_error(kind, width, place, error, plan=PLAN):
+    key = plan.strip(kind, width).key
+    damaged = true_results(plan) | {key: with_error(true_results(plan)[key], place, error)}
+    return assemble_plan(plan, damaged, lambda: None)
+
+
+@pytest.mark.parametrize(
+    ("check", "kind", "width", "place", "error"),
+    [
+        (checks.VANISHING, Kind.ALL, 3, (0, 0, 0, 15, 5), 8),
+        (checks.VANISHING, Kind.RIM, 3, (1, 0, 0, 10, 5), 8),
+        (checks.VANISHING, Kind.CAPPED, 3, (0, 4, 2, 6, 8), 8),
+        (checks.VANISHING, Kind.HANGING, 3, (1, 4, 0, 6, 5), 8),
+        (checks.OVERLAP, Kind.ALL, 5, (0, 0, 0, 9, 12), 8),
+        (checks.OVERLAP, Kind.CAPPED, 2, (0, 0, 0, 5, 7), 8),
+        (checks.VANISHING, Kind.LOOPS, 1, (0, 3, 0, 5, 4), 8),
+        (checks.SYMMETRY, Kind.ALL, 5, (0, 0, 0, 7, 15), 8),
+        (checks.OVERLAP, Kind.CAPPED, 3, (0, 1, 1, 4, 9), 8),
+        ("counts_are_4_mod_8", Kind.ALL, 5, (0, 0, 0, 16, 15), 1),
+    ],
+)
+def test_a_wrong_count_is_caught(check, kind, width, place, error):
+    with pytest.raises(CheckFailed, match=check):
+        assemble_with_error(kind, width, place, error)
+
+
+POLYGONS = Plan(Request("polygons", 40), widest=7)
+CLOSED_TRAILS = Plan(Request("closed_trails", 40), widest=7)
+DISTANCES = Plan(Request("walks", 23, observable="end_to_end"), widest=3)
+REVISITS = Plan(Request("trails", 23, observable="revisits"), widest=3)
+SQUARE, DEPTH = tally_number(0, EndToEnd.SQUARE), tally_number(1, EndToEnd.DEPTH)
+TWICE = tally_number(0, 2)
+
+
+@pytest.mark.parametrize(
+    ("plan", "check", "kind", "width", "place", "error"),
+    [
+        (POLYGONS, checks.VANISHING, Kind.ALL, 7, (0, 0, 0, 20, 12), 1),
+        (POLYGONS, checks.VANISHING, Kind.CAPPED, 2, (0, 3, 2, 9, 6), 1),
+        (POLYGONS, checks.OVERLAP, Kind.CAPPED, 2, (0, 3, 2, 9, 8), 1),
+        (POLYGONS, checks.SYMMETRY, Kind.ALL, 7, (0, 0, 0, 12, 20), 1),
+        (CLOSED_TRAILS, checks.OVERLAP, Kind.ALL, 7, (0, 0, 0, 20, 18), 1),
+        (CLOSED_TRAILS, checks.SYMMETRY, Kind.ALL, 7, (0, 0, 0, 12, 20), 1),
+        (DISTANCES, checks.VANISHING, Kind.ALL, 2, (DEPTH, 0, 0, 14, 3), 8),
+        (DISTANCES, checks.OVERLAP, Kind.CAPPED, 3, (SQUARE, 0, 0, 4, 9), 8),
+        (DISTANCES, checks.SYMMETRY, Kind.ALL, 3, (SQUARE, 0, 0, 7, 11), 8),
+        (DISTANCES, EndToEnd.check, Kind.ALL, 3, (SQUARE, 0, 0, 12, 11), 2),
+        (REVISITS, checks.VANISHING, Kind.ALL, 3, (TWICE, 0, 0, 14, 5), 8),
+        (REVISITS, checks.OVERLAP, Kind.CAPPED, 3, (TWICE, 0, 0, 4, 9), 8),
+        (REVISITS, checks.SYMMETRY, Kind.ALL, 3, (TWICE, 0, 0, 7, 11), 8),
+    ],
+)
+def test_closed_paths_and_observables_have_checks_of_their_own(
+    plan, check, kind, width, place, error
+):
+    assert check in assemble_with_error(kind, width, place, 0, plan).checks
+    with pytest.raises(CheckFailed, match=check):
+        assemble_with_error(kind, width, place, error, plan)
+
+
+def test_a_trail_under_the_wrong_number_of_revisits_is_caught():
+    key = REVISITS.strip(Kind.ALL, 3).key
+    result = true_results(REVISITS)[key]
+    moved = with_error(with_error(result, (TWICE, 0, 0, 12, 11), -1), (3, 0, 0, 12, 11), 1)
+    with pytest.raises(CheckFailed, match=Revisits.check):
+        assemble_plan(REVISITS, true_results(REVISITS) | {key: moved}, lambda: None)
+
+
+@pytest.mark.parametrize(
+    ("steps", "modulus", "widest", "expected"),
+    [
+        (23, None, 3, [checks.VANISHING, checks.OVERLAP, checks.SYMMETRY, "counts_are_4_mod_8"]),
+        (23, 12, 5, [checks.VANISHING, checks.SYMMETRY, "counts_are_4_mod_8"]),
+        (23, 6, 5, [checks.VANISHING, checks.SYMMETRY]),
+        (0, None, 0, []),
+    ],
+)
+def test_only_checks_that_could_fail_are_reported(
+    steps, modulus, widest, expected, enumerate_paths
+):
+    assert list(enumerate_paths("walks", steps, modulus, widest=widest).checks) == expected

@@ -1,0 +1,1 @@
+"""From the methods' many estimates to one value for each constant."""

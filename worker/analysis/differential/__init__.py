@@ -1,0 +1,1 @@
+"""Differential approximants, and all that is read from their equations."""

@@ -1,0 +1,1 @@
+"""The analysis of what was observed on the paths, beside their counts."""

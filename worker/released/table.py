@@ -1,0 +1,58 @@
+"""Where each released module and name is now. tests/architecture/released/ lists them all."""
+
+MOVED_MODULES = (
+    # The package that had them, the package that has them, and the modules.
+    ("app", "trailmill", "analysis_summary plots"),
+    ("app.cli", "trailmill", "progress wording"),
+    ("worker", "worker.jobs", "lanes"),
+    ("worker", "worker.scheduling", "celery_app node placement scheduler"),
+    ("worker", "worker.tasks", "assembling disk disputes execution heartbeat outcomes work"),
+    ("worker.analysis", "worker.analysis.basics", "estimate limits notation options precision"),
+    ("worker.analysis", "worker.analysis.basics", "progress series"),
+    ("worker.analysis", "worker.analysis.conclusions", "constants corrections headline rescaling"),
+    ("worker.analysis", "worker.analysis.differential", "approximants critical_point equation"),
+    ("worker.analysis", "worker.analysis.differential", "predictions roots singularities"),
+    ("worker.analysis", "worker.analysis.fits", "amplitudes ladder ratios tail trend"),
+    ("worker.analysis", "worker.analysis.observed", "distances revisits"),
+    ("worker.analysis", "worker.analysis.transforms", "adler_moshe_privman baker_hunter pade"),
+    ("worker.analysis", "worker.released", "profile_fit"),
+    ("worker.enumeration", "worker.enumeration.algebra", "checks"),
+    ("worker.enumeration", "worker.enumeration.planning", "calibration cost cost_model"),
+    ("worker.enumeration", "worker.enumeration.strips", "kernel strip"),
+    ("worker.enumeration", "worker.problems", "observables"),
+    ("worker.enumeration", "worker.released", "models"),
+)
+
+_MODELS = "worker.released.models"
+_SIZES = "MAX_CLOSED_STEPS MAX_CLOSED_WIDTH MAX_STEPS MAX_WIDTH most_steps steps_for_width"
+_STEPS = "worker.released.analysis_steps"
+
+MOVED_NAMES = (
+    # The module that had them, by its present name; the module that has them; and the names.
+    # `old=new` is one that was also renamed.
+    ("app.api.enumeration_body", _MODELS, "request_from"),
+    ("app.api.lookup", "app.api.fitting", "largest_machine"),
+    ("app.api.requests", "app.api.bodies", "MAX_LABEL_LENGTH"),
+    ("app.api.requests", "app.api.enumeration_body", "EnumerationBody describe"),
+    ("app.api.requests", _MODELS, "request_from"),
+    ("worker.analysis.conclusions.corrections", _STEPS, "Ladder fit_corrections"),
+    ("worker.analysis.conclusions.headline", _STEPS, "headline"),
+    (
+        "worker.analysis.conclusions.headline",
+        "worker.analysis.conclusions.constants",
+        "choose_constants",
+    ),
+    ("worker.analysis.fits.tail", "worker.analysis.fits.tail", "SHARES=END_FRACTIONS"),
+    ("worker.analysis.reading.text", _STEPS, "Cells"),
+    ("worker.enumeration", "worker.problems", "OBSERVABLES Model ObservableName"),
+    ("worker.enumeration", _MODELS, f"{_SIZES} ALL_MODELS MODELS require_observable series_title"),
+    ("worker.enumeration.algebra.checks", _MODELS, "RESIDUES"),
+    (
+        "worker.enumeration.planning.cost",
+        "worker.enumeration.planning.cost_model",
+        "estimate_strip",
+    ),
+    ("worker.enumeration.request", _MODELS, f"{_SIZES} MAX_COMPONENT_STEPS MODELS"),
+    ("worker.enumeration.request", _MODELS, "require_observable series_title"),
+    ("worker.tasks.work", "worker.tasks.analysing", "analysis_of analysis_work"),
+)

@@ -1,0 +1,1 @@
+"""Which task starts when, and where. Start reading at node.py."""

@@ -1,0 +1,181 @@
+"""Start a worker: a Celery pool, with the scheduler on the event loop of its main process."""
+
+import logging
+import os
+import secrets
+import signal
+import socket
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NoReturn
+
+import billiard
+import redis
+from celery import signals
+from celery.app import trace
+from celery.worker.consumer import Consumer
+from kombu.exceptions import OperationalError
+
+from worker import __version__
+from worker.analysis import TIME_LIMIT_SECONDS, method_digest
+from worker.commit import source_commit
+from worker.jobs.errors import StoreUnavailable
+from worker.jobs.lanes import openings, strip_memory
+from worker.jobs.model import Worker
+from worker.jobs.queue import TaskQueue, mailbox
+from worker.scheduling.celery_app import TASK_NAME, create_celery_app
+from worker.scheduling.scheduler import Scheduler
+from worker.settings import Settings
+from worker.tasks.disk import Caretaker, worker_machine
+
+log = logging.getLogger(__name__)
+
+_POLL_SECONDS = 0.05
+
+
+class Node:
+    def __init__(self, settings: Settings) -> None:
+        # Pool processes inherit these, which so describe the code that they run.
+        source_commit(), method_digest()
+        self._url = settings.store_url
+        self._worker = _describe(settings)
+        scratch = settings.scratch_space()
+        self._main_pid = os.getpid()
+        self._should_reconnect = False
+        # A pool process that ends a task wakes the scheduler, so the next starts without delay.
+        self._wake_reader, self._wake_writer = os.pipe()
+        os.set_blocking(self._wake_writer, False)
+        self._app = create_celery_app(
+            self._url, mailbox(self._worker), on_task_end=self._wake, scratch=scratch
+        )
+        self._scheduler = Scheduler(
+            self._worker,
+            TaskQueue(self._url),
+            send=self._send,
+            on_lost_message=self._distrust_connection,
+            lease_seconds=settings.lease_seconds,
+            analysis_seconds=settings.analysis_seconds or TIME_LIMIT_SECONDS,
+            caretaker=Caretaker(scratch) if scratch else None,
+        )
+
+    def run(self) -> NoReturn:
+        worker, schedule_on = self._worker, self._schedule_on
+
+        class SchedulingConsumer(_PatientConsumer):
+            def register_with_event_loop(self, hub: Any) -> None:
+                super().register_with_event_loop(hub)
+                schedule_on(hub)
+
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, lambda *_: self._exit(0))
+        # Only a fork inherits the task. Celery's setting leaves macOS at its default, spawn.
+        billiard.set_start_method("fork", force=True)
+        signals.setup_logging.connect(_keep_our_logging)
+        trace.setup_worker_optimizations(self._app, worker.name)
+        log.info(
+            "worker %s: cores=%d memory=%d disk=%d",
+            worker.name,
+            worker.cores,
+            worker.memory,
+            worker.disk,
+        )
+        self._app.WorkController(
+            hostname=f"trailmill@{worker.name}",
+            pool_cls="prefork",
+            concurrency=sum(opening.slots for opening in openings(worker).values()),
+            consumer_cls=SchedulingConsumer,
+            without_gossip=True,
+            without_heartbeat=True,
+            without_mingle=True,
+        ).start()
+        self._exit(1)
+
+    def _schedule_on(self, hub: Any) -> None:
+        """Called at each connection, so the worker claims only what it could receive."""
+        self._should_reconnect = False
+        hub.call_repeatedly(_POLL_SECONDS, self._poll)
+        hub.add_reader(self._wake_reader, self._on_wake)
+
+    def _poll(self) -> None:
+        if self._should_reconnect:
+            raise redis.ConnectionError("a message did not arrive")
+        self._step()
+
+    def _distrust_connection(self) -> None:
+        """After a power cut at the store's end, Celery would wait on a dead socket for ever."""
+        self._should_reconnect = True
+
+    def _wake(self) -> None:
+        with suppress(BlockingIOError):
+            os.write(self._wake_writer, b".")
+
+    def _on_wake(self) -> None:
+        os.read(self._wake_reader, 4096)
+        self._step()
+
+    def _step(self) -> None:
+        try:
+            self._scheduler.step()
+        except Exception:
+            # Ending the worker would end its strips too.
+            log.exception("the scheduler failed a step")
+            time.sleep(1)
+
+    def _send(self, token: str) -> None:
+        try:
+            self._app.send_task(TASK_NAME, [token])
+        except (OperationalError, redis.RedisError) as error:
+            raise StoreUnavailable(f"the store took no message: {error}") from error
+
+    def _exit(self, status: int) -> NoReturn:
+        """Celery would wait for running strips, which may take days: hand them back instead."""
+        if os.getpid() == self._main_pid:
+            for child in billiard.active_children():
+                if child.pid:
+                    os.kill(child.pid, signal.SIGKILL)
+            with suppress(StoreUnavailable):
+                TaskQueue(self._url).leave(self._worker)
+        os._exit(status)
+
+
+class _PatientConsumer(Consumer):
+    def ensure_connected(self, conn: Any) -> Any:
+        """Try twice a second for ever. Celery's own waits grow to half a minute."""
+
+        def report(error: Exception, _interval: float) -> None:
+            if not reported:
+                log.warning("waiting for the store: %s", error)
+                reported.append(error)
+
+        reported: list[Exception] = []
+        conn.ensure_connection(report, interval_start=0.5, interval_step=0, interval_max=0.5)
+        self.first_connection_attempt = False
+        return conn
+
+
+def _describe(settings: Settings) -> Worker:
+    machine = worker_machine(settings)
+    return Worker(
+        id=secrets.token_hex(8),
+        name=settings.worker_name or f"{socket.gethostname()}-{os.getpid()}",
+        machine=settings.machine or _machine_id(),
+        cores=machine.cores,
+        memory=machine.memory_bytes,
+        strip_memory=strip_memory(machine.memory_bytes),
+        version=__version__,
+        disk=machine.disk_bytes,
+        speed=machine.speed,
+    )
+
+
+def _machine_id() -> str:
+    """The boot id is the same in all containers on a Linux machine, unlike the host name."""
+    try:
+        return Path("/proc/sys/kernel/random/boot_id").read_text().strip()
+    except OSError:
+        return socket.gethostname()
+
+
+def _keep_our_logging(**_: object) -> None:
+    """Celery leaves logging alone if anything listens to its setup_logging signal."""
