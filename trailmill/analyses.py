@@ -97,4 +97,6 @@ def _sendable(name: str, value: Any) -> object:
     if name == "divide_by":
         return series_file(value, name)
     value = plain(value)
-    return ",".join(map(str, value)) if name == "ladder" and isinstance(value, list) else value
+    if name in ("ladder", "weight") and isinstance(value, list):
+        return "".join(f"{item}," for item in value)  # the last comma keeps a list of one a list
+    return value

@@ -19,10 +19,11 @@ def complete_openapi(app: FastAPI) -> None:
     defaults = Options().to_json()
     analysis = schemas["AnalysisBody"]
     analysis["properties"] |= {name: _option(default) for name, default in defaults.items()}
-    analysis["properties"]["ladder"] |= {
-        "type": ["array", "string", "null"],
-        "items": {"type": ["number", "string"]},
-    }
+    for name in ("ladder", "weight"):
+        analysis["properties"][name] |= {
+            "type": ["array", "number", "string", "null"],
+            "items": {"type": ["number", "string"]},
+        }
     analysis["additionalProperties"] = False
     file = {"type": "string", "format": "binary", "description": "a series file"}
     sources = ("job", "model", "series")
@@ -39,6 +40,8 @@ def _option(default: object) -> dict[str, Any]:
     description = "an analysis option; docs/analysis.md describes it"
     if isinstance(default, list):
         kind: dict[str, Any] = {"type": "array", "items": {"type": "integer"}}
+    elif isinstance(default, bool):
+        kind = {"type": "boolean"}
     else:
         kind = {"type": "integer" if isinstance(default, int) else ["number", "string", "null"]}
     return kind | {"default": default, "description": description}

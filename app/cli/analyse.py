@@ -41,7 +41,13 @@ from worker.errors import InvalidInput
 )
 @click.option("--nu", metavar="NU", help="Assume this ν, like 3/4, for the distance amplitude.")
 @click.option(
-    "--weight", metavar="T", help="Weigh each revisit by T, like 3 or 1/2; 0 gives walks, 1 trails."
+    "--weight",
+    metavar="T",
+    help="Weigh a table's c(n, m) by T^m, like 3 or 1/2. A list 1,2,3 or a range 1:4:1/4 scans λ.",
+)
+@click.option("--transition", is_flag=True, help="Locate the phase transition of a table.")
+@click.option(
+    "--extend", type=int, metavar="K", help="Give the ratio methods up to K predicted terms too."
 )
 @click.option(
     "--order",

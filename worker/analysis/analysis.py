@@ -106,7 +106,7 @@ def analyse(
     if options.ladder:
         result["ladder"] = attempt(ladder_fits, trend, options)
     if REVISITS in series.observed:
-        result[REVISITS] = attempt(revisit_moments, series, options.weight)
+        result[REVISITS] = attempt(revisit_moments, series, options.single_weight)
     Stage(on_progress, "done", 1, 1).report(1)
     return rescaled({name: _finite(section) for name, section in result.items()}, series)
 

@@ -37,6 +37,7 @@ from worker.enumeration import Enumeration
 from worker.errors import InvalidInput
 from worker.jobs.model import Submission, Work
 from worker.jobs.store import JobStore
+from worker.problems import OBSERVABLES, Problem, problem_named
 from worker.tasks.analysing import analysis_work
 
 router = APIRouter(tags=["jobs"])
@@ -138,7 +139,7 @@ async def _read_form(http: Request) -> tuple[dict[str, Any], dict[str, _Upload]]
 def _form_value(name: str, text: str) -> object:
     if name in _TEXT_IN_FORM:
         return text
-    if name == "force":
+    if name in ("force", "transition"):
         return _TRUTH_IN_FORM.get(text.lower(), text)
     if name == "orders" and not text.startswith("["):
         text = f"[{text}]"
@@ -182,12 +183,19 @@ async def _source(
     if body.job is not None:
         return await _counts_of_job(store, body.job)
     if body.model is not None:
-        where.setdefault("observable", None if options.weight is None else "revisits")
+        if options.needs_table and body.observable is None:
+            where["observable"] = _first_table(problem_named(body.model, **where))
         longest = await longest_series(store, body.model, **where)
         return longest, {"source": "longest"} | _counted(longest)
     if upload is not None:
         return upload.data, {"source": "file", "file": upload.name}
     return body.series or "", {"source": "series"}
+
+
+def _first_table(problem: Problem) -> str:
+    """If none suits the problem, the look-up says why."""
+    tables = [name for name, each in OBSERVABLES.items() if each.is_triangle]
+    return next((name for name in tables if OBSERVABLES[name].suits(problem)), tables[0])
 
 
 async def _counts_of_job(store: JobStore, job_id: str) -> tuple[Enumeration, dict[str, Any]]:

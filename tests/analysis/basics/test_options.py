@@ -17,6 +17,14 @@ def test_a_ladder_is_a_list_or_its_text(ladder):
     assert Options.from_json({"ladder": ladder}).ladder == (Fraction(11, 16), 1)
 
 
+@pytest.mark.parametrize(
+    "weight", ["1:2:1/2", "1 : 2.2 : 0.5", "2, 1,3/2", "1:2,1.5", [1, "3/2", 2]]
+)
+def test_several_weights_are_a_list_or_a_range(weight):
+    options = Options.from_json({"weight": weight})
+    assert (options.scanned_weights, options.single_weight) == ((1, Fraction(3, 2), 2), None)
+
+
 def test_lambda_is_the_reciprocal_of_x_c():
     assert Options.from_json({"lambda": "2.5"}).assumed_x_c == Fraction(2, 5)
 
@@ -26,6 +34,8 @@ def test_lambda_is_the_reciprocal_of_x_c():
     [
         {},
         {"ladder": "11/16, 1", "nu": 0.75},
+        {"weight": "0:4:1/3", "transition": True, "extend": 40},
+        {"weight": [2]},
         {"gamma": 0, "x_c": 0.379052277755162, "orders": [3, 2], "last_n": 31, "delta": None},
         {"gamma": "-3/2", "lambda": "1e-30", "delta": "100003/100019", "predict": 0},
         {"gamma": "0." + "1" * 39, "x_c": f"{3**80}/{2**130}"},
@@ -47,6 +57,12 @@ def test_options_survive_json(given):
         *[("orders", bad) for bad in ([], [4], [True], [1.0], "1", 2, [[1]])],
         *[("predict", bad) for bad in (-1, 51, 1.5, "3", False)],
         *[("ladder", bad) for bad in ("", [], "1,x", [0], [[1]], True, {}, "1," * 13, [1] * 13)],
+        *[
+            ("weight", bad)
+            for bad in ("1:", "2:1", "1:2:0", "1:2:1:1", "0:9:1e-30", ",", [], "1 2")
+        ],
+        *[("transition", bad) for bad in (1, "true")],
+        ("extend", 201),
         ("nu", -1),
         ("delta", 0),
         ("gama", 1),

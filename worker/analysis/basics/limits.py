@@ -1,7 +1,7 @@
 """How much input is accepted, and how the work is kept inside the time limit."""
 
 from worker.analysis.basics.options import Options
-from worker.analysis.basics.series import END_TO_END, REVISITS, Series
+from worker.analysis.basics.series import END_TO_END, Series
 from worker.errors import InvalidInput
 
 # A file may hold more than can be analysed, since `last_n` picks out its beginning.
@@ -27,25 +27,28 @@ _EARLIER_FRACTIONS = (0.5, 0.55, 0.6, 0.66, 0.72, 0.78, 0.84, 0.9)
 
 
 def analysed_part(series: Series, options: Options) -> Series:
-    """The series up to `last_n`, at the `weight`."""
-    for option, observable in (("weight", REVISITS), ("nu", END_TO_END)):
-        if getattr(options, option) is not None and observable not in series.observed:
-            raise InvalidInput(
-                f"{option} needs the observable {observable}: give a count that has it, as a job, "
-                "JSON or CSV, with no column or divide_by",
-                option,
-            )
-    used = series.up_to(options.last_n)
-    if options.weight is None:
+    """The series up to `last_n`, at the `weight` if there is just one."""
+    if options.needs_table and not series.table:
+        option = "transition" if options.transition else "weight"
+        raise _lacking(option, "the observable revisits, surface_contacts or another table")
+    if options.nu is not None and END_TO_END not in series.observed:
+        raise _lacking("nu", f"the observable {END_TO_END}")
+    used, weight = series.up_to(options.last_n), options.single_weight
+    if weight is None:
         return used
     if options.nu is not None:
         raise InvalidInput("give nu or weight, not both: the distances have no weights", "nu")
     if len(used) > MAX_TERMS:  # it will be refused, and its powers could take minutes
         return used
-    most_revisits = max(map(len, used.observed[REVISITS].values()), default=0)
-    if most_revisits * len(str(max(options.weight.as_integer_ratio()))) > MAX_FILE_DIGITS:
-        raise InvalidInput("weight has too many digits for so many revisits", "weight")
-    return used.weighted(options.weight)
+    longest_row = max(map(len, used.rows.values()), default=0)
+    if longest_row * len(str(max(weight.as_integer_ratio()))) > MAX_FILE_DIGITS:
+        raise InvalidInput("weight has too many digits for so wide a table", "weight")
+    return used.weighted(weight)
+
+
+def _lacking(option: str, needed: str) -> InvalidInput:
+    advice = "give a count that has it, as a job, JSON or CSV, with no column or divide_by"
+    return InvalidInput(f"{option} needs {needed}: {advice}", option)
 
 
 def require_analysable(series: Series, options: Options) -> None:

@@ -1,6 +1,7 @@
 """What the user assumes about a series, and how much of each method to run."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from decimal import Decimal, localcontext
 from fractions import Fraction
@@ -10,6 +11,7 @@ from worker.errors import InvalidInput
 
 ORDERS = (1, 2, 3)
 LONGEST_LADDER = 12
+MOST_WEIGHTS = 101
 
 # Bounded in every part, since Fraction("1e999999999") would take minutes.
 _NUMBER = re.compile(
@@ -30,6 +32,7 @@ _INTEGER_RANGES = {
     "alternating_terms": (0, 8),
     "predict": (0, 50),
     "last_n": (0, 1_000_000),
+    "extend": (0, 200),
 }
 
 
@@ -49,7 +52,9 @@ class Options:
     last_n: int | None = None
     ladder: tuple[Fraction, ...] | None = None
     nu: Fraction | None = None
-    weight: Fraction | None = None
+    weight: Fraction | tuple[Fraction, ...] | None = None  # several ask for a scan
+    transition: bool = False
+    extend: int = 0
 
     def __post_init__(self) -> None:
         for name, attribute in _ATTRIBUTES.items():
@@ -61,6 +66,19 @@ class Options:
     @property
     def assumed_x_c(self) -> Fraction | None:
         return self.x_c if self.lambda_ is None else 1 / self.lambda_
+
+    @property
+    def single_weight(self) -> Fraction | None:
+        """The weight of the series that every method analyses. Beside a scan it has none."""
+        return None if isinstance(self.weight, tuple) else self.weight
+
+    @property
+    def scanned_weights(self) -> tuple[Fraction, ...]:
+        return self.weight if isinstance(self.weight, tuple) else ()
+
+    @property
+    def needs_table(self) -> bool:
+        return self.weight is not None or self.transition
 
     @classmethod
     def from_json(cls, given: object) -> "Options":
@@ -84,6 +102,12 @@ _ATTRIBUTES = {field.name.removesuffix("_"): field.name for field in fields(Opti
 def _validated(name: str, value: object) -> object:
     if name == "ladder":
         return _ladder(value)
+    if name == "weight":
+        return _weight(value)
+    if name == "transition":
+        if type(value) is not bool:
+            raise InvalidInput("transition must be true or false", name)
+        return value
     if name in _NUMBER_RANGES:
         return _number(name, value)
     if name in _INTEGER_RANGES:
@@ -101,17 +125,50 @@ def _validated(name: str, value: object) -> object:
 
 
 def _ladder(value: object) -> tuple[Fraction, ...]:
+    items = _listed("ladder", value, LONGEST_LADDER, "exponents, such as 11/16, 1, 11/8")
+    return tuple(sorted({_number("ladder", exponent) for exponent in items}))
+
+
+def _weight(value: object) -> Fraction | tuple[Fraction, ...]:
+    """One number, or a list of numbers and ranges."""
+    is_text_of_list = isinstance(value, str) and re.search("[,:]", value)
+    if not (is_text_of_list or isinstance(value, list | tuple)):
+        return _number("weight", value)
+    if isinstance(value, str):
+        value = ":".join(part.strip() for part in value.split(":"))
+    items = _listed("weight", value, MOST_WEIGHTS, "weights, such as 1,2,3 or 1:4:1/4")
+    weights = {weight for item in items for weight in _weights_in(item)}
+    _require_few_weights(len(weights))
+    return tuple(sorted(weights))
+
+
+def _weights_in(item: object) -> list[Fraction]:
+    """A range is first:last:step, and includes `last` if a step lands on it."""
+    if not isinstance(item, str) or ":" not in item:
+        return [_number("weight", item)]
+    first, last, step, *more = [*(_number("weight", part) for part in item.split(":", 3)), 1]
+    if len(more) > 1 or not step or last < first:
+        raise InvalidInput(
+            "a range of weights is first:last:step, rising, such as 1:4:1/4", "weight"
+        )
+    _require_few_weights(count := (last - first) // step + 1)
+    return [_number("weight", first + k * step) for k in range(count)]
+
+
+def _require_few_weights(count: int) -> None:
+    if count > MOST_WEIGHTS:
+        raise InvalidInput(f"a scan has at most {MOST_WEIGHTS} weights, not {count}", "weight")
+
+
+def _listed(name: str, value: object, most: int, what: str) -> Sequence[object]:
     """A list, or the text of one as a flag or a form gives it: "11/16, 1, 11/8"."""
     if isinstance(value, str):
-        value = value.replace(",", " ").split(maxsplit=LONGEST_LADDER)
+        value = value.replace(",", " ").split(maxsplit=most)
     elif isinstance(value, int | float | Fraction):
         value = [value]
-    if not isinstance(value, list | tuple) or not 1 <= len(value) <= LONGEST_LADDER:
-        raise InvalidInput(
-            f"ladder must be a list of 1 to {LONGEST_LADDER} exponents, such as 11/16, 1, 11/8",
-            "ladder",
-        )
-    return tuple(sorted({_number("ladder", exponent) for exponent in value}))
+    if not isinstance(value, list | tuple) or not 1 <= len(value) <= most:
+        raise InvalidInput(f"{name} must be a list of 1 to {most} {what}", name)
+    return value
 
 
 def _number(name: str, value: object) -> Fraction:

@@ -1,6 +1,6 @@
 """A series, in the one form that every method works on."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from math import ceil, gcd, lcm, log10
@@ -95,12 +95,21 @@ class Series:
         }
         return replace(self, observed=kept)
 
+    @property
+    def table(self) -> str | None:
+        """The name of the observable that splits the counts by a number m, as c(n, m)."""
+        return table_among(self.observed)
+
+    @property
+    def rows(self) -> Mapping[int, tuple[int, ...]]:
+        return self.observed.get(self.table or "", {})
+
     def weighted(self, weight: Fraction) -> "Series":
-        """Σ_m c(n, m) t^m, from the revisits. The distances were not summed with these weights."""
-        rows = self.observed[REVISITS]
+        """Σ_m c(n, m) t^m, from the table. The distances were not summed with these weights."""
+        rows = self.rows
         ns = range(min(rows, default=0), max(rows, default=0) + 1)
         sums = [sum(count * weight**m for m, count in enumerate(rows.get(n, ()))) for n in ns]
-        return Series.from_counts(sums, ns.start).observing({REVISITS: rows})
+        return Series.from_counts(sums, ns.start).observing({self.table or REVISITS: rows})
 
     def to_json(self) -> dict[str, Any]:
         is_extended = self.fractions or self.observed
@@ -130,6 +139,10 @@ class Series:
         }
         values = [Fraction(term) for term in stored["terms"]]
         return cls._of(stored["first_n"], stored["step"], values).observing(observed)
+
+
+def table_among(observables: Iterable[str]) -> str | None:
+    return next((name for name in observables if name != END_TO_END), None)
 
 
 def _common_denominator(values: Sequence[Fraction]) -> int | None:
