@@ -10,6 +10,8 @@ try:
 except ImportError as error:  # A worker.py on PYTHONPATH hides ours.
     raise SystemExit(f"Error: {error}") from None
 
+from app.cli import output
+
 # The command `name` is the click command of that name in app/cli/name.py.
 COMMANDS = (
     "serve",
@@ -42,10 +44,21 @@ class _Commands(click.Group):
         command: click.Command = getattr(import_module(f"app.cli.{name}"), name)
         return command
 
+    def main(self, *args: Any, **kwargs: Any) -> Any:
+        with output.guarded_streams():
+            try:
+                return super().main(*args, **kwargs)
+            except output.OutputFailed as error:  # Of --help or --version, which precede `invoke`.
+                click.echo(f"Error: {error}", err=True)
+                raise SystemExit(1) from None
+
     def invoke(self, ctx: click.Context) -> Any:
         """Our own errors become one line. Bad input exits with 2, as click's usage errors do."""
         try:
-            return super().invoke(ctx)
+            try:
+                return super().invoke(ctx)
+            finally:
+                output.settle_standard_output()
         except TrailmillError as error:
             click.echo(f"Error: {error}", err=True)
             ctx.exit(2 if isinstance(error, InvalidInput) else 1)

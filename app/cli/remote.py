@@ -5,11 +5,13 @@ import json
 import shlex
 import sys
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import click
 
 from app.cli.client import DEFAULT_SERVER, Client, Json, Refused
+from app.cli.output import deliver
 from trailmill.analysis_summary import summarise
 from trailmill.waiting import UNFINISHED, follow, refuse_failure
 from trailmill.wording import dispute
@@ -60,9 +62,10 @@ def for_each_job(job_ids: tuple[str, ...], act: Callable[[str], str]) -> None:
     sys.exit(int(refused))
 
 
-def await_end(client: Client, job: Json, form: str | None) -> Json:
+def await_end(client: Client, job: Json, form: str | None, output: Path | None = None) -> Json:
     """The job once it has ended. Giving up, or Ctrl-C, leaves it running."""
     flags = ["--wait", "--format", form] if form else ["--wait"]
+    flags += ["--output", str(output)] if output else []
     resume = command_line(client, "result", job["id"], *flags)
     try:
         return follow(client, job, resume)
@@ -73,7 +76,7 @@ def await_end(client: Client, job: Json, form: str | None) -> Json:
         sys.exit(130)
 
 
-def print_result(client: Client, job: Json, form: str | None) -> None:
+def print_result(client: Client, job: Json, form: str | None, output: Path | None = None) -> None:
     if job["status"] in UNFINISHED:
         wait = command_line(client, "result", job["id"], "--wait")
         raise Refused(f"job {job['id']} is still {job['status']}; wait for it with: {wait}")
@@ -82,10 +85,8 @@ def print_result(client: Client, job: Json, form: str | None) -> None:
         click.echo(f"Warning: {warning}", err=True)
 
     if job["kind"] == "analysis" and form is None:
-        click.echo(summarise(client.result_json(job)), nl=False)
+        deliver(summarise(client.result_json(job)), output)
         return
     form = form or ("json" if job["request"].get("components") else "bfile")
     reply = client.result(job["id"], form)
-    click.echo(
-        json.dumps(reply.json(), indent=2) + "\n" if form == "json" else reply.text, nl=False
-    )
+    deliver(json.dumps(reply.json(), indent=2) + "\n" if form == "json" else reply.text, output)

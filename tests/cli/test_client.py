@@ -55,6 +55,19 @@ def test_the_id_from_submit_serves_status_and_result(run):
     assert json.loads(run("status", job, "--format", "json").stdout)["id"] == job
 
 
+def test_output_is_tried_before_a_job_is_submitted_and_then_holds_the_result(server, run, tmp_path):
+    file, submit = tmp_path / "new" / "counts", ("submit", "trails", "--steps", 9, "--output")
+    before = server.get("/v1/jobs")["total"]
+    assert "No such file" in only_line(run(*submit, file, "--wait"), 2)
+    file.parent.mkdir()
+    assert "--output needs --wait" in only_line(run(*submit, file), 2)
+    assert server.get("/v1/jobs")["total"] == before
+    assert run(*submit, file, "--wait").stdout == ""
+    assert file.read_text() == to_bfile(TRAILS[:10])
+    run("result", server.get("/v1/jobs")["jobs"][0]["id"], "--format", "csv", "--output", file)
+    assert file.read_text() == to_csv(TRAILS[:10])
+
+
 def test_the_largest_modulus_and_components_arrive_exactly(run):
     done = run("submit", "trails", "--steps", 7, "--modulus", 2**64, "--components", "--wait")
     result = json.loads(done.stdout)
