@@ -1,6 +1,7 @@
 """Errors as RFC 9457 problem details."""
 
 import json
+import logging
 from collections.abc import Mapping
 from http import HTTPStatus
 from typing import Any
@@ -14,6 +15,8 @@ from starlette.routing import Match
 from worker.enumeration import TooLarge
 from worker.errors import InvalidInput, TrailmillError
 from worker.jobs.errors import NoSuchJob, QueueFull, StoreUnavailable
+
+log = logging.getLogger(__name__)
 
 MEDIA_TYPE = "application/problem+json"
 
@@ -81,7 +84,9 @@ def _as_problem(error: Exception, http: Request) -> Problem:
         case QueueFull():
             return Problem(429, str(error), {"Retry-After": "5"})
         case StoreUnavailable():
-            return Problem(503, f"try again shortly; {error}", {"Retry-After": "2"})
+            log.warning("%s %s: %s", http.method, http.url.path, error)
+            detail = f"try again shortly; the server's store {error.state}"
+            return Problem(503, detail, {"Retry-After": "2"})
         case RequestValidationError():
             first = error.errors()[0]
             field = str(first["loc"][-1])

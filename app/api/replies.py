@@ -24,6 +24,16 @@ class Links(BaseModel):
     result: str
     events: str
     cancel: str
+    confirm: str | None = Field(None, description="For an enumeration.")
+
+
+class Imported(BaseModel):
+    id: str
+    by: str
+    at: datetime
+    source: str
+    claimed_steps: int | None = Field(description="How far the file claims to be confirmed.")
+    checked_steps: int = Field(description="How far a fresh count agreed when it was imported.")
 
 
 class Job(BaseModel):
@@ -36,6 +46,8 @@ class Job(BaseModel):
     progress: Progress
     error: str | None
     disputed: str | None = Field(None, description="Why its counts are in doubt, if they are.")
+    cancelled_by: str | None = None
+    imported: Imported | None = Field(None, description="If it draws on an imported series.")
     created_at: datetime
     started_at: datetime | None
     finished_at: datetime | None
@@ -44,6 +56,7 @@ class Job(BaseModel):
     @classmethod
     def of(cls, job: stored.Job, root_path: str = "") -> "Job":
         path = f"{root_path}/v1/jobs/{job.id}"
+        imported = job.imported or job.request.get("imported")
         return cls(
             id=job.id,
             kind=job.kind,
@@ -54,11 +67,17 @@ class Job(BaseModel):
             progress=Progress(fraction=job.fraction, stage=job.stage, eta_seconds=job.eta_seconds),
             error=job.error,
             disputed=job.disputed,
+            cancelled_by=job.cancelled_by,
+            imported=Imported(**imported) if imported else None,
             created_at=job.created_at,
             started_at=job.started_at,
             finished_at=job.finished_at,
             links=Links(
-                self=path, result=f"{path}/result", events=f"{path}/events", cancel=f"{path}/cancel"
+                self=path,
+                result=f"{path}/result",
+                events=f"{path}/events",
+                cancel=f"{path}/cancel",
+                confirm=f"{path}/confirm" if job.kind == "enumeration" else None,
             ),
         )
 
@@ -126,6 +145,12 @@ class RunningTask(BaseModel):
     threads: int
     memory_bytes: int = Field(description="Reserved for it.")
     seconds: float = Field(description="Since it began.")
+    job_kind: JobKind | None = Field(
+        None, description="Null, as are the next, if the job has gone."
+    )
+    job_request: dict[str, Any] | None = None
+    job_label: str | None = None
+    job_owner: str | None = None
 
 
 class Worker(BaseModel):

@@ -1,14 +1,24 @@
 """The reply to a submission of either kind."""
 
 import logging
+from typing import Annotated
 
-from fastapi import Response
+from fastapi import Header, Response
 
 from app.api import replies
 from app.api.problems import documented
 from worker.jobs.model import Job, Status
 
 log = logging.getLogger(__name__)
+
+KeyParam = Annotated[
+    str | None,
+    Header(
+        alias="Idempotency-Key",
+        pattern="^[!-~]{1,128}$",
+        description="Any text of your own. Sent again with the same key, a request makes one job.",
+    ),
+]
 
 RESPONSES = {
     200: {"model": replies.Job, "description": "The answer was known, so the job has succeeded."},

@@ -78,10 +78,10 @@ def test_a_long_and_awkward_data_directory_keeps_its_socket_private(lab):
 
 def test_data_of_another_format_is_refused_and_left_alone(redis):
     client = redis_py.Redis.from_url(redis.url)
-    client.set("trailmill:format", 3)
+    client.set("trailmill:format", 4)
     run = trailmill("serve", "--port", free_port(), "--redis-url", redis.url)
     assert run.returncode == 1
-    assert "format version 3" in run.stderr
+    assert "format version 4" in run.stderr
     assert client.keys() == [b"trailmill:format"]
 
 
@@ -113,9 +113,9 @@ def test_data_of_format_version_1_opens(lab):
     assert server.counts(jobs["unfinished"]) == list(WALKS[:12])
     assert server.get("/v1/series/trails")["steps"] == 15
     assert server.submit({"model": "trails", "steps": 14})["status"] == "succeeded"
-    # Release 0.1 would misread what is written from now on, and this stops it from trying.
+    # An earlier release would misread what is written from now on, and this stops it from trying.
     store = redis_py.Redis(unix_socket_path=str((lab.data_dir / "store.sock").resolve()))
-    assert store.get("trailmill:format") == b"2"
+    assert store.get("trailmill:format") == b"3"
 
 
 def test_data_of_format_version_2_opens(lab):

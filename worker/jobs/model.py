@@ -8,7 +8,7 @@ from enum import StrEnum
 from itertools import combinations
 from typing import Any, Literal
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 Json = dict[str, Any]
 JobKind = Literal["enumeration", "analysis"]
@@ -92,6 +92,9 @@ class Submission:
     request: Json
     owner: str
     model: str | None
+    key: str | None = None  # The owner's submissions with one key are one job.
+    input: str | None = None  # As it was given, to be read apart from the job.
+    imported: Json | None = None
 
 
 @dataclass(frozen=True)
@@ -111,6 +114,8 @@ class Job:
     started_at: datetime | None
     finished_at: datetime | None
     disputed: str | None = None  # Why its result is in doubt.
+    cancelled_by: str | None = None
+    imported: Json | None = None  # The origin of the import that it draws on.
 
     @classmethod
     def from_record(cls, record: Mapping[str, str]) -> "Job":
@@ -142,6 +147,8 @@ class Job:
             started_at=utc(record["started"]) if "started" in record else None,
             finished_at=utc(record["finished"]) if "finished" in record else None,
             disputed=record.get("disputed"),
+            cancelled_by=record.get("cancelled_by"),
+            imported=json.loads(record["imported"]) if "imported" in record else None,
         )
 
 

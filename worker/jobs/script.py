@@ -27,6 +27,13 @@ _SOURCE = "\n".join(
 )
 # One immediate retry replaces a connection that went stale when the store restarted.
 _RETRY_ON = (redis.ConnectionError,)
+_REFUSALS = {
+    "OutOfMemory": "is full",
+    "OOM": "is full",
+    "MISCONF": "cannot write to its disk",
+    "ReadOnly": "is read-only",
+    "FORMAT": "belongs to a later release",
+}
 _ASYNC_CONNECTIONS = {
     redis.Connection: redis.asyncio.Connection,
     redis.SSLConnection: redis.asyncio.SSLConnection,
@@ -105,4 +112,11 @@ def _store_errors() -> Iterator[None]:
     except (redis.ConnectionError, redis.TimeoutError, OSError) as error:
         raise StoreUnavailable(f"the store is not answering: {error}") from error
     except redis.RedisError as error:
-        raise StoreUnavailable(f"the store refuses: {error}") from error
+        states = (state for start, state in _REFUSALS.items() if start in _code(error))
+        state = next(states, "refuses; the server's log says why")
+        raise StoreUnavailable(f"the store refuses: {error}", state) from error
+
+
+def _code(error: redis.RedisError) -> str:
+    """The client turns some of the store's codes into classes, and leaves others in the text."""
+    return f"{type(error).__name__} {error}"

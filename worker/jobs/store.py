@@ -1,9 +1,12 @@
 """The API's side of the store: submit, follow, cancel and delete jobs, and read results."""
 
+import hashlib
 import json
 import secrets
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
 
+from worker.errors import InvalidInput
 from worker.jobs.errors import NoSuchJob, QueueFull, StoreUnavailable
 from worker.jobs.model import (
     Cluster,
@@ -18,10 +21,12 @@ from worker.jobs.model import (
 )
 from worker.jobs.script import AsyncScript
 from worker.jobs.tokens import Token, digest
+from worker.problems.problem import DEFAULTS
 
 JOB_ID_PATTERN = "[0-9a-f]{16}"
 
 _DAY_MILLISECONDS = 86_400_000
+_SEARCH_BATCH = 1000
 
 
 @dataclass(frozen=True)
@@ -61,6 +66,7 @@ class JobStore:
             job=_new_job(submission, work.last.key) | predicted,
             parts=[asdict(task) for task in work.parts],
             last=asdict(work.last),
+            input=submission.input,
             max_unfinished=max_unfinished,
         )
         if "full" in reply:
@@ -68,16 +74,25 @@ class JobStore:
                 f"{submission.owner} already has {max_unfinished} unfinished jobs, which is the "
                 "limit; wait for one to end, or cancel one"
             )
-        return Job.from_record(reply["job"])
+        return _submitted(submission, reply["job"])
 
     async def submit_answered(self, submission: Submission, result_key: str) -> Job | None:
         """Store a job that a stored result answers. None if that has gone since it was found."""
-        reply = await self._call("submit", job=_new_job(submission, result_key), max_unfinished=0)
-        return None if "full" in reply else Job.from_record(reply["job"])
+        job = _new_job(submission, result_key)
+        reply = await self._call("submit", job=job, input=submission.input, max_unfinished=0)
+        return None if "full" in reply else _submitted(submission, reply["job"])
 
     async def job(self, job_id: str) -> Job | None:
         record = await self._call("job", id=job_id)
         return Job.from_record(record) if record else None
+
+    async def input(self, job: Job) -> str | None:
+        """`Submission.input`, if it had one."""
+        return await self._call("input", id=job.id) or None
+
+    async def jobs_by_id(self, ids: Iterable[str]) -> list[Job]:
+        """Those that still exist."""
+        return [Job.from_record(job) for job in await self._call("jobs_by_id", ids=list(ids))]
 
     async def jobs(
         self,
@@ -87,17 +102,37 @@ class JobStore:
         status: Status | None = None,
         model: str | None = None,
         owner: str | None = None,
+        **sought: str | None,
     ) -> Page:
-        """Newest first, starting below the sequence number `before`."""
-        reply = await self._call(
-            "jobs", limit=limit + 1, before=before, status=status, model=model, owner=owner
-        )
-        jobs = [Job.from_record(record) for record in reply["jobs"]]
-        return Page(jobs[:limit], reply["total"], more=len(jobs) > limit)
+        """Newest first, starting below the sequence number `before`.
 
-    async def cancel(self, job: Job) -> Job:
+        `sought` is the `kind`, a part of the `label`, or any other field of the request. No index
+        lists those, so a search reads every job that the other filters leave.
+        """
+        index = {"status": status, "model": model, "owner": owner}
+        if wanted := {field: value for field, value in sought.items() if value}:
+            found = await self._search(index, wanted)
+            ids = [job["id"] for job in found if before is None or job["sequence"] < before]
+            jobs, total = await self.jobs_by_id(ids[: limit + 1]), len(found)
+        else:
+            reply = await self._call("jobs", limit=limit + 1, before=before, **index)
+            jobs, total = [Job.from_record(record) for record in reply["jobs"]], reply["total"]
+        return Page(jobs[:limit], total, more=len(jobs) > limit)
+
+    async def _search(self, index: Mapping[str, object], wanted: Mapping[str, str]) -> list[Json]:
+        fields = ["model", *wanted.keys() - {"kind"}]
+        found: list[Json] = []
+        before = None
+        while batch := await self._call(
+            "outlines", limit=_SEARCH_BATCH, before=before, fields=fields, **index
+        ):
+            found += (job for job in batch if _matches(job, wanted))
+            before = batch[-1]["sequence"]
+        return found
+
+    async def cancel(self, job: Job, by: str | None = None) -> Job:
         """A job that has already ended is returned as it is."""
-        if not (record := await self._call("cancel", id=job.id)):
+        if not (record := await self._call("cancel", id=job.id, by=by)):
             raise NoSuchJob(job.id)
         return Job.from_record(record)
 
@@ -131,7 +166,7 @@ class JobStore:
         now = await self.job(job.id)
         if now is None or now.result_key == job.result_key:
             raise NoSuchJob(job.id)
-        raise StoreUnavailable(f"the result of job {job.id} has just been disputed")
+        raise StoreUnavailable(f"the result of job {job.id} has just moved", "was changing")
 
     async def result_at(self, key: str) -> Json | None:
         text = await self._call("result", key=key)
@@ -180,12 +215,34 @@ class JobStore:
         return Token.from_record(record) if record else None
 
 
+def _matches(outline: Json, wanted: Mapping[str, str]) -> bool:
+    job = DEFAULTS | outline if outline.get("model") else outline
+    label = (job.get("label") or "").casefold()
+    return all(
+        value.casefold() in label if field == "label" else job.get(field) == value
+        for field, value in wanted.items()
+    )
+
+
 def _new_job(submission: Submission, result_key: str) -> Json:
+    # The store takes an id once, so a key that fixes the id makes a repeat harmless.
+    seed = f"{submission.owner} {submission.key or secrets.token_hex()}"
     job = {
-        "id": secrets.token_hex(8),
+        "id": hashlib.sha256(seed.encode()).hexdigest()[:16],
         "kind": submission.kind,
         "request": json.dumps(submission.request),
         "owner": submission.owner,
         "result": result_key,
+        "model": submission.model,
+        "imported": submission.imported and json.dumps(submission.imported),
     }
-    return job | {"model": submission.model} if submission.model else job
+    return {field: value for field, value in job.items() if value}
+
+
+def _submitted(submission: Submission, record: Json) -> Job:
+    if record["request"] != json.dumps(submission.request):
+        raise InvalidInput(
+            f"this Idempotency-Key made job {record['id']}, of another request; use a new key",
+            "Idempotency-Key",
+        )
+    return Job.from_record(record)

@@ -35,6 +35,8 @@ class Observable:
     name: ClassVar[ObservableName | None] = None
     purpose: ClassVar[str] = ""
     """What it is and what it is for, in a few words."""
+    meaning: ClassVar[str] = ""
+    """What its table holds, as a sentence."""
     why_not: ClassVar[str] = ""
     """Why the problems that it does not suit cannot have it."""
     models: ClassVar[tuple[Model, ...]] = tuple(dict.fromkeys(each.model for each in PROBLEMS))
@@ -104,6 +106,8 @@ class Observable:
 
     is_triangle: ClassVar[bool] = False
     """Whether there is a row of values for each length, or just one."""
+    place: ClassVar[str] = ""
+    """The letter for a place in such a row."""
     check: ClassVar[str] = ""
     check_meaning: ClassVar[str] = ""
 
@@ -112,6 +116,10 @@ class Observable:
 
     def values(self, total: Weight) -> tuple[int, ...]:
         return ()
+
+    def total(self, count: int, values: Sequence[int]) -> Weight:
+        """The total that has this count and these values, for `faults` to check a saved result."""
+        return values if self.is_triangle else (count,)
 
     def faults(self, steps: int, total: Weight) -> Iterator[str]:
         """What the self-check named `check` finds wrong. Such totals are always exact."""
@@ -127,6 +135,7 @@ class EndToEnd(Observable):
 
     name = "end_to_end"
     purpose = "End-to-end distances, which give ν"
+    meaning = "The squared distance between the ends, summed over all paths of n steps."
     why_not = "a closed path has no ends"
 
     @staticmethod
@@ -205,6 +214,9 @@ class EndToEnd(Observable):
     def values(self, total: Weight) -> tuple[int, ...]:
         return (total[2] // 2,)
 
+    def total(self, count: int, values: Sequence[int]) -> Weight:
+        return count, 0, 2 * values[0]
+
     def faults(self, steps: int, total: Weight) -> Iterator[str]:
         """Bent paths come in eights, each with a squared distance as odd or even as its length."""
         bent_paths, their_distances = total[0] - 4, total[2] // 2 - 4 * steps**2
@@ -217,6 +229,7 @@ class Revisits(Observable):
 
     name = "revisits"
     purpose = "Revisits, which take a weight"
+    meaning = "The trails of n steps with m revisits, which have n + 1 − m distinct sites."
     why_not = "a walk or a polygon never revisits a site, and they are defined for open trails only"
 
     @staticmethod
@@ -244,6 +257,7 @@ class Revisits(Observable):
         return steps + 1 - sites
 
     is_triangle = True
+    place = "m"
     check = "revisiting_trails_come_in_eights"
     check_meaning = "Revisiting trails come in eights, as the lattice's symmetry demands"
 

@@ -5,13 +5,14 @@ from fastapi import APIRouter, Request, Response
 from app.api import replies, submission
 from app.api.access import CallerParam
 from app.api.bodies import documented_body, read_json, validated
-from app.api.context import ContextParam
+from app.api.context import Context, ContextParam
 from app.api.enumeration_body import EnumerationBody, describe
 from app.api.fitting import best_fit
-from app.api.lookup import first_count, stored_answer
+from app.api.lookup import find_job, first_count, stored_answer
 from app.api.problems import documented
 from worker.enumeration import estimate
-from worker.jobs.model import Submission
+from worker.errors import InvalidInput
+from worker.jobs.model import Job, Submission
 from worker.tasks.work import enumeration_work
 
 router = APIRouter(tags=["jobs"])
@@ -23,24 +24,51 @@ _WORKER_BYTES = 26 * 2**20
 
 @router.post("/jobs", status_code=202, responses=submission.RESPONSES, openapi_extra=_BODY)
 async def submit_enumeration(
-    http: Request, response: Response, context: ContextParam, caller: CallerParam
+    http: Request,
+    response: Response,
+    context: ContextParam,
+    caller: CallerParam,
+    key: submission.KeyParam = None,
 ) -> replies.Job:
     """Count paths. A request that fits no worker's memory and disk is refused with 422."""
     body = validated(EnumerationBody, await read_json(http))
+    job = await _submit(context, body, caller.name, key)
+    return submission.acknowledge(job, response, context.settings.root_path)
+
+
+@router.post(
+    "/jobs/{job_id}/confirm", status_code=202, responses=submission.RESPONSES | documented(404)
+)
+async def confirm_job(
+    job_id: str,
+    response: Response,
+    context: ContextParam,
+    caller: CallerParam,
+    key: submission.KeyParam = None,
+) -> replies.Job:
+    """Submit a job's request again, with its label and with `confirm`."""
+    first = await find_job(context.store, job_id)
+    if first.kind != "enumeration":
+        raise InvalidInput(f"job {first.id} is an analysis; only counts are confirmed", "job")
+    body = validated(EnumerationBody, first.request | {"width": None, "confirm": True})
+    job = await _submit(context, body, caller.name, key)
+    return submission.acknowledge(job, response, context.settings.root_path)
+
+
+async def _submit(context: Context, body: EnumerationBody, owner: str, key: str | None) -> Job:
     request = body.to_request(context.settings.max_steps)
     shown = describe(request) | {"label": body.label}
-    new = Submission("enumeration", shown, caller.name, request.model)
+    new = Submission("enumeration", shown, owner, request.model, key)
 
     result_key = await stored_answer(context.store, request)
-    job = await context.store.submit_answered(new, result_key) if result_key else None
-    if job is None:
-        first = await first_count(context.store, request)
-        machine, refusal = await best_fit(context, request, first.series if first else None)
-        if refusal:
-            raise refusal
-        work = enumeration_work(request, machine, first)
-        job = await context.store.submit(new, work, context.settings.max_jobs_per_owner)
-    return submission.acknowledge(job, response, context.settings.root_path)
+    if result_key and (job := await context.store.submit_answered(new, result_key)):
+        return job
+    first = await first_count(context.store, request)
+    machine, refusal = await best_fit(context, request, first.series if first else None)
+    if refusal:
+        raise refusal
+    work = enumeration_work(request, machine, first)
+    return await context.store.submit(new, work, context.settings.max_jobs_per_owner)
 
 
 @router.post("/estimates", responses=documented(400, 413, 422), openapi_extra=_BODY)

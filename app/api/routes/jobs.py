@@ -12,13 +12,14 @@ from fastapi.responses import StreamingResponse
 
 from app.api import replies
 from app.api.access import CallerParam, require_owner_or_admin
+from app.api.bodies import MAX_LABEL_LENGTH
 from app.api.context import Context, ContextParam
 from app.api.lookup import find_job
 from app.api.problems import Problem, documented
 from worker.jobs.errors import StoreUnavailable
-from worker.jobs.model import Job, Status
+from worker.jobs.model import Job, JobKind, Status
 from worker.jobs.tokens import NAME_PATTERN
-from worker.problems import Model
+from worker.problems import EnsembleName, LatticeName, Model, ObservableName
 
 log = logging.getLogger(__name__)
 router = APIRouter(tags=["jobs"])
@@ -63,10 +64,26 @@ async def list_jobs(
     before: Annotated[
         int | None, Query(ge=1, le=10**12, description="The cursor in a page's `next`.")
     ] = None,
+    kind: JobKind | None = None,
+    lattice: LatticeName | None = None,
+    ensemble: EnsembleName | None = None,
+    observable: ObservableName | None = None,
+    label: Annotated[
+        str | None, Query(max_length=MAX_LABEL_LENGTH, description="A part of it, in any case.")
+    ] = None,
 ) -> replies.JobPage:
     """Newest first."""
     page = await context.store.jobs(
-        limit=limit, before=before, status=status, model=model, owner=owner
+        limit=limit,
+        before=before,
+        status=status,
+        model=model,
+        owner=owner,
+        kind=kind,
+        lattice=lattice,
+        ensemble=ensemble,
+        observable=observable,
+        label=label,
     )
     following = None
     if page.more:
@@ -93,7 +110,7 @@ async def cancel_job(job_id: str, context: ContextParam, caller: CallerParam) ->
     """Stop a job. Work that it shares with other jobs goes on for them."""
     job = await find_job(context.store, job_id)
     require_owner_or_admin(caller, job, "cancel")
-    job = await context.store.cancel(job)
+    job = await context.store.cancel(job, caller.name)
     if job.status is not Status.CANCELLED:
         raise Problem(409, f"job {job.id} has already {job.status}", job_status=job.status)
     log.info("job=%s cancelled by=%s", job.id, caller.name)

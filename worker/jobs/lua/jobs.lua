@@ -163,6 +163,7 @@ function operations.submit(args)
   job.format, job.status, job.created, job.done, job.fraction = FORMAT, 'queued', now, 0, 0
   stamp_format()
   write_hash(name, job)
+  if args.input then call('SET', key('job', job.id, 'input'), args.input) end
   for _, status in ipairs({'*', 'queued'}) do
     for _, index in ipairs(indexes(job, status)) do call('ZADD', index, job.sequence, job.id) end
   end
@@ -179,7 +180,10 @@ end
 
 function operations.cancel(args)
   local status = call('HGET', key('job', args.id), 'status')
-  if status == 'queued' or status == 'running' then end_job(args.id, 'cancelled') end
+  if status == 'queued' or status == 'running' then
+    end_job(args.id, 'cancelled')
+    if args.by then call('HSET', key('job', args.id), 'cancelled_by', args.by) end
+  end
   return read_hash(key('job', args.id))
 end
 
@@ -187,13 +191,37 @@ function operations.job(args)
   return show_job(args.id)
 end
 
-function operations.jobs(args)
+function operations.input(args)
+  return call('GET', key('job', args.id, 'input'))
+end
+
+local function newest(args)
   local index = key('jobs', args.status or '*', args.model or '*', args.owner or '*')
   local from = args.before and '(' .. args.before or '+inf'
-  local jobs = call('ZREVRANGEBYSCORE', index, from, '-inf', 'LIMIT', 0, args.limit)
-  local workers = ready_workers()
-  for i, id in ipairs(jobs) do jobs[i] = show_job(id, workers) end
-  return {jobs = jobs, total = call('ZCARD', index)}
+  return call('ZREVRANGEBYSCORE', index, from, '-inf', 'LIMIT', 0, args.limit), index
+end
+
+function operations.jobs_by_id(args)
+  local workers, jobs = ready_workers(), {}
+  for _, id in ipairs(args.ids) do jobs[#jobs + 1] = show_job(id, workers) end
+  return jobs
+end
+
+function operations.jobs(args)
+  local ids, index = newest(args)
+  return {jobs = operations.jobs_by_id({ids = ids}), total = call('ZCARD', index)}
+end
+
+-- For a search by what no index lists: each job's id, sequence, kind and some of its request.
+function operations.outlines(args)
+  local outlines = newest(args)
+  for i, id in ipairs(outlines) do
+    local sequence, kind, text = unpack(call('HMGET', key('job', id), 'sequence', 'kind', 'request'))
+    local readable, request = pcall(cjson.decode, text)
+    outlines[i] = {id = id, sequence = tonumber(sequence), kind = kind}
+    for _, field in ipairs(readable and args.fields or {}) do outlines[i][field] = request[field] end
+  end
+  return outlines
 end
 
 function operations.has_result(args)

@@ -3,6 +3,7 @@
 --   format                          version of the stored data
 --   sequence                        number of the newest job
 --   job:ID                          hash: the job
+--   job:ID:input                    what an analysis was given, as it was given
 --   job:ID:last                     JSON: the task to run when the job's other tasks are done
 --   job:ID:tasks                    set: keys of the tasks that an unfinished job uses
 --   jobs:STATUS:MODEL:OWNER         sorted set of ids by sequence; any of the three may be *
@@ -86,8 +87,9 @@ local function stamp_format()
   call('SET', key('last-used-since'), now, 'NX')
 end
 
--- Format 2 only adds fields, which have defaults. So its stamp is the whole of the migration.
-if stored_format and stored_format ~= FORMAT and stored_format ~= '1' then
+-- Formats 2 and 3 only add keys, and fields that have defaults. So the stamp is the whole migration.
+local READABLE = {['1'] = true, ['2'] = true, [FORMAT] = true}
+if stored_format and not READABLE[stored_format] then
   return redis.error_reply('FORMAT its data has format version ' .. stored_format ..
     ', and this release of trailmill reads versions 1 to ' .. FORMAT)
 end

@@ -38,7 +38,7 @@ end
 
 -- Returns the bytes of text that go with the job.
 local function remove_job(job, cutoff, dry_run)
-  local bytes = 0
+  local bytes = call('STRLEN', key('job', job.id, 'input'))
   for field, value in pairs(job) do bytes = bytes + #field + #value end
   if is_last_holder(job, cutoff) and is_expendable(job.result) then
     bytes = bytes + call('STRLEN', key('result', job.result))
@@ -49,7 +49,7 @@ local function remove_job(job, cutoff, dry_run)
       for _, index in ipairs(indexes(job, status)) do call('ZREM', index, job.id) end
     end
     call('ZREM', key('result', job.result, 'holders'), job.id)
-    call('DEL', key('job', job.id))
+    call('DEL', key('job', job.id), key('job', job.id, 'input'))
   end
   return bytes
 end
