@@ -6,10 +6,9 @@ from dataclasses import replace
 from itertools import islice, zip_longest
 
 from worker.analysis.basics.limits import MAX_FILE_TERMS
-from worker.analysis.basics.series import REVISITS
 from worker.analysis.reading.columns import Column, with_n
-from worker.analysis.reading.observed import chosen_terms
-from worker.analysis.reading.report import Report
+from worker.analysis.reading.observed import TABLES, chosen_terms
+from worker.analysis.reading.report import Report, shortened
 from worker.analysis.reading.selection import Selection
 from worker.analysis.reading.term import (
     Cell,
@@ -21,7 +20,7 @@ from worker.analysis.reading.term import (
 )
 
 _MAX_VALUES = 4 * MAX_FILE_TERMS
-_MOST_REVISITS = 200
+_WIDEST_TABLE = 200
 
 
 def is_json_object(text: str) -> bool:
@@ -62,7 +61,10 @@ def json_terms(
         raise too_many_terms()
 
     columns = [Column(name, _located(text, name, values)) for name, values in lists.items()]
-    columns += _triangle_columns(text, result.get(REVISITS))
+    for name, rows in result.items():
+        columns += _triangle_columns(text, name, rows)
+        if len(columns) > 2 * _WIDEST_TABLE:
+            raise too_many_terms()
     if "n" in lists:
         columns = with_n(columns)
     elif "steps" in result:  # a result's lists begin at n = 0
@@ -73,17 +75,23 @@ def json_terms(
     return chosen_terms(columns, selection, report, trusted)
 
 
-def _triangle_columns(text: str, rows: object) -> list[Column]:
+def _triangle_columns(text: str, name: str, rows: object) -> list[Column]:
     if not isinstance(rows, list) or not all(isinstance(row, list) for row in rows):
         return []
     longest = max(map(len, rows), default=0)
-    if longest > _MOST_REVISITS or len(rows) * longest > _MAX_VALUES:
-        raise too_many_terms()
-    if not all(isinstance(value, str) for row in rows for value in row):
-        raise refusal(f"each row of `{REVISITS}` must be a list of integers")
-    cells = iter(_located(text, REVISITS, [value for row in rows for value in row]))
+    if longest > _WIDEST_TABLE or len(rows) * longest > _MAX_VALUES:
+        raise refusal(
+            f"`{shortened(name)}` is too large: a table may have {_WIDEST_TABLE} columns and "
+            f"{_MAX_VALUES:,} values"
+        )
+    values = [value for row in rows for value in row]
+    if not all(isinstance(value, str) for value in values):
+        if name in TABLES:
+            raise refusal(f"each row of `{name}` must be a list of integers")
+        return []
+    cells = iter(_located(text, name, values) if values else ())
     columns = zip_longest(*(list(islice(cells, len(row))) for row in rows), fillvalue=Cell(1, "0"))
-    return [Column(f"{REVISITS}_{m}", column) for m, column in enumerate(columns)]
+    return [Column(f"{name}_{m}", column) for m, column in enumerate(columns)]
 
 
 def _located(text: str, name: str, values: list[str]) -> list[Cell]:

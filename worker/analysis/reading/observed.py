@@ -1,21 +1,29 @@
-"""What a count's JSON or CSV holds beside the counts: `end_to_end`, or `revisits_0` and so on."""
+"""What a count's JSON or CSV holds beside the counts: `end_to_end`, or a table.
+
+A table splits each count by a number m, in columns such as `revisits_0`, `revisits_1` and so on.
+"""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import count, takewhile
+from operator import eq
 
-from worker.analysis.basics.series import END_TO_END, REVISITS, Series
+from worker.analysis.basics.limits import MAX_DIGITS, MAX_TERMS
+from worker.analysis.basics.series import END_TO_END, Series
+from worker.analysis.reading.cells import ungrouped
 from worker.analysis.reading.columns import Column, choose, terms_of
 from worker.analysis.reading.plausibility import require_plausible
-from worker.analysis.reading.report import Report
+from worker.analysis.reading.report import Report, shortened
 from worker.analysis.reading.selection import Selection
 from worker.analysis.reading.term import Term, refusal
 from worker.errors import InvalidInput
+from worker.problems import OBSERVABLES
 
-_MEANINGS = {
-    END_TO_END: "the sum over all paths of the squared distance between their ends",
-    REVISITS: "the counts by the number m of revisits",
+TABLES = {"surface_contacts", "end_height"} | {
+    name for name, observable in OBSERVABLES.items() if observable.is_triangle
 }
+# The name becomes a section of the result, so it is never a user's text.
+_OWN_TABLE = "table"
 
 
 def chosen_terms(
@@ -28,24 +36,48 @@ def chosen_terms(
     for name, group in observed.items():
         try:
             rows = _rows(name, group, selection, trusted)
-            if name == REVISITS:
+            if name != END_TO_END:
                 _require_sums(terms, rows)
         except InvalidInput as error:
             advice = "to analyse the counts alone, choose them with column (--column)"
             raise refusal(f"{name}: {error}; {advice}") from None
         terms = [term.observing(name, rows.get(term.n, ())) for term in terms]
-        report.notes.append(f"Also read: {name}, as {_MEANINGS[name]}.")
+        meaning = (
+            "the sum over all paths of the squared distance between their ends"
+            if name == END_TO_END
+            else f"the counts by m, from {shortened(group[0].name)} to {shortened(group[-1].name)}"
+        )
+        report.notes.append(f"Also read: {name}, as {meaning}.")
     return terms
 
 
 def _observed_columns(columns: list[Column]) -> dict[str, list[Column]]:
-    """None in a table that has nothing else, where they are the series."""
+    """The distances and the first table. None in a file that has nothing else."""
     exact = {re.sub("[ -]", "_", c.key): c for c in columns if not c.is_n and c.holds_terms()}
-    triangle = takewhile(exact.__contains__, (f"{REVISITS}_{m}" for m in count()))
-    keys = {END_TO_END: [END_TO_END] * (END_TO_END in exact), REVISITS: list(triangle)}
-    if sum(map(len, keys.values())) == len(exact):
-        return {}
-    return {name: [exact[key] for key in group] for name, group in keys.items() if group}
+    found = {END_TO_END: [exact[END_TO_END]]} if END_TO_END in exact else {}
+    names = [key.removesuffix("_0") for key in exact if key.endswith("_0")]
+    for name in sorted(names, key=lambda name: name not in TABLES):
+        keys = takewhile(exact.__contains__, (f"{name}_{m}" for m in count()))
+        group = [exact[key] for key in keys]
+        if name in TABLES or (len(group) > 1 and _splits_any(group, exact.values())):
+            found[name if name in TABLES else _OWN_TABLE] = group
+            break
+    return found if sum(map(len, found.values())) < len(exact) else {}
+
+
+def _splits_any(group: list[Column], columns: Iterable[Column]) -> bool:
+    """Whether most rows add up to another column. Otherwise these are just numbered series."""
+    sums = list(map(sum, zip(*map(_wholes, group), strict=False)))
+    return any(
+        2 * sum(map(eq, sums, _wholes(column))) > len(sums)
+        for column in columns
+        if column not in group
+    )
+
+
+def _wholes(column: Column) -> list[int]:
+    texts = ungrouped([cell.text for cell in column.cells[:MAX_TERMS]])
+    return [int(text) if text.isdecimal() and len(text) <= MAX_DIGITS else 0 for text in texts]
 
 
 def _rows(
