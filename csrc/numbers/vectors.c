@@ -56,11 +56,20 @@ ALWAYS_INLINE void look_up(const summand *term, int stride, uint32_t first, int 
 }
 
 typedef uint8_t eight_bytes __attribute__((vector_size(8), aligned(1), may_alias));
+typedef uint8_t sixteen_bytes __attribute__((vector_size(16)));
+typedef uint64_t two_words __attribute__((vector_size(16)));
 
 #define NAMED(name) name##_portable
 #define TARGET
 #define VECTOR_BYTES 16
+#ifdef __clang__
 #define WIDEN_BYTES(p) __builtin_convertvector(*(const eight_bytes *)(p), numbers)
+#else /* GCC has that only from release 9, so put a zero after each byte. */
+#define WIDEN_BYTES(p)                                                                             \
+    __builtin_shuffle((sixteen_bytes)(two_words){(uint64_t)*(const eight_bytes *)(p)},             \
+                      (sixteen_bytes){0},                                                          \
+                      (sixteen_bytes){0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23})
+#endif
 #include "numbers/vector_loops.h"
 
 #ifdef __x86_64__
