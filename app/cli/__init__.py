@@ -1,5 +1,6 @@
 """The `trailmill` command. Each subcommand is a module, imported only when it is used."""
 
+import os
 from importlib import import_module
 from typing import Any
 
@@ -92,3 +93,5 @@ def main() -> None:
     Example:
       trailmill count trails --steps 31
     """
+    # We run our own threads. OpenBLAS's would each take address space, which `ulimit -v` counts.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

@@ -1,4 +1,4 @@
-"""The cores, memory and disk that this process may use, within a container's limits."""
+"""The cores, memory and disk that this process may use, within the limits that were set for it."""
 
 import math
 import os
@@ -10,6 +10,9 @@ from typing import Self
 
 # The rest is left for the system, the server and the store.
 _USABLE_FRACTION_OF_MEMORY = 0.85
+# Address space that holds no states: the libraries, and each thread's stack, heap and BLAS buffer.
+_ADDRESSES_OF_A_PROCESS = 192 * 2**20
+_ADDRESSES_OF_A_THREAD = 112 * 2**20
 
 
 @dataclass(frozen=True)
@@ -24,8 +27,8 @@ class Machine:
     """Of one core, as `measured_speed` gives it. Only estimates depend on it, never the plan."""
 
     @classmethod
-    def detect(cls, root: Path = Path("/")) -> Self:
-        """`root` is where /proc and /sys are found."""
+    def detect(cls, root: Path = Path("/"), processes: int = 1) -> Self:
+        """`root` is where /proc and /sys are found. So many `processes` divide the memory."""
         affinity = getattr(os, "sched_getaffinity", None)
         cores = len(affinity(0)) if affinity else os.cpu_count() or 1
         memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
@@ -40,6 +43,15 @@ class Machine:
             ):
                 case [quota, period]:
                     cores = min(cores, math.ceil(quota / period))
+        # Slurm may only watch a job, and kill it once it is past its limit.
+        cores = min(cores, _slurm("CPUS_ON_NODE") or cores)
+        granted = _slurm("MEM_PER_NODE") or _slurm("MEM_PER_CPU") * _slurm("CPUS_ON_NODE")
+        memory = min(memory, granted * 2**20 or memory) // processes
+        for kind in resource.RLIMIT_AS, resource.RLIMIT_DATA:
+            if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
+                cores = max(1, min(cores, limit // 2 // _ADDRESSES_OF_A_THREAD))
+                left = limit - _ADDRESSES_OF_A_PROCESS - cores * _ADDRESSES_OF_A_THREAD
+                memory = min(memory, max(left, limit // 3))  # A small count loads fewer libraries.
         return cls(cores, int(memory * _USABLE_FRACTION_OF_MEMORY))
 
 
@@ -56,8 +68,17 @@ def _control_groups(root: Path) -> Iterator[Path]:
     for line in _read(root / "proc/self/cgroup").splitlines():
         _, controllers, path = line.split(":", 2)
         group = Path(path.lstrip("/"))
-        for ancestor in group, *group.parents:
-            yield root / "sys/fs/cgroup" / controllers / ancestor
+        # The kernel may list "cpuacct,cpu" for what is mounted as "cpu,cpuacct", or as "cpu".
+        names = controllers.split(",")
+        for mount in {controllers, ",".join(sorted(names)), *names}:
+            for ancestor in group, *group.parents:
+                yield root / "sys/fs/cgroup" / mount / ancestor
+
+
+def _slurm(name: str) -> int:
+    """A figure of the job that this process is in, or 0. Memory is in MiB."""
+    value = os.environ.get(f"SLURM_{name}", "")
+    return int(value) if value.isdecimal() else 0
 
 
 def _numbers(*files: Path) -> list[int]:
