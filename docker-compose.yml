@@ -53,6 +53,7 @@ services:
   worker:
     <<: *trailmill
     command: [worker]
+    stop_grace_period: 30m  # It saves its strips before it stops.
     environment:
       <<: *environment
       TRAILMILL_SCRATCH: /scratch

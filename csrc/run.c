@@ -53,6 +53,13 @@ tm_status tm_run_execute(tm_run *run) {
     return status;
 }
 
+uint64_t tm_strip_meaning(const tm_strip *strip) {
+    tm_run *run = tm_run_new(strip, &(tm_resources){.threads = 1, .memory_bytes = SIZE_MAX / 2});
+    uint64_t meaning = run && strip_is_valid(strip) ? sweep_meaning(run) : 0;
+    tm_run_free(run);
+    return meaning;
+}
+
 double tm_run_progress(const tm_run *run) {
     return atomic_load(&run->state.progress);
 }
@@ -65,6 +72,14 @@ tm_resumption tm_run_resumption(const tm_run *run, double *progress_then) {
 
 void tm_run_stop(tm_run *run) {
     record_failure(&run->state.status, TM_STOPPED);
+}
+
+void tm_run_save_and_stop(tm_run *run) {
+    if (run->resources.scratch && atomic_load(&run->state.resumed_at) >= 0) {
+        atomic_store(&run->state.should_save_and_stop, true);
+    } else {
+        tm_run_stop(run);
+    }
 }
 
 const tm_term *tm_run_terms(const tm_run *run, size_t *count) {

@@ -33,7 +33,7 @@ typedef enum {
     TM_RESUMED,
     TM_CHECKPOINT_DAMAGED,
     TM_CHECKPOINT_FOREIGN,   /* of another strip, or another number of peers */
-    TM_CHECKPOINT_STALE,     /* of another version of the format */
+    TM_CHECKPOINT_STALE,     /* of another version of the format, or another meaning */
     TM_CHECKPOINT_INCOMPLETE /* a peer lacks its part */
 } tm_resumption;
 
@@ -111,6 +111,7 @@ typedef struct {
      * in memory. The caller removes it once the terms are safe. */
     const char *scratch;
     double checkpoint_seconds; /* 0 saves as often as a tenth of the time pays for */
+    bool reads_version_2;      /* whose checkpoints do not record their tm_strip_meaning */
     tm_peers peers;
 } tm_resources;
 
@@ -138,16 +139,20 @@ bool tm_isa_available(tm_isa isa);
 /* The most steps that a window has, if the longest list of patterns has so many. */
 int tm_longest_window(uint64_t patterns, bool strands_cross);
 
+/* A digest of what this kernel's states of the strip mean as bytes; 0 if it cannot count it. */
+uint64_t tm_strip_meaning(const tm_strip *strip);
+
 /* NULL if there is no memory. */
 tm_run *tm_run_new(const tm_strip *strip, const tm_resources *resources);
 
 /* Blocks until the count ends. Call it once. All memory but the terms is released on return. */
 tm_status tm_run_execute(tm_run *run);
 
-/* These three may be called from any thread while the count runs. */
+/* These four may be called from any thread while the count runs. */
 double tm_run_progress(const tm_run *run);
 tm_resumption tm_run_resumption(const tm_run *run, double *progress_then);
 void tm_run_stop(tm_run *run);
+void tm_run_save_and_stop(tm_run *run); /* at the end of the layer, if it has a scratch directory */
 
 /* The terms belong to the run, and are sorted. There are none unless it returned TM_OK. */
 const tm_term *tm_run_terms(const tm_run *run, size_t *count);

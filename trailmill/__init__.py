@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from trailmill.errors import Refused as Refused
     from trailmill.errors import Unavailable as Unavailable
     from worker.enumeration import CheckFailed as CheckFailed
+    from worker.enumeration import DiskFailed as DiskFailed
     from worker.enumeration import OutOfMemory as OutOfMemory
     from worker.enumeration import TooLarge as TooLarge
     from worker.errors import InvalidInput as InvalidInput
@@ -39,7 +40,7 @@ else:
         "trailmill.client": ("Client", "Job", "Purged"),
         "trailmill.counting": ("Counts", "count"),
         "trailmill.errors": ("JobFailed", "Refused", "Unavailable"),
-        "worker.enumeration": ("CheckFailed", "OutOfMemory", "TooLarge"),
+        "worker.enumeration": ("CheckFailed", "DiskFailed", "OutOfMemory", "TooLarge"),
         "worker.errors": ("InvalidInput", "TrailmillError"),
     }
     _HOMES = {name: module for module, names in _NAMES.items() for name in names}

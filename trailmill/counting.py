@@ -1,8 +1,10 @@
 """Counting in this process, and the result of a count wherever it was made."""
 
 import dataclasses
+import re
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack
 from os import PathLike
 from typing import Any, SupportsIndex
 
@@ -73,7 +75,7 @@ def count(
     `fields` are those of a request to a server, such as `modulus`, `observable` and `confirm`.
     `memory` is in bytes, or like "16G". Another `widest` reaches the same counts by another
     computation. With a `scratch` directory the count may outgrow memory, and an interrupted one
-    carries on when it is called again.
+    saves, and carries on when it is called again.
     """
     request = make_request(model, steps, width, fields)
     settings = _settings(
@@ -116,11 +118,11 @@ def request_body(request: Request) -> dict[str, Any]:
 
 
 def count_here(
-    request: Request, settings: Settings, widest: int | None, progress: Progress = True
+    request: Request, settings: Settings, widest: int | None, progress: Progress = True, **how: Any
 ) -> Enumeration:
     machine = settings.this_machine()
     enumeration.require_fit(request, machine, widest)
-    return count_on(machine, request, settings, widest, progress)
+    return count_on(machine, request, settings, widest, progress, **how)
 
 
 def count_on(
@@ -129,6 +131,7 @@ def count_on(
     settings: Settings,
     widest: int | None,
     progress: Progress,
+    deliver: Callable[[Enumeration], None] | None = None,
     **how: Any,
 ) -> Enumeration:
     """Draws the progress. `how` goes to `enumeration.count`."""
@@ -139,7 +142,13 @@ def count_on(
         nonlocal spared
         spared += fraction
 
-    with progress_bar(progress) as show:
+    with ExitStack() as drawn:
+        show = drawn.enter_context(progress_bar(progress))
+
+        def clear_and_deliver(result: Enumeration) -> None:
+            drawn.close()
+            if deliver:
+                deliver(result)
 
         def report(fraction: float, stage: str) -> None:
             spent = time.monotonic() - began + _TRUST_IN_PREDICTION * predicted
@@ -154,6 +163,7 @@ def count_on(
             widest=widest,
             scratch=settings.scratch_space(),
             on_resume=note_resumption,
+            deliver=clear_and_deliver,
             **how,
         )
 
@@ -162,6 +172,10 @@ def _settings(**arguments: object) -> Settings:
     """The environment's, overridden by the arguments that were given."""
     given = {name: str(plain(value)) for name, value in arguments.items() if value is not None}
     try:
-        return Settings.load(**given)
+        return Settings.load_to_count_here(**given)
     except InvalidInput as error:
-        raise InvalidInput(str(error).removeprefix("--"), error.field) from None
+        raise InvalidInput(_as_arguments(str(error)), error.field) from None
+
+
+def _as_arguments(message: str) -> str:
+    return re.sub(r"--([a-z-]+)", lambda flag: flag[1].replace("-", "_"), message)

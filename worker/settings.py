@@ -3,12 +3,12 @@
 import math
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
-from worker.enumeration import MAX_THREADS, Machine, Scratch
+from worker.enumeration import MAX_THREADS, Machine, Scratch, with_disk
 from worker.errors import InvalidInput
 from worker.jobs.address import connection_options
 
@@ -59,6 +59,14 @@ def _root_path(text: str) -> str:
     return path
 
 
+def _path(text: str) -> Path:
+    """No shell has seen a Python argument, or the ~ in --scratch=~/x."""
+    try:
+        return Path(text).expanduser()
+    except RuntimeError:
+        raise ValueError("a path whose ~ names a user") from None
+
+
 def _setting(default: object, parse: Callable[[str], object] = str) -> Any:
     return field(default=default, metadata={"parse": parse})
 
@@ -69,7 +77,7 @@ class Settings:
 
     host: str = _setting("127.0.0.1")
     port: int = _setting(8000, _number(int, 0, 65535))
-    data_dir: Path = _setting(Path("trailmill-data"), Path)  # noqa: RUF009
+    data_dir: Path = _setting(Path("trailmill-data"), _path)  # noqa: RUF009
     redis_url: str | None = _setting(None, _redis_url)
 
     require_token: bool = _setting(False, _boolean)
@@ -86,7 +94,7 @@ class Settings:
     analysis_seconds: float | None = _setting(None, _number(float, 0.1, 86400))
 
     root_path: str = _setting("", _root_path)
-    scratch: Path | None = _setting(None, Path)  # noqa: RUF009
+    scratch: Path | None = _setting(None, _path)  # noqa: RUF009
     checkpoint_seconds: float | None = _setting(None, _number(float, 0.001, 10**7))
 
     def __post_init__(self) -> None:
@@ -96,8 +104,12 @@ class Settings:
     @classmethod
     def load(cls, **flags: str | bool | None) -> "Settings":
         """From the environment, overridden by the flags that were given."""
+        return cls._load([setting.name for setting in fields(cls)], flags)
+
+    @classmethod
+    def _load(cls, names: Collection[str], flags: Mapping[str, str | bool | None]) -> "Settings":
         values: dict[str, Any] = {}
-        for setting in fields(cls):
+        for setting in (setting for setting in fields(cls) if setting.name in names):
             name, flag = setting.name, flags.get(setting.name)
             text = str(flag) if flag else os.environ.get(_variable(name))
             try:
@@ -111,10 +123,18 @@ class Settings:
     @classmethod
     def load_to_count(cls, **flags: str | None) -> "Settings":
         """For a command that has a scratch directory only if it is given one."""
-        settings = cls.load(**flags)
-        if flags.get("checkpoint_seconds") and not settings.scratch:
+        return cls.load(**flags)._with_scratch_if_needed(flags)
+
+    @classmethod
+    def load_to_count_here(cls, **flags: str | None) -> "Settings":
+        """The same, with no server: a server's settings are not read, and so cannot be at fault."""
+        names = "threads", "memory", "scratch", "checkpoint_seconds"
+        return cls._load(names, flags)._with_scratch_if_needed(flags)
+
+    def _with_scratch_if_needed(self, flags: Mapping[str, object]) -> "Settings":
+        if flags.get("checkpoint_seconds") and not self.scratch:
             raise InvalidInput("--checkpoint-seconds needs --scratch", "checkpoint_seconds")
-        return settings
+        return self
 
     def to_environment(self) -> dict[str, str]:
         """For a child process. Unlike its arguments, its environment is hidden from others."""
@@ -123,12 +143,9 @@ class Settings:
 
     def this_machine(self) -> Machine:
         """The cores, memory and disk that may be used here."""
-        detected, scratch = Machine.detect(), self.scratch_space()
-        return Machine(
-            self.threads or detected.cores,
-            self.memory or detected.memory_bytes,
-            scratch.room_bytes() if scratch else 0,
-        )
+        detected = Machine.detect()
+        machine = Machine(self.threads or detected.cores, self.memory or detected.memory_bytes)
+        return with_disk(machine, self.scratch_space())
 
     def scratch_space(self) -> Scratch | None:
         return Scratch(self.scratch, self.checkpoint_seconds) if self.scratch else None

@@ -7,6 +7,7 @@ from starlette.concurrency import run_in_threadpool
 
 from app.api.context import Context
 from worker.enumeration import Enumeration, Machine, Request, TooLarge, format_bytes, require_fit
+from worker.enumeration.planning.cost import possible_strips
 from worker.jobs.lanes import strip_memory
 from worker.tasks.disk import worker_machine
 
@@ -19,7 +20,10 @@ class Fit(NamedTuple):
 async def machines(context: Context) -> list[Machine]:
     """What one strip can have, largest first. Until a worker has been seen, assume this machine."""
     if workers := await context.store.known_workers():
-        offered = (Machine(w.cores, w.strip_memory, w.disk, speed=w.speed) for w in workers)
+        offered = (
+            Machine(w.cores, w.strip_memory, w.disk, speed=w.speed, held=tuple(w.held.items()))
+            for w in workers
+        )
         return list(dict.fromkeys(offered))
     here = worker_machine(context.settings)
     return [replace(here, memory_bytes=strip_memory(here.memory_bytes))]
@@ -27,7 +31,13 @@ async def machines(context: Context) -> list[Machine]:
 
 async def best_fit(context: Context, request: Request, first: Enumeration | None) -> Fit:
     """The largest machine that the request fits or, with why not, the one that comes nearest."""
-    return await run_in_threadpool(_best_fit, await machines(context), request, first)
+    # With these, a job that was cancelled and is submitted again keeps its split.
+    stored = await context.store.stored_strips(possible_strips(request, first))
+    candidates = [
+        replace(machine, held=tuple((dict.fromkeys(stored, 0) | dict(machine.held)).items()))
+        for machine in await machines(context)
+    ]
+    return await run_in_threadpool(_best_fit, candidates, request, first)
 
 
 def _best_fit(candidates: list[Machine], request: Request, first: Enumeration | None) -> Fit:

@@ -3,21 +3,27 @@
 import json
 import logging
 from dataclasses import replace
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 import click
 
 from app.cli import options
 from app.cli.counting_options import counting_options, requested
+from app.cli.output import OutputFailed, deliver, require_writable, unchecked_output_option
+from app.cli.stopping import until_signalled
 from trailmill.counting import count_here
 from trailmill.wording import duration
 from worker import enumeration
 from worker.enumeration import Enumeration, Machine, Request, format_bytes
+from worker.enumeration.strips.peers import together
 from worker.settings import Settings
 
 
 @click.command()
 @counting_options
+@unchecked_output_option
 @options.threads
 @options.memory
 @options.scratch
@@ -30,44 +36,54 @@ from worker.settings import Settings
     help="The widest plain strip. Another value reaches the same counts by another computation.",
 )
 @click.option("--dry-run", is_flag=True, help="Only predict the time, memory and disk.")
-def count(form: str | None, mpi: bool, widest: int | None, dry_run: bool, **what: Any) -> None:
+def count(
+    form: str | None,
+    mpi: bool,
+    widest: int | None,
+    dry_run: bool,
+    output: Path | None = None,
+    **what: Any,
+) -> None:
     """Count paths here and now, with no server.
 
     \b
     Examples:
       trailmill count trails --steps 31
       trailmill count walks --steps 59 --dry-run
-      trailmill count walks --steps 83 --scratch /var/tmp --confirm
+      trailmill count walks --steps 83 --scratch /var/tmp --confirm --output walks.txt
     """
     flags = {
         name: what.pop(name) for name in ("threads", "memory", "scratch", "checkpoint_seconds")
     }
 
     def read() -> tuple[Request, Settings, int | None]:
-        return requested(form, **what), Settings.load_to_count(**flags), widest
+        return requested(form, **what), Settings.load_to_count_here(**flags), widest
 
     _log_to_standard_error()
     if not mpi:
         request, settings, _ = read()
+        require_writable(output)
         if dry_run:
             machine = replace(settings.this_machine(), speed=enumeration.measured_speed())
             _predict(request, machine, widest, form)
         else:
-            _print(count_here(request, settings, widest), form)
+            with until_signalled(settings.scratch, None) as should_stop:
+                put = partial(_deliver, form=form, output=output, scratch=settings.scratch)
+                count_here(request, settings, widest, deliver=put, should_stop=should_stop)
         return
 
     from app.cli import ranks
 
     with ranks.joined() as peers:
         request, settings, _ = ranks.agreed(peers, read)
+        together(peers, lambda: require_writable(output) if peers.rank == 0 else None)
         if dry_run:
             _, least = ranks.machines(peers, settings)
         else:
-            result = ranks.count_together(peers, request, settings, widest)
+            put = partial(_deliver, form=form, output=output, scratch=settings.scratch)
+            ranks.count_together(peers, request, settings, widest, put)
     if peers.rank == 0 and dry_run:
         _predict(request, least, widest, form)
-    elif peers.rank == 0:
-        _print(result, form)
 
 
 class _Echo(logging.Handler):
@@ -83,12 +99,22 @@ def _log_to_standard_error() -> None:
     log.setLevel(logging.INFO)
 
 
-def _print(result: Enumeration, form: str | None) -> None:
+def _deliver(
+    result: Enumeration, form: str | None, output: Path | None, scratch: Path | None
+) -> None:
     if result.request.components or form == "json":
-        click.echo(json.dumps(result.to_json(), indent=2))
+        text = json.dumps(result.to_json(), indent=2) + "\n"
     else:
-        write = enumeration.result_to_csv if form == "csv" else enumeration.result_to_bfile
-        click.echo(write(result), nl=False)
+        text = (enumeration.result_to_csv if form == "csv" else enumeration.result_to_bfile)(result)
+    try:
+        deliver(text, output)
+    except OutputFailed as error:
+        if scratch:
+            raise OutputFailed(f"{error}; the strips are kept in {scratch}: run again") from None
+        if output:
+            deliver(text, None)
+            raise OutputFailed(f"{error}; the result went to standard output instead") from None
+        raise
 
 
 def _predict(request: Request, machine: Machine, widest: int | None, form: str | None) -> None:

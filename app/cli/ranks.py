@@ -1,17 +1,16 @@
 """`trailmill count --mpi`: one process's part in a count. Only rank 0 says anything."""
 
 import logging
-import signal
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from threading import Event
 
 import click
 
+from app.cli.stopping import until_signalled
 from trailmill.counting import count_on
 from worker import enumeration
-from worker.enumeration import Enumeration, Machine, Request, Stopped
+from worker.enumeration import Enumeration, Machine, Request
 from worker.enumeration.strips.mpi import MpiPeers
 from worker.enumeration.strips.peers import together
 from worker.errors import InvalidInput, TrailmillError
@@ -31,6 +30,8 @@ def joined() -> Iterator[MpiPeers]:
             raise
         # The launcher ends all ranks once one fails, perhaps before rank 0 has said why.
         raise click.exceptions.Exit(0) from error
+    except click.exceptions.Exit:
+        raise
     except Exception:
         peers.abort()
 
@@ -48,35 +49,28 @@ def agreed(
 
 def machines(peers: MpiPeers, settings: Settings) -> tuple[Machine, Machine]:
     """This rank's part of its machine, and the least that any rank has of each resource."""
-    whole, neighbours = together(peers, settings.this_machine), peers.on_this_machine
+    whole = together(peers, replace(settings, scratch=None).this_machine)
+    neighbours = peers.on_this_machine
     # A launcher that binds ranks to cores has divided those already.
     cores = whole.cores if settings.threads else max(1, whole.cores // peers.on_these_cores)
     memory = whole.memory_bytes if settings.memory else whole.memory_bytes // neighbours
     speed = together(peers, enumeration.measured_speed)
-    own = Machine(cores, memory, whole.disk_bytes // neighbours, peers.size, speed)
+    own = Machine(cores, memory, ranks=peers.size, speed=speed)
+    own = enumeration.with_disk(own, settings.scratch_space(), peers)
     return own, Machine(*map(min, zip(*peers.share(tuple(vars(own).values())), strict=True)))
 
 
 def count_together(
-    peers: MpiPeers, request: Request, settings: Settings, widest: int | None
+    peers: MpiPeers,
+    request: Request,
+    settings: Settings,
+    widest: int | None,
+    deliver: Callable[[Enumeration], None] | None = None,
 ) -> Enumeration:
-    own, least = machines(peers, settings)
-    enumeration.require_fit(request, least, widest)
-    if widest is None:
-        widest = enumeration.choose_widest(request, least)
-    # An exception from a handler could strike between two calls that every rank must make.
-    interrupted = Event()
-    for number in signal.SIGINT, signal.SIGTERM:
-        signal.signal(number, lambda *_: interrupted.set())
-    try:
-        return count_on(
-            own,
-            request,
-            settings,
-            widest,
-            peers.rank == 0,
-            peers=peers,
-            should_stop=interrupted.is_set,
-        )
-    except Stopped:
-        raise KeyboardInterrupt from None
+    with until_signalled(settings.scratch, peers) as should_stop:
+        own, least = machines(peers, settings)
+        enumeration.require_fit(request, least, widest)
+        if widest is None:
+            widest = enumeration.choose_widest(request, least)
+        how = {"peers": peers, "should_stop": should_stop}
+        return count_on(own, request, settings, widest, peers.rank == 0, deliver, **how)

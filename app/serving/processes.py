@@ -69,11 +69,15 @@ class Part:
         """Only once it has ended."""
         self._start()
 
-    def stop(self) -> None:
+    def hurry(self) -> None:
+        """Asks it to stop, or asks again."""
         self._process.terminate()
         self._process.send_signal(signal.SIGCONT)
+
+    def stop(self, patience_seconds: float = _STOP_SECONDS) -> None:
+        self.hurry()
         try:
-            self._process.wait(_STOP_SECONDS)
+            self._process.wait(patience_seconds)
         except subprocess.TimeoutExpired:
             log.warning("the %s did not stop; killing it", self.name)
             self._process.kill()

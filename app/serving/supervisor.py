@@ -2,7 +2,6 @@
 
 import http.client
 import logging
-import signal
 import socket
 import sys
 import time
@@ -18,6 +17,7 @@ from app.serving.store_check import check_store
 from worker.enumeration import DiskFailed, Scratch
 from worker.errors import TrailmillError
 from worker.settings import Settings
+from worker.signals import StopRequest, handling_stops
 from worker.tasks.disk import require_room
 
 log = logging.getLogger(__name__)
@@ -25,17 +25,26 @@ log = logging.getLogger(__name__)
 # -P keeps the working directory, which may hold another package called `app`, off the path.
 _TRAILMILL = [sys.executable, "-P", "-m", "app.cli"]
 _DEATHS_AT_START = 3
-_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+# For the worker's strips to reach the end of a layer, and be saved.
+_SAVING_SECONDS = 1800
 
 
 def serve(settings: Settings) -> NoReturn:
-    for number in _STOP_SIGNALS:
-        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup
-            signal.signal(number, _stop)
-    with ExitStack() as stack:
+    parts: list[Part] = []
+    request = StopRequest(
+        insist=lambda _: [part.hurry() for part in parts if part.name == "worker"]
+    )
+
+    def stop(number: int, frame: object) -> None:
+        is_first = not request.is_made()
+        request(number, frame)
+        if is_first:
+            log.info("stopping; unfinished jobs will resume at the next start")
+            raise SystemExit(0)
+
+    with handling_stops(stop), ExitStack() as stack:
         # The socket is ours, so connections wait rather than fail while the API restarts.
         listener = stack.enter_context(listen(settings))
-        parts = []
         if settings.redis_url is None:
             store, url = stack.enter_context(embedded_store(settings.data_dir))
             parts.append(store)
@@ -48,10 +57,11 @@ def serve(settings: Settings) -> NoReturn:
         name = settings.worker_name or f"{socket.gethostname()}:{listener.getsockname()[1]}"
         environment = replace(settings, worker_name=name).to_environment()
         fd = listener.fileno()
-        for part, arguments, fds in (("worker", [], []), ("api", ["--fd", str(fd)], [fd])):
-            command = [*_TRAILMILL, part, *arguments]
-            parts.append(Part(part, command, environment=environment, pass_fds=fds))
-            stack.callback(parts[-1].stop)
+        parts.append(Part("worker", [*_TRAILMILL, "worker"], environment=environment))
+        stack.callback(parts[-1].stop, _SAVING_SECONDS)
+        command = [*_TRAILMILL, "api", "--fd", str(fd)]
+        parts.append(Part("api", command, environment=environment, pass_fds=[fd]))
+        stack.callback(parts[-1].stop)
         _supervise(parts, url_of(listener))
 
 
@@ -88,10 +98,3 @@ def _is_ready(url: str) -> bool:
             return connection.getresponse().status == 200
     except (OSError, http.client.HTTPException):
         return False
-
-
-def _stop(*_: object) -> NoReturn:
-    for number in _STOP_SIGNALS:
-        signal.signal(number, signal.SIG_IGN)
-    log.info("stopping; unfinished jobs will resume at the next start")
-    raise SystemExit(0)

@@ -9,6 +9,7 @@
 /* What other threads may ask of a run. */
 typedef struct {
     atomic_int status, disk_error, resumption;
+    atomic_bool should_save_and_stop;
     _Atomic double progress, resumed_at;
 } run_state;
 

@@ -4,8 +4,8 @@
  *
  * Blocks are written once and read once, in order, so they need no index and no spare room.
  *
- * Checkpoints hold labels and records as they are, so a change here, or to the numbering of
- * patterns, needs a new CHECKPOINT_VERSION.
+ * Checkpoints hold labels and records as they are. A change here that sweep/meaning.c would not
+ * notice needs a new CHECKPOINT_VERSION.
  */
 #ifndef BLOCK_H
 #define BLOCK_H

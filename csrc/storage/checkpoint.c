@@ -6,7 +6,7 @@
 
 #include "runtime/checksum.h"
 
-enum { CHECKPOINT_VERSION = 2 };
+enum { CHECKPOINT_VERSION = 3 };
 
 /* Left to itself, a run saves as often as this fraction of its time pays for, with a least
  * interval.
@@ -15,8 +15,9 @@ static const double FRACTION_OF_TIME = 0.1, LEAST_SECONDS = 30, FIRST_GUESS_BYTE
 
 static const file_name MANIFESTS[2] = {{"manifest-0"}, {"manifest-1"}}, DRAFT = {"manifest-draft"};
 
-/* A manifest is this, its shelves, the terms so far, and a checksum of all three. Every version
- * keeps the first two fields and the checksum where they are. */
+/* A manifest is this, its shelves, the terms so far, the meaning, and a checksum of all four.
+ * Version 2 lacks the meaning. Every version keeps the first two fields and the checksum in place.
+ */
 typedef struct {
     char magic[8];
     uint64_t version, identity, peers, rank, run, sequence;
@@ -99,7 +100,8 @@ static bool write_manifest(checkpoints *saves, const ledger *so_far) {
         header.shelf_count += all->shelves[i].buckets != NULL;
     }
     size_t term_bytes = so_far->term_count * sizeof(tm_term);
-    size_t bytes = sizeof header + header.shelf_count * sizeof(manifest_shelf) + term_bytes;
+    size_t bytes = sizeof header + header.shelf_count * sizeof(manifest_shelf) + term_bytes +
+                   sizeof saves->meaning;
     buffer whole = {0};
     if (!buffer_reserve(&whole, all->memory, bytes + sizeof(uint64_t), 0)) {
         record_failure(all->status, TM_OUT_OF_MEMORY);
@@ -116,6 +118,7 @@ static bool write_manifest(checkpoints *saves, const ledger *so_far) {
     if (term_bytes > 0) {
         memcpy(entry, so_far->terms.data, term_bytes);
     }
+    memcpy((uint8_t *)entry + term_bytes, &saves->meaning, sizeof saves->meaning);
     uint64_t sum = checksum(0, whole.data, bytes);
     memcpy((uint8_t *)whole.data + bytes, &sum, sizeof sum);
 
@@ -163,11 +166,13 @@ bool checkpoint_if_due(checkpoints *saves, const ledger *so_far) {
     for (int i = 0; i < all->shelf_count && has_disk(&all->disk); i++) {
         bytes += all->shelves[i].unwritten_bytes;
     }
-    uint64_t unwilling = !has_disk(&all->disk) || !is_due(saves, bytes);
-    if (!agree(saves->link, &unwilling, 1)) {
+    uint64_t votes[] = {!has_disk(&all->disk) || !is_due(saves, bytes),
+                        atomic_load(&all->disk.state->should_save_and_stop)};
+    if (!agree(saves->link, votes, 2)) {
         return false;
     }
-    if (unwilling) {
+    bool unwilling = votes[0], stopping = votes[1];
+    if (unwilling && !stopping) {
         return true;
     }
     double started = now();
@@ -178,7 +183,10 @@ bool checkpoint_if_due(checkpoints *saves, const ledger *so_far) {
     if ((double)bytes > FIRST_GUESS_BYTES_PER_SECOND / 4) {
         saves->seconds_per_byte = (saves->saved_at - started) / (double)bytes;
     }
-    return saved;
+    if (stopping) {
+        record_failure(all->status, TM_STOPPED);
+    }
+    return saved && !stopping;
 }
 
 static tm_resumption read_manifest(checkpoints *saves, file_name name, buffer *whole) {
@@ -193,7 +201,7 @@ static tm_resumption read_manifest(checkpoints *saves, file_name name, buffer *w
         record_failure(all->status, TM_OUT_OF_MEMORY);
     }
     bool is_read = whole->data && file.length >= offsetof(manifest_header, identity) + sizeof sum &&
-                   scratch_read(file.descriptor, 0, whole->data, file.length);
+                   scratch_read(&all->disk, file.descriptor, 0, whole->data, file.length);
     scratch_let_go(&all->disk, &file);
     if (!is_read) {
         return TM_CHECKPOINT_DAMAGED;
@@ -204,17 +212,22 @@ static tm_resumption read_manifest(checkpoints *saves, file_name name, buffer *w
     if (memcmp(header->magic, MAGIC, sizeof MAGIC) != 0) {
         return TM_CHECKPOINT_DAMAGED;
     }
-    if (header->version != CHECKPOINT_VERSION) {
+    if (header->version != CHECKPOINT_VERSION &&
+        !(header->version == 2 && saves->reads_version_2)) {
         return TM_CHECKPOINT_STALE;
     }
     if (sum != checksum(0, header, bytes)) {
         return TM_CHECKPOINT_DAMAGED;
     }
     const tm_peers *peers = &saves->link->peers;
-    return header->identity == saves->identity && header->peers == (uint64_t)peers->count &&
-                   header->rank == (uint64_t)peers->rank
+    if (header->identity != saves->identity || header->peers != (uint64_t)peers->count ||
+        header->rank != (uint64_t)peers->rank) {
+        return TM_CHECKPOINT_FOREIGN;
+    }
+    const uint8_t *meaning = (uint8_t *)whole->data + bytes - sizeof saves->meaning;
+    return header->version == 2 || memcmp(meaning, &saves->meaning, sizeof saves->meaning) == 0
                ? TM_RESUMED
-               : TM_CHECKPOINT_FOREIGN;
+               : TM_CHECKPOINT_STALE;
 }
 
 static bool restore_shelves(checkpoints *saves, const manifest_header *header) {
@@ -276,6 +289,8 @@ bool checkpoints_start(checkpoints *saves, rack *all, exchange *link, const depo
     *saves = (checkpoints){.all = all,
                            .link = link,
                            .window = &setting->windows[0],
+                           .meaning = setting->meaning,
+                           .reads_version_2 = setting->resources->reads_version_2,
                            .interval = setting->resources->checkpoint_seconds,
                            .seconds_per_byte = 1 / FIRST_GUESS_BYTES_PER_SECOND};
     if (has_disk(&all->disk)) {

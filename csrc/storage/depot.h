@@ -33,7 +33,7 @@ depot *depot_open(const depot_setting *setting, ledger *so_far);
 /* The groups that this process sweeps. They last until depot_finish. */
 bool depot_take(depot *store, place from, uint64_t state_visits, consignment *groups);
 
-/* Saves a checkpoint, if one is due. */
+/* Saves a checkpoint, if one is due or the run is to stop. */
 bool depot_between_layers(depot *store, const ledger *so_far);
 
 void depot_close(depot *store, tm_statistics *statistics);

@@ -138,10 +138,10 @@ bool scratch_commit(scratch *disk, file_name draft, file_name name) {
            sync_directory(disk);
 }
 
-bool scratch_read(int descriptor, uint64_t offset, void *data, size_t bytes) {
+bool scratch_read(scratch *disk, int descriptor, uint64_t offset, void *data, size_t bytes) {
     for (size_t got = 0; got < bytes;) {
         ssize_t done = pread(descriptor, (uint8_t *)data + got, bytes - got, (off_t)(offset + got));
-        if (done == 0 || (done < 0 && errno != EINTR)) {
+        if (done == 0 || !succeeded(disk, done > 0 || errno == EINTR)) {
             return false;
         }
         got += done > 0 ? (size_t)done : 0;

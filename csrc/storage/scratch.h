@@ -50,8 +50,9 @@ bool scratch_sync(scratch *disk, const scratch_file *file);
 /* Gives a synced file its final name, for good, in one step. */
 bool scratch_commit(scratch *disk, file_name draft, file_name name);
 
-/* False, with nothing recorded, if the bytes are not there. Any thread may call these two. */
-bool scratch_read(int descriptor, uint64_t offset, void *data, size_t bytes);
+/* False, with nothing recorded, if the bytes are not there: that is damage, unlike a failure
+ * to read them. Any thread may call these two. */
+bool scratch_read(scratch *disk, int descriptor, uint64_t offset, void *data, size_t bytes);
 void scratch_expect(int descriptor, uint64_t offset, size_t bytes);
 
 void scratch_remove(scratch *disk, file_name name);

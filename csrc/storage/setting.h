@@ -19,6 +19,7 @@ typedef struct {
     const catalogue *book;
     const window_plan *windows;
     int window_count;
+    uint64_t meaning; /* of the blocks' bytes, which a checkpoint must share */
     const tm_resources *resources;
     budget *memory;
     run_state *state;

@@ -287,7 +287,7 @@ const uint8_t *block_records(rack *all, const block *b, buffer *spare) {
     }
     const file_header *header = spare->data;
     uint8_t *records = (uint8_t *)spare->data + sizeof *header;
-    if (!scratch_read(b->owner->descriptor, file_offset(b), spare->data, bytes) ||
+    if (!scratch_read(&all->disk, b->owner->descriptor, file_offset(b), spare->data, bytes) ||
         header->checksum != checksum_of(&b->label, records)) {
         record_failure(all->status, TM_DISK_DAMAGED);
         return NULL;
@@ -336,7 +336,7 @@ static bool restore_block(rack *all, int number, const window_plan *window, uint
     shelf *s = &all->shelves[number];
     file_header header;
     if (length - *offset < sizeof header ||
-        !scratch_read(s->file.descriptor, *offset, &header, sizeof header) ||
+        !scratch_read(&all->disk, s->file.descriptor, *offset, &header, sizeof header) ||
         header.label_checksum != checksum_of(&header.label, NULL) ||
         header.label.bytes > length - *offset - sizeof header) {
         return false;
@@ -346,7 +346,8 @@ static bool restore_block(rack *all, int number, const window_plan *window, uint
         record_failure(all->status, TM_OUT_OF_MEMORY);
         return false;
     }
-    if (!scratch_read(s->file.descriptor, *offset + sizeof header, spare->data, bytes) ||
+    if (!scratch_read(&all->disk, s->file.descriptor, *offset + sizeof header, spare->data,
+                      bytes) ||
         header.checksum != checksum_of(&header.label, spare->data)) {
         return false;
     }

@@ -5,6 +5,7 @@
 #include "sweep/sweep.h"
 
 #include "sweep/crew.h"
+#include "sweep/meaning.h"
 #include "sweep/progress.h"
 
 typedef struct {
@@ -215,6 +216,31 @@ static void prepare(sweep *s, tm_run *run, uint64_t all_threads) {
     record_failure(status, column_plan(&s->plan, &s->shape, &s->book, all_threads, &run->memory));
 }
 
+static uint64_t meaning(const sweep *s) {
+    return has_failed(&s->run->state.status) ? 0
+                                             : meaning_of(&s->shape, &s->book, &s->plan, s->code);
+}
+
+static void release(sweep *s) {
+    budget *memory = &s->run->memory;
+    column_free(&s->plan, memory);
+    catalogue_free(&s->book);
+    crew_stop(&s->team);
+    pthread_mutex_destroy(&s->terms_lock);
+    budget_release(memory, s, sizeof *s);
+}
+
+uint64_t sweep_meaning(tm_run *run) {
+    sweep *s = budget_allocate(&run->memory, sizeof *s);
+    if (!s) {
+        return 0;
+    }
+    prepare(s, run, 1);
+    uint64_t digest = meaning(s);
+    release(s);
+    return digest;
+}
+
 void sweep_strip(tm_run *run) {
     const tm_peers *peers = &run->resources.peers;
     uint64_t all_threads = (uint64_t)run->resources.threads;
@@ -234,13 +260,10 @@ void sweep_strip(tm_run *run) {
     setting.book = &s->book;
     setting.windows = s->plan.windows;
     setting.window_count = s->plan.window_count;
+    setting.meaning = run->resources.scratch ? meaning(s) : 0;
     if ((s->store = depot_open(&setting, &run->so_far))) {
         sweep_layers(s);
         depot_close(s->store, &run->so_far.statistics);
     }
-    column_free(&s->plan, &run->memory);
-    catalogue_free(&s->book);
-    crew_stop(&s->team);
-    pthread_mutex_destroy(&s->terms_lock);
-    budget_release(&run->memory, s, sizeof *s);
+    release(s);
 }

@@ -15,4 +15,7 @@ struct tm_run {
 /* Fills in the terms and statistics of the run's ledger, or records a failure in its status. */
 void sweep_strip(tm_run *run);
 
+/* See meaning.h. It sweeps nothing. */
+uint64_t sweep_meaning(tm_run *run);
+
 #endif

@@ -25,7 +25,7 @@ def problem_of(response, status):
         ({**WALKS, "steps": 3, "observable": "revisits"}, "observable", "never revisits"),
         ({"model": "polygons", "steps": 4, "observable": "end_to_end"}, "observable", "no ends"),
         ({"model": "polygons", "steps": 4, "components": True}, "components", "no components"),
-        ({"model": "polygons", "steps": 152}, "steps", "151 for closed paths"),
+        ({"model": "polygons", "steps": 152}, "steps", "151 for polygons"),
         ({"steps": 3}, "model", "required"),
         ({**WALKS, "steps": 3, "stesp": 3}, "stesp", "unknown field"),
         ({**WALKS, "steps": 3, "width": 3}, "steps", "both"),

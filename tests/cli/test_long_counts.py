@@ -127,15 +127,65 @@ def test_an_error_on_one_rank_ends_all_with_one_message(tmp_path):
 def test_ranks_resume_after_one_is_killed_and_after_ctrl_c(tmp_path):
     arguments = *WALKS_51, "--scratch", tmp_path
     for stop in signal.SIGKILL, signal.SIGINT:
-        before = saves(tmp_path)
-        launcher = start(*arguments, "--checkpoint-seconds", 0.05, ranks=2)
-        eventually(lambda before=before: len(saves(tmp_path) - before) >= 2)
+        before, often = saves(tmp_path), ("--checkpoint-seconds", 0.05)
+        launcher = start(*arguments, *often * (stop == signal.SIGKILL), ranks=2)
+        if stop == signal.SIGKILL:
+            eventually(lambda: len({file.parent for file, _ in saves(tmp_path)}) == 2)
+        else:
+            assert "resumed from a checkpoint" in launcher.stderr.readline()
         ranks = [p for p in psutil.Process(launcher.pid).children(True) if "--mpi" in p.cmdline()]
         ranks[-1].send_signal(stop)
         counts, said, status = finish(launcher)
         assert status != 0
         assert "0 1\n" not in counts
         assert said.count("Interrupted.") == (stop == signal.SIGINT)
+        assert saves(tmp_path) - before
     counts, said, status = finish(start(*arguments, ranks=2))
     assert (counts, status) == (to_bfile(WALKS[:52]), 0)
     assert said.count("resumed from a checkpoint") == 1
+
+
+def test_each_signal_saves_and_says_how_to_resume(tmp_path):
+    arguments = "count", "walks", "--steps", 59, "--widest", 13, "--scratch", tmp_path
+    first = start(*arguments, "--checkpoint-seconds", 0.001)
+    eventually(lambda: saves(tmp_path))
+    first.kill()
+    finish(first)
+    for number in signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGUSR1:
+        before = saves(tmp_path)
+        process = start(*arguments, "--threads", 1)
+        assert "resumed from a checkpoint" in process.stderr.readline()
+        process.send_signal(number)
+        counts, said, status = finish(process)
+        assert (counts, status) == ("", 128 + number)
+        assert "Run the same command to resume" in said
+        assert saves(tmp_path) - before
+
+
+def test_a_second_signal_ends_at_once(tmp_path):
+    program = """
+import signal, sys, time, pathlib
+from app.cli.stopping import until_signalled
+with until_signalled(pathlib.Path("."), None) as should_stop:
+    signal.raise_signal(signal.SIGTERM)
+    signal.raise_signal(signal.SIGTERM)  # An echo.
+    print(should_stop(), flush=True)
+    time.sleep(0.2)
+    signal.raise_signal(signal.SIGINT)
+    print("still saving")
+"""
+    run = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert (run.returncode, run.stdout) == (130, "True\n")
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+def test_a_result_that_cannot_be_written_is_not_lost(tmp_path):
+    arguments = "count", "trails", "--steps", 21, "--output"
+    refused = trailmill(*arguments, tmp_path / "absent" / "out.txt")
+    assert (refused.returncode, refused.stdout) == (2, "")
+    assert trailmill(*arguments, "/dev/full").stdout == to_bfile(TRAILS_TO_39[:22])
+    full = trailmill(*arguments, "/dev/full", scratch=tmp_path)
+    assert (full.returncode, full.stderr.count("\n")) == (1, 1)
+    assert list(tmp_path.glob("*/*.result"))
+    assert trailmill(*arguments, tmp_path / "out.txt", scratch=tmp_path, port="x").returncode == 0
+    assert [file.read_text() for file in tmp_path.iterdir()] == [to_bfile(TRAILS_TO_39[:22])]

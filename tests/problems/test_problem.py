@@ -25,7 +25,7 @@ def test_keys_and_records_are_those_of_release_0_2_0():
     assert [*request.to_record()] == [
         *("model", "steps", "modulus", "components", "observable", "confirm")
     ]
-    assert plan(Request("trails", 21), 5)[-1].key == "trails-rim-k1-v8-h18-n21-exact"
+    assert plan(Request("trails", 21), 5)[-1].key == "trails-all-k1-v10-h19-n21-exact"
 
 
 @pytest.mark.parametrize("field", ["model", "lattice", "ensemble"])

@@ -167,3 +167,15 @@ def test_every_name_is_there_and_every_error_has_one_root():
     errors = [kind for kind in found if isinstance(kind, type) and issubclass(kind, Exception)]
     assert trailmill.TooLarge in errors
     assert all(issubclass(kind, trailmill.TrailmillError) for kind in errors)
+
+
+def test_a_scratch_directory_may_be_at_home_and_checkpoints_need_one(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    monkeypatch.setenv("TRAILMILL_PORT", "of no concern to a local count")
+    assert trailmill.count("walks", 5, scratch="~/x").counts[5] == 284
+    assert [path.relative_to(tmp_path).parts for path in tmp_path.glob("*/*")] == [("home", "x")]
+    with pytest.raises(trailmill.InvalidInput, match=r"^checkpoint_seconds needs scratch$"):
+        trailmill.count("walks", 5, checkpoint_seconds=60)
+    with pytest.raises(trailmill.DiskFailed):
+        trailmill.count("walks", 5, scratch="/dev/null")

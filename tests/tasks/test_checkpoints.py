@@ -5,21 +5,32 @@ import random
 import re
 import resource
 import time
+from contextlib import ExitStack
 from dataclasses import replace
 
 import psutil
 import pytest
 
+from tests.enumeration.long_strips import sequence_of
 from tests.published import WALKS
 from tests.service.bench import GIB, WORKER, task
 from tests.service.harness import eventually, trailmill
-from tests.service.sizes import await_run, lasting, walks, widest_strip
-from worker.enumeration import Machine, Request, Scratch, count_strip, estimate
+from tests.service.sizes import await_run, lasting, runs_of_widest, walks, widest_strip
+from worker.enumeration import (
+    Machine,
+    Request,
+    Scratch,
+    Stopped,
+    count_strip,
+    estimate,
+    estimate_strip,
+    plan,
+)
 from worker.jobs.lanes import openings
-from worker.jobs.model import Status
+from worker.jobs.model import Attempt, Lane, Status
 from worker.scheduling.scheduler import Scheduler
 from worker.tasks import work
-from worker.tasks.disk import Caretaker
+from worker.tasks.disk import Caretaker, disk_for
 from worker.tasks.heartbeat import Heartbeat
 
 BODY = lasting(1)
@@ -75,6 +86,78 @@ def test_a_strip_carries_on_after_a_kill_a_restart_a_full_disk_and_a_cancel(lab)
     resumed = [float(at) for at in re.findall(rf"resumes {STRIP.key} at (\S+)%", server.log)]
     assert len(resumed) == 4 and resumed == sorted(resumed) and resumed[0] < resumed[-1]
     eventually(lambda: not files(lab.data_dir))
+
+
+def test_a_cancel_and_a_shutdown_save_the_strip(lab):
+    server, body = lab.serve(threads=1), lasting(20)
+    key = widest_strip(body).key
+
+    def await_progress(job, past):
+        return eventually(lambda: (now := server.job(job)["progress"]["fraction"]) > past and now)
+
+    def saves():
+        manifests = lab.data_dir.glob(f"*/{key}.0of1/manifest-[01]")
+        return max(sequence_of(manifest) for manifest in manifests)
+
+    job = server.submit(body)
+    reached = await_progress(job, 0)
+    server.cancel(job)
+    eventually(lambda: "stopped" in runs_of_widest(body, server))
+    assert saves() == 1
+
+    await_progress(server.submit(body), reached)
+    server.await_log(f"resumes {key}")
+    assert server.stop() == 0
+    assert saves() == 2
+
+
+def test_an_attempt_that_is_saving_is_not_started_again_beside_it(bench):
+    job = bench.submit(task("strip/a"))
+    token = bench.claim("strip/a")
+    bench.api("cancel", job)
+    bench.submit(task("strip/a"))
+    assert not bench.queue.beat(token, 0.5, "a", 1, saves=True)
+    assert offered(bench) == []
+    bench.queue.retry(token)
+    assert offered(bench) == ["strip/a"]
+
+
+def test_a_cancelled_recount_s_checkpoint_is_of_no_more_use(bench):
+    job = bench.submit(task("strip/a-recount/series/x"), task("strip/b"))
+    bench.claim("strip/a-recount/series/x")
+    held = ["a-recount", "b", "of-the-command-line-recount"]
+    assert bench.queue.advertise(held, 60) == []
+    bench.api("cancel", job)
+    assert bench.queue.advertise(held, 60) == ["a-recount"]
+
+
+def test_old_files_stay_while_a_job_waits_for_them(bench, tmp_path):
+    scratch, (wanted, other, *_) = Scratch(tmp_path), plan(Request("walks", 15))
+    for strip in wanted, other:
+        count_strip(strip, threads=1, memory_bytes=GIB, scratch=scratch)
+    for file in files(tmp_path):
+        os.utime(file, (0, 0))
+    bench.submit(task(f"strip/{wanted.key}"))
+    Caretaker(scratch).tidy(bench.queue.wanted_strips)
+    assert scratch.resumable() == [wanted.key]
+
+
+def test_a_strip_that_must_spill_waits_for_the_disk_that_another_has_reserved(tmp_path):
+    scratch, other = Scratch(tmp_path), replace(STRIP, width=1)
+    attempt = Attempt("t", "task", "job", "label", Lane.MINUTES, "w", "m", 1, memory=1)
+    with scratch.reserving([other], 2**60), pytest.raises(Stopped), ExitStack() as held:
+        held.enter_context(disk_for(scratch, STRIP, attempt))
+    with disk_for(scratch, STRIP, attempt) as used:
+        assert used == scratch
+        assert scratch.space().promised == estimate_strip(STRIP, 1).disk_bytes
+
+
+def test_a_job_that_is_submitted_again_keeps_the_split_of_its_stored_strips(lab, bench):
+    api, body = lab.api(bench), {"model": "walks", "steps": 55}
+    usual = api.submit(body, "/v1/estimates")["cpu_seconds"]
+    bench.redis.set(f"trailmill:result:strip/{plan(Request(**body), 12)[0].key}", "{}")
+    begun = estimate(Request(**body), Machine(1, GIB), 12).cpu_seconds
+    assert api.submit(body, "/v1/estimates")["cpu_seconds"] == pytest.approx(begun) != usual
 
 
 def test_a_strip_spills_on_a_worker_with_less_memory_than_it_needs(bench, tmp_path):

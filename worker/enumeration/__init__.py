@@ -23,6 +23,7 @@ from worker.enumeration.result import Enumeration
 from worker.enumeration.sizes import format_bytes
 from worker.enumeration.strips.kernel import MAX_THREADS, count_strip
 from worker.enumeration.strips.scratch import Scratch
+from worker.enumeration.strips.shared_disk import with_disk
 from worker.enumeration.strips.strip import Strip, StripResult
 
 __all__ = [
@@ -57,4 +58,5 @@ __all__ = [
     "result_to_csv",
     "to_bfile",
     "to_csv",
+    "with_disk",
 ]

@@ -4,7 +4,9 @@ With `confirm` there are two plans, whose series must agree. A stored result may
 first: pass it as `first`, and only the recount is left to do.
 """
 
+import logging
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
 from typing import cast
@@ -14,15 +16,18 @@ from worker.enumeration.algebra import assemble_plan
 from worker.enumeration.confirmation import confirmed
 from worker.enumeration.errors import CheckFailed, Stopped
 from worker.enumeration.machine import Machine
-from worker.enumeration.planning import Plan
-from worker.enumeration.planning.cost import choose_widest, plans_for
+from worker.enumeration.planning.cost import begun_split, choose_widest, costliest_first, plans_for
 from worker.enumeration.planning.cost_model import estimate_algebra, estimate_strip
 from worker.enumeration.request import Request
 from worker.enumeration.result import Enumeration
+from worker.enumeration.sizes import format_bytes
 from worker.enumeration.strips.kernel import InstructionSet, count_strip
 from worker.enumeration.strips.peers import Peers, together
-from worker.enumeration.strips.scratch import Scratch
+from worker.enumeration.strips.scratch import ABANDONED_DAYS, Scratch
+from worker.enumeration.strips.shared_disk import with_disk
 from worker.enumeration.strips.strip import Strip, StripResult
+
+log = logging.getLogger(__name__)
 
 # A strip below this fraction of one peer's work is not worth an exchange after every window.
 _FRACTION_COUNTED_ALONE = 0.03
@@ -32,7 +37,7 @@ def plan(
     request: Request, widest: int | None = None, first: Enumeration | None = None
 ) -> tuple[Strip, ...]:
     """The request's strips, costliest first. They do not depend on each other."""
-    return _costliest_first(plans_for(request, widest, first))
+    return costliest_first(plans_for(request, widest, first))
 
 
 def assemble(
@@ -76,20 +81,23 @@ def count(
     on_resume: Callable[[float], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
     peers: Peers | None = None,
+    deliver: Callable[[Enumeration], None] | None = None,
 ) -> Enumeration:
     """Counts in this process. Another `widest` (see Plan) gives an independent computation.
 
     With `scratch` it carries on from what an earlier call left there, and tells `on_resume` each
-    fraction of the work that it is spared. With `peers`, each makes this call and gets the result.
+    fraction of the work that it is spared. The finished strips stay there until `deliver` has taken
+    the result. With `peers`, each makes this call and gets the result, and rank 0 delivers it.
     """
     source_commit()  # Before a day has passed, in which the checkout may change.
     size = peers.size if peers else 1
+    leads = peers is None or peers.rank == 0
+    machine = with_disk(Machine(threads, memory_bytes, ranks=size), scratch, peers)
     if widest is None:
-        room = together(peers, scratch.room_bytes) if scratch else 0
-        widest = choose_widest(request, Machine(threads, memory_bytes, room, size), first)
+        widest = choose_widest(request, machine, first)
         widest = peers.share(widest)[0] if peers else widest
     plans = plans_for(request, widest, first)
-    strips = _costliest_first(plans)
+    strips = costliest_first(plans)
     # Peers must agree on these, whatever their threads.
     seconds = {strip: estimate_strip(strip, 1).seconds / size for strip in strips}
     algebra_seconds = sum(estimate_algebra(each, 1).seconds for each in plans)
@@ -105,32 +113,58 @@ def count(
         on_resume=meter.spare,
     )
 
-    if scratch:
-        scratch.tidy()
-        if peers:  # Until it is locked, a peer's new folder looks like one left by a crash.
-            peers.share(None)
     results: dict[str, StripResult] = {}
-    for strip, result in _count_strips(seconds, run, meter, peers):
-        results[strip.key] = result
-        if on_strip:
-            on_strip(strip, result)
+    with ExitStack() as held:
+        if scratch:
+            scratch.clear_debris()
+            if leads:
+                _say_what_is_left_unused(request, machine, widest, first, scratch)
+            disk_bytes = max([0, *(estimate_strip(s, threads).disk_bytes for s in strips)]) // size
+            together(peers, lambda: held.enter_context(scratch.reserving(strips, disk_bytes)))
+        for strip, result in _count_strips(seconds, run, meter, peers):
+            results[strip.key] = result
+            if on_strip:
+                on_strip(strip, result)
 
     meter.begin("algebra and checks", algebra_seconds)
     finish = partial(
         assemble, threads=threads, on_progress=meter.report, widest=widest, first=first
     )
-    leads = peers is None or peers.rank == 0
     try:
         series = together(peers, lambda: finish(request, results, should_stop) if leads else None)
     except CheckFailed:
         if scratch:  # One of them is wrong.
             scratch.discard(strips)
         raise
-    if scratch:
-        scratch.discard(strips)
     if on_progress:
         on_progress(1.0, "done")
+    together(peers, lambda: deliver(series) if deliver and series else None)
+    if scratch:
+        scratch.discard(strips)
     return cast(Enumeration, peers.share(series)[0] if peers else series)
+
+
+def _say_what_is_left_unused(
+    request: Request, machine: Machine, widest: int, first: Enumeration | None, scratch: Scratch
+) -> None:
+    """None of it is deleted: it may be a count's that has waited in a cluster's queue."""
+    held, used = dict(machine.held), {strip.key for strip in plan(request, widest, first)}
+    begun = begun_split(request, machine, first)
+    if begun is not None and begun != widest:
+        lost = [strip for strip in plan(request, begun, first) if strip.key in held.keys() - used]
+        if lost:
+            fits = choose_widest(request, machine, first) == begun
+            log.warning(
+                "giving up %d of the strips in %s, from '%s' on: they are for --widest %d%s",
+                *(len(lost), scratch.directory, lost[0].label, begun),
+                f", not {widest}" if fits else ", which does not fit this memory and disk",
+            )
+    if old := set(scratch.abandoned()) - used:
+        log.info(
+            "%s also holds %d strips (%s) that nobody has used for %d days",
+            *(scratch.directory, len(old), format_bytes(sum(held.get(key, 0) for key in old))),
+            ABANDONED_DAYS,
+        )
 
 
 def _count_strips(
@@ -182,8 +216,3 @@ class _Meter:
     def spare(self, fraction: float) -> None:
         if self.on_resume:
             self.on_resume(self.weight * fraction / (self.whole or 1))
-
-
-def _costliest_first(plans: Sequence[Plan]) -> tuple[Strip, ...]:
-    strips = (strip for each in plans for strip in each.strips)
-    return tuple(sorted(strips, key=lambda strip: -estimate_strip(strip, 1).cpu_seconds))

@@ -25,6 +25,8 @@ class Machine:
     """How many processes, each with all of the above, count every strip together."""
     speed: float = 1
     """Of one core, as `measured_speed` gives it. Only estimates depend on it, never the plan."""
+    held: tuple[tuple[str, int], ...] = ()
+    """The keys of the strips that are begun or finished, and the disk that each holds."""
 
     @classmethod
     def detect(cls, root: Path = Path("/"), processes: int = 1) -> Self:

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from enum import StrEnum
 from itertools import combinations
@@ -50,6 +50,11 @@ class Task:
     memory: int  # What a worker must reserve to keep all of it in memory, in bytes.
     least_memory: int = 0  # If not 0, this will do on a worker that also has `disk`.
     disk: int = 0
+
+    @property
+    def strip_key(self) -> str:
+        """Of a strip's task: its name in a scratch directory."""
+        return self.key.removeprefix("strip/").partition("/")[0]
 
 
 @dataclass(frozen=True)
@@ -163,6 +168,7 @@ class Worker:
     version: str
     disk: int = 0  # The room in its scratch directory.
     speed: float = 1  # As in Machine.
+    held: Mapping[str, int] = field(default_factory=dict, compare=False)  # As in Machine.
 
 
 @dataclass(frozen=True)
@@ -183,6 +189,7 @@ class Attempt:
     fraction: float = 0
     pid: int | None = None  # Set when a pool process starts it.
     computing_seconds: float = 0  # At its last heartbeat. Waiting for the store is left out.
+    saving: bool = False  # It is no longer wanted, and is saving a checkpoint.
 
     @classmethod
     def from_record(cls, record: Json) -> "Attempt":

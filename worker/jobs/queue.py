@@ -59,8 +59,12 @@ class TaskQueue:
         return [(task["job"], task["label"]) for task in lapsed if task["job"]]
 
     def advertise(self, strip_keys: Collection[str], seconds: float) -> list[str]:
-        """Say for so long that a worker could resume these strips. Returns the finished ones."""
+        """Say for so long that a worker could resume these strips. Returns those of no more use."""
         return list(self._call("advertise", strips=list(strip_keys), span=round(seconds * 1000)))
+
+    def wanted_strips(self, strip_keys: Collection[str]) -> list[str]:
+        """Those of them that a job is waiting for."""
+        return list(self._call("wanted_strips", strips=list(strip_keys), lanes=list(Lane)))
 
     def prove(self, worker_id: str) -> None:
         """For a pool process to call, since that shows that the worker's tasks get through."""
@@ -82,7 +86,10 @@ class TaskQueue:
     ) -> tuple[Cluster, list[Candidate]]:
         """A strip that only another worker could resume is left to that one for a while."""
         lanes = {lane: asdict(opening) for lane, opening in openings.items()}
-        held, patience = dict.fromkeys(checkpoints, True), round(patience_seconds * 1000)
+        held, patience = (
+            {key: worker.held.get(key, 0) for key in checkpoints},
+            round(patience_seconds * 1000),
+        )
         reply = self._call("survey", worker=worker.id, lanes=lanes, held=held, patience=patience)
         candidates = [Candidate(_task(record), record["job"]) for record in reply["candidates"]]
         return Cluster.from_record(reply), candidates
@@ -112,14 +119,18 @@ class TaskQueue:
         pace: float,
         computing_seconds: float = 0,
         resumed: float = 0,
+        saves: bool = False,
     ) -> bool:
         """Renew the lease. False means: stop.
 
         `pace` is time taken over time predicted, and `resumed` the fraction that a checkpoint held.
+        If it `saves` before it stops, it goes on beating until it has.
         """
         progress = {"fraction": fraction, "stage": stage, "pace": pace, "resumed": resumed}
         return bool(
-            self._call("beat", token=token, computing_seconds=computing_seconds, **progress)
+            self._call(
+                "beat", token=token, computing_seconds=computing_seconds, saves=saves, **progress
+            )
         )
 
     def result(self, key: str) -> str | None:

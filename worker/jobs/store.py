@@ -175,6 +175,9 @@ class JobStore:
     async def has_result(self, key: str) -> bool:
         return bool(await self._call("has_result", key=key))
 
+    async def stored_strips(self, strip_keys: Iterable[str]) -> list[str]:
+        return list(await self._call("stored_strips", strips=list(strip_keys)))
+
     async def exact_series(
         self,
         model: str,

@@ -7,7 +7,6 @@ import signal
 import socket
 import time
 from contextlib import suppress
-from pathlib import Path
 from typing import Any, NoReturn
 
 import billiard
@@ -20,6 +19,8 @@ from kombu.exceptions import OperationalError
 from worker import __version__
 from worker.analysis import TIME_LIMIT_SECONDS, method_digest
 from worker.commit import source_commit
+from worker.enumeration import DiskFailed
+from worker.enumeration.strips.ownership import machine_id
 from worker.jobs.errors import StoreUnavailable
 from worker.jobs.lanes import openings, strip_memory
 from worker.jobs.model import Worker
@@ -27,6 +28,7 @@ from worker.jobs.queue import TaskQueue, mailbox
 from worker.scheduling.celery_app import TASK_NAME, create_celery_app
 from worker.scheduling.scheduler import Scheduler
 from worker.settings import Settings
+from worker.signals import STOP_SIGNALS, StopRequest, handling_stops
 from worker.tasks.disk import Caretaker, worker_machine
 
 log = logging.getLogger(__name__)
@@ -40,7 +42,9 @@ class Node:
         source_commit(), method_digest()
         self._url = settings.store_url
         self._worker = _describe(settings)
-        scratch = settings.scratch_space()
+        self._scratch = scratch = settings.scratch_space()
+        self._lease_seconds = settings.lease_seconds
+        self._stop = StopRequest(insist=lambda _: self._exit(0))
         self._main_pid = os.getpid()
         self._should_reconnect = False
         # A pool process that ends a task wakes the scheduler, so the next starts without delay.
@@ -60,6 +64,10 @@ class Node:
         )
 
     def run(self) -> NoReturn:
+        with handling_stops(self._on_signal):
+            self._run()
+
+    def _run(self) -> NoReturn:
         worker, schedule_on = self._worker, self._schedule_on
 
         class SchedulingConsumer(_PatientConsumer):
@@ -67,11 +75,10 @@ class Node:
                 super().register_with_event_loop(hub)
                 schedule_on(hub)
 
-        for number in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(number, lambda *_: self._exit(0))
         # Only a fork inherits the task. Celery's setting leaves macOS at its default, spawn.
         billiard.set_start_method("fork", force=True)
         signals.setup_logging.connect(_keep_our_logging)
+        signals.worker_process_init.connect(_leave_signals_to_the_worker)
         trace.setup_worker_optimizations(self._app, worker.name)
         log.info(
             "worker %s: cores=%d memory=%d disk=%d",
@@ -128,15 +135,49 @@ class Node:
         except (OperationalError, redis.RedisError) as error:
             raise StoreUnavailable(f"the store took no message: {error}") from error
 
+    def _on_signal(self, number: int, frame: object) -> None:
+        """Celery would wait for running strips, which may take days: they only save instead."""
+        is_first = not self._stop.is_made()
+        self._stop(number, frame)
+        if is_first:
+            if os.getpid() == self._main_pid:
+                self._let_strips_save()
+            self._exit(0)
+
+    def _let_strips_save(self) -> None:
+        began, has_said = time.monotonic(), False
+        # It is repeated for a process that was just starting, and so missed it.
+        while _signal_pool(signal.SIGTERM):
+            if not has_said and time.monotonic() - began > 1:
+                log.info("saving checkpoints; a second signal or Ctrl-C stops at once")
+                has_said = True
+            time.sleep(_POLL_SECONDS)
+
     def _exit(self, status: int) -> NoReturn:
-        """Celery would wait for running strips, which may take days: hand them back instead."""
         if os.getpid() == self._main_pid:
-            for child in billiard.active_children():
-                if child.pid:
-                    os.kill(child.pid, signal.SIGKILL)
+            _signal_pool(signal.SIGKILL)
+            queue = TaskQueue(self._url)
             with suppress(StoreUnavailable):
-                TaskQueue(self._url).leave(self._worker)
+                with suppress(DiskFailed):
+                    if self._scratch:
+                        queue.advertise(self._scratch.resumable(), 2 * self._lease_seconds)
+                queue.leave(self._worker)
         os._exit(status)
+
+
+def _signal_pool(number: int) -> bool:
+    """Says whether any of its processes is left."""
+    pids = [child.pid for child in billiard.active_children() if child.pid]
+    for pid in pids:
+        with suppress(ProcessLookupError):
+            os.kill(pid, number)
+    return bool(pids)
+
+
+def _leave_signals_to_the_worker(**_: object) -> None:
+    """In a pool process. The worker sends SIGTERM, which ends all but a strip at once."""
+    for number in STOP_SIGNALS:
+        signal.signal(number, signal.SIG_DFL if number == signal.SIGTERM else signal.SIG_IGN)
 
 
 class _PatientConsumer(Consumer):
@@ -159,7 +200,7 @@ def _describe(settings: Settings) -> Worker:
     return Worker(
         id=secrets.token_hex(8),
         name=settings.worker_name or f"{socket.gethostname()}-{os.getpid()}",
-        machine=settings.machine or _machine_id(),
+        machine=settings.machine or machine_id(),
         cores=machine.cores,
         memory=machine.memory_bytes,
         strip_memory=strip_memory(machine.memory_bytes),
@@ -167,14 +208,6 @@ def _describe(settings: Settings) -> Worker:
         disk=machine.disk_bytes,
         speed=machine.speed,
     )
-
-
-def _machine_id() -> str:
-    """The boot id is the same in all containers on a Linux machine, unlike the host name."""
-    try:
-        return Path("/proc/sys/kernel/random/boot_id").read_text().strip()
-    except OSError:
-        return socket.gethostname()
 
 
 def _keep_our_logging(**_: object) -> None:

@@ -99,7 +99,8 @@ def _attempt(
     worker: Worker, candidate: Candidate, opening: Opening, memory_needed: MemoryNeeded
 ) -> Attempt:
     task = candidate.task
-    may_spill = bool(task.least_memory and opening.disk) and task.disk <= opening.disk
+    disk = opening.disk + worker.held.get(task.strip_key, 0)
+    may_spill = bool(task.least_memory and disk) and task.disk <= disk
     # What more threads need is room to work, which cannot go to disk.
     spillable = max(task.memory - task.least_memory, 0) * may_spill
     threads = worker.cores if opening.all_cores else 1

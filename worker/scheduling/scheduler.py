@@ -24,7 +24,7 @@ log = logging.getLogger(__name__)
 
 # An attempt that no pool process has started by now has lost its Celery message.
 _START_SECONDS = 4.0
-# An unwanted attempt that has not stopped by itself by now is killed.
+# An unwanted attempt that has not stopped by itself by now is killed, unless it is saving.
 _STOP_SECONDS = 1.2
 _TRIAL_INTERVAL_SECONDS = 1.0
 
@@ -57,13 +57,13 @@ class Scheduler:
         self._has_complained = False
         self._store_is_down = False
         self._processes: dict[int | None, Any] = {}
-        self._unwanted_since: dict[str, float] = {}
+        self._unwanted_since: dict[tuple[str, float], float] = {}
 
     def step(self) -> None:
         try:
             self._tick()
             cluster, candidates = self._queue.survey(
-                self._worker, openings(self._worker), self._checkpoints, self._lease_seconds
+                self._worker, openings(self._now), self._checkpoints, self._lease_seconds
             )
             self._watch(cluster.attempts_of(self._worker))
             if not self._unproven and any(w.id == self._worker.id for w in cluster.workers):
@@ -80,6 +80,11 @@ class Scheduler:
                 log.info("the store is back")
             self._store_is_down = False
 
+    @property
+    def _now(self) -> Worker:
+        """With only the disk that running strips have not taken or reserved."""
+        return replace(self._worker, disk=self._caretaker.room_now if self._caretaker else 0)
+
     def _tick(self) -> None:
         if time.monotonic() - self._last_tick < min(1.0, self._lease_seconds / 8):
             return
@@ -93,15 +98,16 @@ class Scheduler:
         self._last_tick, self._unproven = time.monotonic(), False
 
     def _look_after(self, caretaker: Caretaker) -> None:
+        caretaker.tidy(self._queue.wanted_strips)
         room, self._checkpoints = caretaker.inspect()
-        self._worker = replace(self._worker, disk=room)
+        self._worker = replace(self._worker, disk=room, held=caretaker.held)
         if self._checkpoints:
             # One lease until a death is noticed, and one in which the worker may come back.
             caretaker.discard(self._queue.advertise(self._checkpoints, 2 * self._lease_seconds))
 
     def _claim(self, cluster: Cluster, candidates: list[Candidate]) -> None:
         budget = machine_memory(self._worker, cluster)
-        for attempt in place(self._worker, cluster, candidates, work.memory_needed):
+        for attempt in place(self._now, cluster, candidates, work.memory_needed):
             if self._queue.claim(attempt, budget, self._lease_seconds):
                 self._send(attempt.token)
 
@@ -121,9 +127,10 @@ class Scheduler:
         self._track_processes(attempt.pid for attempt in attempts)
         now = time.monotonic()
         self._unwanted_since = {
-            a.token: self._unwanted_since.get(a.token, now) for a in attempts if not a.wanted
+            _sign(a): self._unwanted_since.get(_sign(a), now) for a in attempts if not a.wanted
         }
         for attempt in attempts:
+            patience = self._lease_seconds if attempt.saving else _STOP_SECONDS
             if attempt.pid is None:
                 if attempt.age_seconds > _START_SECONDS:
                     log.warning("job=%s task=%s undelivered", attempt.job, attempt.task)
@@ -135,7 +142,7 @@ class Scheduler:
             elif death := self._cause_of_death(attempt.pid):
                 log.warning("job=%s task=%s lost: %s", attempt.job, attempt.task, death)
                 self._queue.retry(attempt.token, death=death)
-            elif now - self._unwanted_since.get(attempt.token, now) > _STOP_SECONDS:
+            elif now - self._unwanted_since.get(_sign(attempt), now) > patience:
                 # A later step sees the death, and only then lets the memory go.
                 os.kill(attempt.pid, signal.SIGKILL)
             elif (
@@ -164,3 +171,8 @@ class Scheduler:
         if code < 0:
             return f"its process was killed by signal {-code} ({signal.strsignal(-code)})"
         return f"its process exited with status {code}"
+
+
+def _sign(attempt: Attempt) -> tuple[str, float]:
+    """While it saves, each of its heartbeats restarts the wait for it to stop."""
+    return attempt.token, attempt.computing_seconds * attempt.saving

@@ -1,14 +1,22 @@
 """A worker's scratch directory: what it offers the cluster, and which strips use it."""
 
-import errno
 import logging
 import math
-import os
 import time
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 
-from worker.enumeration import DiskFailed, Machine, Scratch, Strip, estimate_strip, measured_speed
+from worker.enumeration import (
+    DiskFailed,
+    Machine,
+    Scratch,
+    Stopped,
+    Strip,
+    estimate_strip,
+    measured_speed,
+)
+from worker.enumeration.strips.scratch import Space
 from worker.jobs.model import Attempt, Lane
 from worker.settings import Settings
 
@@ -16,26 +24,17 @@ log = logging.getLogger(__name__)
 
 # The rest is left for the store, which may be on the same disk.
 _USABLE_FRACTION = 0.95
-_MEASURE_SECONDS = 5
 _TIDY_SECONDS = 3600
 
 
 def require_room(scratch: Scratch) -> int:
-    """What a strip may count on. Raises DiskFailed. The directory is left for a strip to make."""
-    directory = scratch.directory.absolute()
-    existing = next(path for path in (directory, *directory.parents) if os.access(path, os.F_OK))
-    try:
-        return int(Scratch(existing).room_bytes() * _USABLE_FRACTION)
-    except DiskFailed as error:
-        raise scratch.failure(getattr(error.__cause__, "errno", None) or errno.EIO) from error
+    """What a strip may count on, once the running ones have ended. Raises DiskFailed."""
+    return _capacity(scratch.space())
 
 
 def room(scratch: Scratch) -> int:
     """0 if the directory cannot be used."""
-    try:
-        return require_room(scratch)
-    except DiskFailed:
-        return 0
+    return _capacity(_space(scratch))
 
 
 def worker_machine(settings: Settings) -> Machine:
@@ -46,14 +45,34 @@ def worker_machine(settings: Settings) -> Machine:
     return replace(machine, disk_bytes=disk_bytes, speed=measured_speed())
 
 
+@contextmanager
+def disk_for(scratch: Scratch | None, strip: Strip, attempt: Attempt) -> Iterator[Scratch | None]:
+    """Reserves the strip's disk. Raises Stopped if it must spill and others have the room.
+
+    It reserves before it looks, so that of two strips that start together one sees the other.
+    """
+    cost = estimate_strip(strip, attempt.threads)
+    with ExitStack() as reserved:
+        if scratch := scratch_for(scratch, strip, attempt):
+            own = reserved.enter_context(scratch.reserving([strip], cost.disk_bytes))
+            space = scratch.space(but=own)
+            is_short = _room_now(space) + space.held.get(strip.key, 0) < cost.disk_bytes
+            if is_short and space.promised and attempt.memory < cost.budget_bytes:
+                raise Stopped("other strips have reserved the disk")
+        yield scratch
+
+
 def scratch_for(scratch: Scratch | None, strip: Strip, attempt: Attempt) -> Scratch | None:
     """A strip that fits in memory does without, if it is over at once or the disk is too small."""
     cost = estimate_strip(strip, attempt.threads)
-    if not scratch or attempt.memory < cost.budget_bytes or strip.key in scratch.resumable():
+    if not scratch or attempt.memory < cost.budget_bytes:
+        return scratch
+    space = _space(scratch)
+    if strip.key in space.held:
         return scratch
     if attempt.lane is Lane.INSTANT:
         return None
-    if room(scratch) >= cost.disk_bytes:
+    if _room_now(space) >= cost.disk_bytes:
         return scratch
     log.warning("job=%s %s has no room for checkpoints", attempt.job, scratch.directory)
     return None
@@ -64,19 +83,37 @@ class Caretaker:
 
     def __init__(self, scratch: Scratch) -> None:
         self._scratch = scratch
-        self._room = 0
-        self._measured = self._tidied = -math.inf
+        self._tidied = -math.inf
+        self.room_now = 0
+        self.held: dict[str, int] = {}
 
     def inspect(self) -> tuple[int, list[str]]:
-        """The room, and the keys of the strips that could carry on from here."""
-        now = time.monotonic()
-        if now - self._tidied > _TIDY_SECONDS:
-            self._scratch.tidy()
-            self._tidied = now
-        if now - self._measured > _MEASURE_SECONDS:
-            self._room, self._measured = room(self._scratch), now
-        return self._room, self._scratch.resumable()
+        """The room once the running strips have ended, and the keys of the strips that are here."""
+        space = _space(self._scratch)
+        self.room_now, self.held = _room_now(space), space.held
+        return _capacity(space), sorted(space.held)
+
+    def tidy(self, wanted_of: Callable[[Collection[str]], Collection[str]]) -> None:
+        """Now and then. However long a job has waited, the files of its strips stay."""
+        if time.monotonic() - self._tidied > _TIDY_SECONDS:
+            self._scratch.tidy(wanted_of(self._scratch.abandoned()))
+            self._tidied = time.monotonic()
 
     def discard(self, strip_keys: Collection[str]) -> None:
         if strip_keys:
             self._scratch.discard_keys(strip_keys)
+
+
+def _space(scratch: Scratch) -> Space:
+    try:
+        return scratch.space()
+    except DiskFailed:
+        return Space(0, 0, 0, {})
+
+
+def _capacity(space: Space) -> int:
+    return int((space.free + space.in_use) * _USABLE_FRACTION)
+
+
+def _room_now(space: Space) -> int:
+    return max(int(space.free * _USABLE_FRACTION) - space.promised, 0)

@@ -2,8 +2,12 @@
 
 import logging
 import os
+import signal
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
+from threading import current_thread, main_thread
 
 from worker.enumeration import (
     CheckFailed,
@@ -16,10 +20,11 @@ from worker.enumeration import (
 )
 from worker.errors import TrailmillError
 from worker.jobs.queue import Assignment, TaskQueue
+from worker.signals import StopRequest
 from worker.tasks import work
 from worker.tasks.analysing import run_analysis
 from worker.tasks.assembling import run_assembly
-from worker.tasks.disk import scratch_for
+from worker.tasks.disk import disk_for
 from worker.tasks.heartbeat import Heartbeat
 from worker.tasks.outcomes import Outcome, Rejected, insist
 
@@ -79,7 +84,6 @@ def _run_strip(
     if strip is None:
         # Planned by another release. The assembly will ask for the strips that this one needs.
         return partial(queue.succeed, attempt.token, None)
-    scratch = scratch_for(scratch, strip, attempt)
 
     def resume(fraction: float) -> None:
         log.info("job=%s resumes %s at %.1f%%", attempt.job, strip.key, 100 * fraction)
@@ -92,11 +96,13 @@ def _run_strip(
         memory_bytes=attempt.memory,
         on_progress=heartbeat.report,
         should_stop=heartbeat.should_stop,
-        scratch=scratch,
         on_resume=resume,
     )
     try:
-        result = heartbeat.run(compute, estimate_strip(strip, attempt.threads).seconds)
+        with _saved_before_ending(heartbeat), disk_for(scratch, strip, attempt) as scratch:
+            heartbeat.saves = scratch is not None
+            seconds = estimate_strip(strip, attempt.threads).seconds
+            result = heartbeat.run(partial(compute, scratch=scratch), seconds)
     except CheckFailed:
         if scratch:  # The fault may be in its checkpoint.
             scratch.discard([strip])
@@ -110,6 +116,23 @@ def _run_strip(
         return stored
 
     return store
+
+
+@contextmanager
+def _saved_before_ending(heartbeat: Heartbeat) -> Iterator[None]:
+    """Puts off a SIGTERM, with which a worker ends its pool, until the strip has stopped."""
+    request = StopRequest(insist=lambda number: None)
+    heartbeat.stop_when(request.is_made)
+    if current_thread() is not main_thread():  # Only that one may take signals.
+        yield
+        return
+    before = signal.signal(signal.SIGTERM, request)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
+        if request.is_made():
+            signal.raise_signal(signal.SIGTERM)
 
 
 def _retry_with_more_memory(queue: TaskQueue, assignment: Assignment, error: Exception) -> Outcome:

@@ -26,9 +26,15 @@ class Heartbeat:
         self._fraction = self._resumed = 0.0
         self._stage = assignment.task.label
         self._stop = threading.Event()
+        self._is_told_to_stop: Callable[[], bool] = lambda: False
+        self.saves = False
+        """Whether it saves before it stops, and so must be given time for that."""
+
+    def stop_when(self, is_told_to_stop: Callable[[], bool]) -> None:
+        self._is_told_to_stop = is_told_to_stop
 
     def should_stop(self) -> bool:
-        return self._stop.is_set()
+        return self._stop.is_set() or self._is_told_to_stop()
 
     def report(self, fraction: float, stage: str | None = None) -> None:
         """Progress callback. Raises Stopped once the task is no longer wanted."""
@@ -59,7 +65,7 @@ class Heartbeat:
     def _beat(self, pace: float, taken: float) -> None:
         with suppress(StoreUnavailable):
             progress = self._fraction, self._stage, pace, taken, self._resumed
-            if not self._queue.beat(self._attempt.token, *progress):
+            if not self._queue.beat(self._attempt.token, *progress, saves=self.saves):
                 self._stop.set()
 
     def _lower_priority(self) -> None:

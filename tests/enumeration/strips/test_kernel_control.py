@@ -1,9 +1,10 @@
 import subprocess
 import sys
-import threading
 
+import psutil
 import pytest
 
+from tests.service.harness import eventually
 from worker.enumeration import OutOfMemory, Request, Stopped, Strip, count, count_strip
 from worker.enumeration.strips.strip import Kind
 from worker.errors import InvalidInput
@@ -20,9 +21,10 @@ def test_an_error_in_a_callback_stops_the_kernel_first():
     def interrupt(fraction):
         raise KeyboardInterrupt
 
+    before = psutil.Process().num_threads()
     with pytest.raises(KeyboardInterrupt):
         count_strip(HOURS_LONG, threads=2, memory_bytes=2**32, on_progress=interrupt)
-    assert "kernel" not in [thread.name for thread in threading.enumerate()]
+    eventually(lambda: psutil.Process().num_threads() <= before, 5)
 
 
 def test_the_memory_budget_is_kept():

@@ -173,7 +173,7 @@ def test_only_our_own_abandoned_files_are_tidied(tmp_path):
     assert Scratch(tmp_path).resumable() == [CAPPED.key]
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_a_stored_scratch_directory_is_never_misread(version, tmp_path, caplog):
     stored = shutil.copytree(STORED / f"scratch-{version}", tmp_path / "scratch")
     spared = {}
@@ -184,5 +184,5 @@ def test_a_stored_scratch_directory_is_never_misread(version, tmp_path, caplog):
         result = run(strip, stored, on_resume=partial(spared.__setitem__, strip.kind))
         assert result.packed_terms == in_memory(strip).packed_terms
     assert spared[Kind.ALL] == 1
-    assert (0 < spared.get(Kind.CAPPED, 0) < 1) == (version == 2)
+    assert (0 < spared.get(Kind.CAPPED, 0) < 1) == (version >= 2)
     assert ("another version" in caplog.text) == (version == 1)

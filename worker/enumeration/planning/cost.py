@@ -1,16 +1,23 @@
 """Which plans a request gets, and whether they fit a machine."""
 
 from bisect import bisect
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 
 from worker.enumeration.errors import TooLarge
 from worker.enumeration.machine import Machine
-from worker.enumeration.planning.cost_model import Cost, estimate_algebra, estimate_plan
+from worker.enumeration.planning.cost_model import (
+    Cost,
+    estimate_algebra,
+    estimate_plan,
+    estimate_strip,
+)
 from worker.enumeration.planning.plan import Plan, splits
 from worker.enumeration.request import Request
 from worker.enumeration.result import Enumeration
 from worker.enumeration.sizes import format_bytes
+from worker.enumeration.strips.strip import Strip
 
 # Measured, for a strip that has a quarter of the memory that it would like.
 _SLOWDOWN_ON_DISK = 1.6
@@ -47,8 +54,31 @@ def plans_for(
     return [recount] if first else [plan, recount]
 
 
+def costliest_first(plans: Sequence[Plan]) -> tuple[Strip, ...]:
+    """The order in which they are counted."""
+    strips = (strip for each in plans for strip in each.strips)
+    return tuple(sorted(strips, key=lambda strip: -estimate_strip(strip, 1).cpu_seconds))
+
+
+def possible_strips(request: Request, first: Enumeration | None = None) -> set[str]:
+    """The keys of the strips of every split."""
+    plans = (each for widest in splits(request) for each in plans_for(request, widest, first))
+    return {strip.key for each in plans for strip in each.strips}
+
+
+def begun_split(request: Request, machine: Machine, first: Enumeration | None = None) -> int | None:
+    """The split that an earlier run of the request took, as far as the strips held show it."""
+    held, begun = dict(machine.held), {}
+    for widest in _open_splits(request, first) if held else ():
+        plans = plans_for(request, widest, first)
+        done = [strip for each in plans for strip in each.strips if strip.key in held]
+        if done and costliest_first(plans)[0] in done:
+            begun[widest] = sum(estimate_strip(strip, 1).cpu_seconds for strip in done)
+    return max(begun, key=begun.__getitem__, default=None)
+
+
 def choose_widest(request: Request, machine: Machine, first: Enumeration | None = None) -> int:
-    """The fastest split that fits the machine or, if none does, the one that is nearest to it.
+    """The split that is begun if it fits the machine, or the fastest that does, or the nearest.
 
     Speed is judged for exact counts, so that jobs with any modulus share their exact strips.
     """
@@ -57,11 +87,13 @@ def choose_widest(request: Request, machine: Machine, first: Enumeration | None 
 
     def price(widest: int) -> tuple[float, float]:
         cost = _cost(exact, machine, widest, first)
-        needs = _needs(_cost(request, machine, widest, first), machine)
+        needs = _needs(request, machine, widest, first)
         return max(1, *(need / max(has, 1) for _, need, has in needs)), cost.cpu_seconds
 
-    taken = first.provenance.widest if first and request.confirm else None
-    candidates = [widest for widest in splits(request) if widest != taken] or splits(request)
+    begun = begun_split(request, machine, first)
+    if begun is not None and price(begun)[0] == 1:
+        return begun
+    candidates = _open_splits(request, first)
     # Pricing every split would take as long as the shortest jobs do.
     if price(candidates[-1]) <= (1, _QUICK_SECONDS):
         return candidates[-1]
@@ -86,15 +118,17 @@ def estimate_assembly(
 def require_fit(
     request: Request, machine: Machine, widest: int | None = None, first: Enumeration | None = None
 ) -> None:
-    def shortages(cost: Cost) -> list[tuple[str, int, int]]:
-        return [(name, need, has) for name, need, has in _needs(cost, machine) if need > has]
-
     def is_too_long(steps: int) -> bool:
-        return bool(shortages(estimate(replace(request, steps=steps), machine)))
+        shorter = replace(request, steps=steps)
+        needs = _needs(shorter, machine, choose_widest(shorter, machine), None)
+        return any(need > has for _, need, has in needs)
 
-    cost = estimate(request, machine, widest, first)
-    if not (short := shortages(cost)):
+    if widest is None:
+        widest = choose_widest(request, machine, first)
+    needs = _needs(request, machine, widest, first)
+    if not (short := [(name, need, has) for name, need, has in needs if need > has]):
         return
+    cost = estimate(request, machine, widest, first)
     largest = bisect(range(request.steps), False, key=is_too_long) - 1
     advice = f"the most that fits is {largest} steps" if largest >= 0 else "nothing fits"
     if not machine.disk_bytes and cost.least_budget_bytes <= machine.memory_bytes:
@@ -116,6 +150,11 @@ def require_fit(
     )
 
 
+def _open_splits(request: Request, first: Enumeration | None) -> Sequence[int]:
+    taken = first.provenance.widest if first and request.confirm else None
+    return [widest for widest in splits(request) if widest != taken] or splits(request)
+
+
 def _cost(request: Request, machine: Machine, widest: int, first: Enumeration | None) -> Cost:
     plans = plans_for(request, widest, first)
     cost = Cost.in_turn([estimate_plan(plan, machine.cores) for plan in plans])
@@ -124,11 +163,16 @@ def _cost(request: Request, machine: Machine, widest: int, first: Enumeration | 
     return cost.slowed(_SLOWDOWN_ON_DISK) if cost.spills_on(machine) else cost
 
 
-def _needs(cost: Cost, machine: Machine) -> list[tuple[str, int, int]]:
+def _needs(
+    request: Request, machine: Machine, widest: int, first: Enumeration | None
+) -> list[tuple[str, int, int]]:
     """Each resource, how much of it is needed, and how much the machine has."""
+    cost = _cost(request, machine, widest, first)
     if not machine.disk_bytes:
         return [("memory", cost.budget_bytes, machine.memory_bytes)]
+    held, plans = dict(machine.held), plans_for(request, widest, first)
+    taken_over = sum(held.get(strip.key, 0) for each in plans for strip in each.strips)
     return [
         ("memory", cost.least_budget_bytes, machine.memory_bytes),
-        ("disk", cost.disk_bytes, machine.disk_bytes),
+        ("disk", cost.disk_bytes, machine.disk_bytes + taken_over),
     ]

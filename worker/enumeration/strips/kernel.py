@@ -1,13 +1,14 @@
 """Runs the C kernel on one strip."""
 
+import _thread
 import logging
 import os
-import threading
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, fields
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
+from queue import Empty, SimpleQueue
 from typing import Any, Literal
 
 from worker.enumeration._kernel import ffi, lib
@@ -37,6 +38,15 @@ _WHY_IGNORED = {
     lib.TM_CHECKPOINT_STALE: "another version of trailmill wrote it",
     lib.TM_CHECKPOINT_INCOMPLETE: "another rank lacks its part",
 }
+# Checkpoints of version 2 do not record what their bytes mean. They are resumed as long as the
+# states of these strips mean what they did in release 0.2.0, which wrote them.
+_MEANINGS_IN_VERSION_2 = {
+    Strip("trails", Kind.CAPPED, 3, 12, 20, 30): 0x8A4A29F463634C2E,
+    Strip("trails", Kind.ALL, 9, 24, 30, 50, observable="revisits"): 0xAC3FE3487E472F9B,
+    Strip("walks", Kind.ALL, 11, 28, 35, 55): 0x9C16281CF1FDD49D,
+    Strip("walks", Kind.HANGING, 3, 12, 20, 30, observable="end_to_end"): 0x833D4F9B62491F17,
+    Strip("polygons", Kind.CAPPED, 4, 12, 20, 30): 0xFEA9DD139D2B2DE8,
+}
 
 
 def instruction_sets() -> list[InstructionSet]:
@@ -62,13 +72,14 @@ def count_strip(
     callbacks. If one raises, the kernel is stopped and its memory freed first.
 
     With `scratch`, the strip carries on from what is there, and `on_resume` is told the fraction
-    that was done. Its result stays there until `scratch.discard`. With `peers`, each makes this
-    call, and only rank 0 gets the terms.
+    that was done. It saves before it stops, unless it is interrupted a second time. Its result
+    stays there until `scratch.discard`. With `peers`, each makes this call, and only rank 0 gets
+    the terms.
     """
     if not 1 <= threads <= MAX_THREADS:
         raise InvalidInput(f"threads must be an integer from 1 to {MAX_THREADS}", "threads")
     leads = peers is None or peers.rank == 0
-    kept = scratch.kept(strip) if scratch and leads else None
+    kept = together(peers, lambda: scratch.kept(strip) if scratch and leads else None)
     if peers.share(kept is not None)[0] if peers else kept:
         for callback in filter(None, (on_resume, on_progress)):
             callback(1.0)
@@ -89,10 +100,61 @@ def count_strip(
         )
         if peers:
             result = StripResult.joined(peers.collect(result))
-        together(peers, lambda: scratch.keep(strip, result) if scratch and leads else None)
-    if scratch:
+        is_kept = together(peers, lambda: bool(scratch and leads and _keep(scratch, strip, result)))
+    if (peers.share(is_kept)[0] if peers else is_kept) and scratch:
         scratch.drop_checkpoints(strip)
     return result
+
+
+def _keep(scratch: Scratch, strip: Strip, result: StripResult) -> bool:
+    try:
+        scratch.keep(strip, result)
+    except DiskFailed as error:
+        log.warning("%s: the result is kept in memory only, since %s", strip.label, error)
+        return False
+    return True
+
+
+def meaning(strip: Strip) -> int:
+    """See csrc/sweep/meaning.h."""
+    rules = ffi.new("tm_rule[]", tallies.rules(strip))
+    return int(lib.tm_strip_meaning(_describe(strip, rules)))
+
+
+@cache
+def _reads_version_2() -> bool:
+    return all(meaning(strip) == then for strip, then in _MEANINGS_IN_VERSION_2.items())
+
+
+class _Execution:
+    """The kernel's thread. A KeyboardInterrupt could leave `threading`'s locks half taken."""
+
+    def __init__(self, run: Any, pointed_into: object) -> None:
+        self._run, self._pointed_into = run, pointed_into
+        self._ended: SimpleQueue[None] = SimpleQueue()
+        self._has_started = False
+        self.status: int | None = None
+
+    def start(self) -> None:
+        _thread.start_new_thread(self._execute, ())
+        self._has_started = True
+
+    def wait(self) -> bool:
+        """For a moment. Says whether it has ended."""
+        if self.status is None:
+            with suppress(Empty):
+                self._ended.get(timeout=_POLL_SECONDS)
+        return self.status is not None
+
+    def end(self, how: Callable[[Any], None]) -> None:
+        if self.status is None:
+            how(self._run)
+        while self._has_started and not self.wait():
+            pass
+
+    def _execute(self) -> None:
+        self.status = lib.tm_run_execute(self._run)
+        self._ended.put(None)
 
 
 @dataclass
@@ -112,7 +174,6 @@ class _Run:
         should_stop: Callable[[], bool] | None,
         on_resume: Callable[[float], None] | None,
     ) -> StripResult:
-        # The kernel points into these three.
         rules = ffi.new("tm_rule[]", tallies.rules(self.strip))
         path = ffi.new("char[]", os.fsencode(self.folder)) if self.folder else ffi.NULL
         link = _link(peers) if peers else {}
@@ -122,6 +183,7 @@ class _Run:
             "isa": _INSTRUCTION_SETS[instruction_set],
             "scratch": path,
             "checkpoint_seconds": (self.scratch and self.scratch.checkpoint_seconds) or 0,
+            "reads_version_2": self._has_checkpoint() and _reads_version_2(),
             "peers": link,
         }
         handle = lib.tm_run_new(_describe(self.strip, rules), ffi.new("tm_resources *", resources))
@@ -129,31 +191,31 @@ class _Run:
             raise MemoryError
         run = ffi.gc(handle, lib.tm_run_free)
 
-        status: list[int] = []
-        finished = threading.Event()
-
-        def execute() -> None:
-            status.append(lib.tm_run_execute(run))
-            finished.set()
-
-        thread = threading.Thread(target=execute, name="kernel")
-        try:
-            thread.start()
-            while not finished.wait(_POLL_SECONDS):
-                if should_stop and should_stop():
-                    break
+        def watch() -> None:
+            while not execution.wait() and not (should_stop and should_stop()):
                 self._note_resumption(run, on_resume)
                 if on_progress and (self.has_looked_for_checkpoint or not self.folder):
                     on_progress(lib.tm_run_progress(run))
+
+        execution = _Execution(run, (rules, path, link))
+        try:
+            execution.start()
+            watch()
         finally:
-            lib.tm_run_stop(run)
-            if thread.ident is not None:
-                thread.join()
+            try:
+                execution.end(lib.tm_run_save_and_stop)
+            finally:
+                execution.end(lib.tm_run_stop)
         self._note_resumption(run, on_resume)
-        self._raise_for(status[0], run)
+        self._raise_for(execution.status, run)
         if on_progress:
             on_progress(1.0)
         return _read_result(run)
+
+    def _has_checkpoint(self) -> bool:
+        return self.folder is not None and any(
+            os.access(self.folder / f"manifest-{slot}", os.F_OK) for slot in (0, 1)
+        )
 
     def _note_resumption(self, run: Any, on_resume: Callable[[float], None] | None) -> None:
         fraction = ffi.new("double *")
@@ -168,7 +230,7 @@ class _Run:
             if on_resume:
                 on_resume(fraction[0])
 
-    def _raise_for(self, status: int, run: Any) -> None:
+    def _raise_for(self, status: int | None, run: Any) -> None:
         label = self.strip.label
         if status == lib.TM_STOPPED:
             raise Stopped(f"stopped while counting {label}")

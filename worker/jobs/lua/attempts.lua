@@ -3,6 +3,7 @@
 
 local MAX_DEATHS = 4
 local LEAST_ADVANCE = 1e-6
+local RECOUNT_SECONDS = 7 * 24 * 3600 -- After that its files are deleted as abandoned.
 
 local function read_attempt(token)
   local text = call('HGET', key('attempts'), token)
@@ -115,6 +116,8 @@ function operations.start(args)
   end
   attempt.pid = args.pid
   save_attempt(attempt)
+  local recount = attempt.task:match('^strip/([^/]+%-recount)/')
+  if recount then call('SET', key('recount', recount), attempt.task, 'EX', RECOUNT_SECONDS) end
   local jobs = waiting_jobs(attempt.task)
   for _, id in ipairs(jobs) do mark_running(id) end
   set_task_progress(attempt.task, 0, attempt.label)
@@ -123,10 +126,12 @@ end
 
 function operations.beat(args)
   local attempt = read_attempt(args.token)
-  if not attempt or not holds_or_regains_task(attempt) then return false end
-  call('ZADD', key('leases'), now + attempt.lease, attempt.task)
-  attempt.computing_seconds = args.computing_seconds
+  if not attempt then return false end
+  local is_wanted = holds_or_regains_task(attempt)
+  attempt.computing_seconds, attempt.saving = args.computing_seconds, args.saves and not is_wanted
   save_attempt(attempt)
+  if not is_wanted then return false end
+  call('ZADD', key('leases'), now + attempt.lease, attempt.task)
   -- Deaths that each leave a later checkpoint do not add up: the task will get there.
   local task = key('task', attempt.task)
   if args.resumed > (tonumber(call('HGET', task, 'resumed')) or 0) + LEAST_ADVANCE then

@@ -12,6 +12,7 @@
 --   ready:LANE                      sorted set: unclaimed tasks by due time
 --   leases                          sorted set: claimed tasks by the time their lease ends
 --   checkpoints                     sorted set: strips that a worker could resume, by expiry
+--   recount:STRIP                   key of the task that last started this strip of a recount
 --   attempts                        hash: token -> JSON of a run and the memory that it holds
 --   result:KEY                      JSON: what a task computed
 --   result:KEY:jobs                 set: unfinished jobs that use it

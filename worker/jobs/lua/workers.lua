@@ -91,7 +91,9 @@ function operations.advertise(args)
   call('ZREMRANGEBYSCORE', key('checkpoints'), '-inf', now)
   local finished = {}
   for _, strip in ipairs(args.strips) do
-    if call('EXISTS', key('result', 'strip/' .. strip)) == 1 then
+    local recount = call('GET', key('recount', strip))
+    if call('EXISTS', key('result', 'strip/' .. strip)) == 1
+      or (recount and call('EXISTS', key('task', recount)) == 0) then
       finished[#finished + 1] = strip
     else
       call('ZADD', key('checkpoints'), 'GT', now + args.span, strip)
@@ -100,8 +102,28 @@ function operations.advertise(args)
   return finished
 end
 
+function operations.stored_strips(args)
+  local found = {}
+  for _, strip in ipairs(args.strips) do
+    if call('EXISTS', key('result', 'strip/' .. strip)) == 1 then found[#found + 1] = strip end
+  end
+  return found
+end
+
 local function strip_of(task_key)
   return task_key:match('^strip/([^/]+)') or ''
+end
+
+function operations.wanted_strips(args)
+  local queues, wanted, found = {key('leases')}, {}, {}
+  for _, lane in ipairs(args.lanes) do queues[#queues + 1] = key('ready', lane) end
+  for _, queue in ipairs(queues) do
+    for _, task_key in ipairs(call('ZRANGE', queue, 0, -1)) do wanted[strip_of(task_key)] = true end
+  end
+  for _, strip in ipairs(args.strips) do
+    if wanted[strip] then found[#found + 1] = strip end
+  end
+  return found
 end
 
 local function awaits_another_worker(task_key, args)
@@ -117,7 +139,8 @@ local function first_candidates(name, lane, busy_jobs, args)
   for offset = 0, call('ZCARD', key('ready', name)) - 1, 32 do
     for _, task_key in ipairs(call('ZRANGE', key('ready', name), offset, offset + 31)) do
       if not busy_jobs[call('HGET', key('task', task_key), 'job')]
-        and fits(task_key, lane.memory, lane.disk)
+        and fits(task_key, lane.memory, lane.disk + (args.held[strip_of(task_key)] or 0))
+        and not args.saving[task_key]
         and not awaits_another_worker(task_key, args) then
         local place = args.held[strip_of(task_key)] and 1 or #found + 1
         table.insert(found, place, read_hash(key('task', task_key)))
@@ -132,7 +155,10 @@ end
 function operations.survey(args)
   local survey = cluster()
   local busy_jobs = {}
+  args.saving = {}
   for _, attempt in ipairs(survey.attempts) do
+    args.saving[attempt.task] = args.saving[attempt.task]
+      or (attempt.saving and call('HEXISTS', key('workers'), attempt.worker) == 1)
     if attempt.worker == args.worker then
       local lane = args.lanes[attempt.lane]
       lane.slots = lane.slots - 1
