@@ -13,6 +13,8 @@ from worker.problems.observables import Observable, Weight
 VANISHING = "irreducible_parts_vanish"
 OVERLAP = "capped_and_plain_strips_agree"
 SYMMETRY = "rotation_symmetry"
+FRESH_COUNT = "first_terms_counted_afresh"
+SMOOTH_GROWTH = "terms_grow_smoothly"
 _RESIDUES = "counts_are_{}_mod_{}"
 
 
@@ -24,6 +26,8 @@ def meanings() -> dict[str, str]:
         OVERLAP: "Capped and plain strips agree where they overlap",
         SYMMETRY: "C(h,v) = C(v,h) wherever both are known",
         RECOUNT: "A second count, made another way, agrees in every term",
+        FRESH_COUNT: "The first terms of the import equal a fresh count",
+        SMOOTH_GROWTH: "Its later terms grow smoothly, so none is a residue or is cut short",
         **{
             _RESIDUES.format(r, m): f"Counts are {r} modulo {m}, as the lattice's symmetry demands"
             for r, m in residues
