@@ -78,7 +78,8 @@ def analyse(
     given = named_options(options)
     divisor = given.pop("divide_by", None)
     trusted = force or are_all_counted(series, options.get("divide_by"))
-    reading = analysis.read_selected(series_file(series), divisor, given, trusted=trusted)
+    data = series_file(series, last_n=given.get("last_n"))
+    reading = analysis.read_selected(data, divisor, given, trusted=trusted)
     chosen = analysis.Options.from_json(given)
     with progress_bar(progress) as show:
         found = analysis.analyse(
@@ -90,12 +91,15 @@ def analyse(
 def named_options(given: Mapping[str, object]) -> dict[str, Any]:
     """The options that are set, under the API's names. A second series becomes a file's bytes."""
     options: dict[str, Any] = {k.removesuffix("_"): v for k, v in given.items() if v is not None}
+    if "divide_by" in options:
+        last_n = plain(options.get("last_n"))
+        options["divide_by"] = series_file(options["divide_by"], "divide_by", last_n)
     return {name: _sendable(name, value) for name, value in options.items()}
 
 
 def _sendable(name: str, value: Any) -> object:
     if name == "divide_by":
-        return series_file(value, name)
+        return value
     value = plain(value)
     if name in ("ladder", "weight") and isinstance(value, list):
         return "".join(f"{item}," for item in value)  # the last comma keeps a list of one a list

@@ -106,7 +106,8 @@ class Client:
         if isinstance(series, Job):
             job = self._api.submit_analysis(form | {"job": series.id})
         else:
-            job = self._api.submit_analysis(form | {"file": series_file(series)}, name_of(series))
+            file = series_file(series, last_n=form.get("last_n"))
+            job = self._api.submit_analysis(form | {"file": file}, name_of(series))
         return Analysis(self._await(job, progress), job["request"].get("reading"))
 
     def submit(

@@ -4,14 +4,14 @@ import json
 import os
 import re
 import sys
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable, Iterator, Mapping, Set
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, SupportsIndex
 
 from trailmill.values import plain
 from trailmill.wording import sendable
-from worker.analysis import MAX_FILE_BYTES
+from worker.analysis.basics.limits import MAX_FILE_BYTES, MAX_FILE_DIGITS, MAX_FILE_TERMS
 from worker.enumeration import Enumeration
 from worker.errors import InvalidInput
 
@@ -25,10 +25,12 @@ Source = (
 """The result of a count, a file's path, the terms in order, or the terms by n."""
 
 _TERM = re.compile(r"[+-]?[0-9]+(/[0-9]+)?")
+_TOO_LONG = 10**MAX_FILE_DIGITS
+_BYTES_AROUND_TERM = 20  # at most: its n, or its quotes and its share of the braces
 
 
-def series_file(source: Source, field: str = "series") -> bytes:
-    """Never much more than the reader's limit, so that an endless source is refused too."""
+def series_file(source: Source, field: str = "series", last_n: object = None) -> bytes:
+    """Terms past `last_n` are left out where they exceed a limit, so a source may be endless."""
     if isinstance(source, Enumeration):
         result = source.to_json()
         result.pop("components", None)
@@ -39,11 +41,13 @@ def series_file(source: Source, field: str = "series") -> bytes:
         terms = {plain(n): term for n, term in source.items()}
         if any(type(n) is not int or abs(n) > sys.maxsize for n in terms):
             raise InvalidInput(f"the keys of {field} must be the values of n", field)
-        return _joined(f"{n} {_written(terms[n], field, n)}" for n in sorted(terms))
+        return b"".join(
+            b"%d %s\n" % pair for pair in _written(sorted(terms.items()), field, last_n)
+        )
     if _is_ordered(source):
         # As JSON, where the terms cannot be mistaken for columns.
-        quoted = (f'{"," * bool(k)}"{_written(t, field, k)}"' for k, t in enumerate(source))
-        return b'{"counts": [%s]}' % _joined(quoted)
+        written = _written(enumerate(source), field, last_n)
+        return b'{"counts": [%s]}' % b",\n".join(b'"%s"' % term for _, term in written)
     raise InvalidInput(
         f"{field} must be the result of a count, a path, a list of terms or a dict of terms by n, "
         f"not {type(source).__name__}",
@@ -81,21 +85,37 @@ def _read(path: str | os.PathLike[str], field: str) -> bytes:
         raise InvalidInput(f"cannot read {os.fspath(path)[:200]!r}: {cause}", field) from None
 
 
-def _written(term: object, field: str, index: int) -> str:
-    value = plain(term)
-    if type(value) in (int, Fraction) or (isinstance(term, str) and _TERM.fullmatch(term)):
+def _written(
+    terms: Iterable[tuple[int, object]], field: str, last_n: object
+) -> Iterator[tuple[int, bytes]]:
+    """Each term after its n, or its index in a list, which is never greater."""
+    size = 0
+    for before, (index, term) in enumerate(terms):
         try:
-            return str(value)
-        except ValueError:  # Python's own limit, which is above the reader's.
-            raise InvalidInput(f"{field}[{index}] has too many digits", field) from None
-    why = "; a float may have lost digits" if isinstance(term, float) else ""
-    raise InvalidInput(f"{field}[{index}] must be an integer, not {repr(term)[:40]}{why}", field)
+            text = _digits(term, f"{field}[{index}]")
+            size += len(text) + _BYTES_AROUND_TERM
+            if before == MAX_FILE_TERMS:
+                raise ValueError(f"too many terms: a series may have {MAX_FILE_TERMS:,} at most")
+            if size > MAX_FILE_BYTES:
+                raise ValueError(
+                    f"too many terms for their length: only the first {before:,} fit in the "
+                    f"limit of {MAX_FILE_BYTES // 2**20} MiB"
+                )
+        except ValueError as error:
+            if type(last_n) is int and index > last_n:
+                return
+            raise InvalidInput(str(error), field) from None
+        yield index, text.encode()
 
 
-def _joined(lines: Iterable[str]) -> bytes:
-    text = bytearray()
-    for line in lines:
-        text += f"{line}\n".encode()
-        if len(text) > MAX_FILE_BYTES:
-            break
-    return bytes(text)
+def _digits(term: object, name: str) -> str:
+    value = plain(term)
+    if isinstance(term, str) and _TERM.fullmatch(term):
+        return term
+    if not isinstance(value, int | Fraction) or isinstance(value, bool):
+        why = "; a float may have lost digits" if isinstance(term, float) else ""
+        why += '; text may hold digits, or a fraction such as "9/2"' * isinstance(term, str)
+        raise ValueError(f"{name} must be an integer, not {repr(term)[:40]}{why}")
+    if max(abs(value.numerator), value.denominator) >= _TOO_LONG:
+        raise ValueError(f"{name} has too many digits: a term may have {MAX_FILE_DIGITS:,}")
+    return str(value)

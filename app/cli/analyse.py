@@ -13,6 +13,7 @@ from trailmill.analysis_summary import summarise
 from trailmill.reading_summary import summarise_reading
 from worker import analysis
 from worker.analysis.basics.progress import OnProgress
+from worker.analysis.reading.term import Refusal
 from worker.errors import InvalidInput
 
 
@@ -108,7 +109,8 @@ def analyse(
     """
     data = file.read(analysis.MAX_FILE_BYTES + 1)
     divisor = divide_by.read(analysis.MAX_FILE_BYTES + 1) if divide_by else None
-    reading = analysis.read_selected(data, divisor, given, trusted=force)
+    with _naming_flags():
+        reading = analysis.read_selected(data, divisor, given, trusted=force)
     options = analysis.Options.from_json(given | {"orders": given["orders"] or None})
     series = reading.series
     analysis.require_analysable(series, options)
@@ -131,6 +133,17 @@ def analyse(
         with _writing_to(plots):
             names = [path.name for path in write_plots(result, plots)]
         click.echo(f"Wrote {', '.join(names)} to {plots}", err=True)
+
+
+@contextmanager
+def _naming_flags() -> Iterator[None]:
+    try:
+        yield
+    except InvalidInput as error:
+        option = (error.option if isinstance(error, Refusal) else None) or error.field
+        if option is None or option == "series":
+            raise
+        raise InvalidInput(f"{error} (see --{option.replace('_', '-')})", error.field) from None
 
 
 @contextmanager

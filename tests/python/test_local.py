@@ -144,7 +144,7 @@ def test_a_bad_count_is_refused_with_its_cause(arguments, cause):
         ([*TERMS, 1.3e6], r"series\[12\] must be an integer, not 1300000.0; a float"),
         ([*TERMS, "1, 2"], r"series\[12\] must be an integer"),
         ([*TERMS, 10**5000], "too many digits"),
-        (itertools.repeat(10**300), "too large"),
+        (itertools.repeat(10**300), "too many terms for their length"),
         (set(TERMS), "not set"),
         (None, "not NoneType"),
         ([], "no terms found"),

@@ -115,7 +115,7 @@ def test_a_column_is_chosen_and_divided_and_the_reading_is_shown(
     twos = {"name": "twos", "mimeType": "text/plain", "buffer": to_bfile([4] * 14).encode()}
     page.get_by_label("or its file").set_input_files(twos)
     button(page, "Analyse").click()
-    expect(page.locator("form .error")).to_contain_text("divide_by: the terms stop growing")
+    expect(page.locator("form .error")).to_contain_text("the divisor: the terms stop growing")
     page.get_by_label("(force)").check()
     button(page, "Analyse").click()
 

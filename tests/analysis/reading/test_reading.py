@@ -270,7 +270,7 @@ SEVERAL = {
 @pytest.mark.parametrize(("text", "column"), SEVERAL.values(), ids=SEVERAL)
 def test_several_series_are_never_mixed_and_one_can_be_chosen(text, column):
     for trusted in (False, True):
-        with pytest.raises(InvalidInput, match="choose with column"):
+        with pytest.raises(InvalidInput, match="choose a column"):
             read_series(text, trusted=trusted)
     assert read_series(text, column=column) == Series(0, 1, tuple(OTHER))
 
@@ -306,7 +306,7 @@ def test_a_list_is_numbered_as_the_user_says():
         (LIST, {"column": 2}, "column", "not there"),
         (BFILE, {"first_n": 1}, "first_n", "have their own: 0, 1"),
         (LIST, {"first_n": -1}, "first_n", "integer from 0"),
-        (LIST, {"divide_by": "1\nx\n3"}, "divide_by", "divide_by: line 2: 'x'"),
+        (LIST, {"divide_by": "1\nx\n3"}, "divide_by", "the divisor: line 2: 'x'"),
         (LIST, {"divide_by": "0 1\n2 3\n4 9\n6 30"}, "divide_by", "no term, at n = 1"),
         (LIST, {"divide_by": "40 1\n41 3\n42 9"}, "divide_by", "no n in common"),
         (LIST, {"first_n": 1, "divide_by": LIST}, "divisor_first_n", "divisor has no n"),
@@ -392,7 +392,7 @@ REFUSED = {
     ),
     "two terms on a title's line": (LIST.replace("1, 4, ", "trails: 1 4\n"), "line 1: .*first"),
     "one term on a title's line": ("c = " + lines("{c}"), "line 1: .*first terms"),
-    "a list opened in a comment": (wrapped(f"%c = [{LIST}]"), "line 1: this comment ends"),
+    "a list opened in a comment": (wrapped(f"%c = [{LIST}]"), "line 1: this comment holds"),
     "a symbol in a list": (wrapped(f"c = [x, {LIST}]"), "line 1: "),
     "arithmetic on a list": (f"c = 4*np.array([{LIST}])", "line 1: .*nothing is evaluated"),
     "a function of a list": (f"cumsum([{LIST}])", "line 1: 'cumsum' acts on a list"),

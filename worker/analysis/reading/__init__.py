@@ -4,7 +4,7 @@ A file is decoded, and its layout (`text.py`, `exports.py`) gives columns. `colu
 and numbers its terms, which are then checked. Each stage writes what it did in a `Report`.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any
 
@@ -15,10 +15,12 @@ from worker.analysis.reading.division import divided
 from worker.analysis.reading.exports import is_json_object, json_terms
 from worker.analysis.reading.plausibility import require_plausible
 from worker.analysis.reading.report import Report, outline
-from worker.analysis.reading.selection import Selection, take_selections
-from worker.analysis.reading.term import Term, refusal, too_many_terms, usual_step
+from worker.analysis.reading.selection import Selection, about_divisor, take_selections
+from worker.analysis.reading.term import Refusal, Term, refusal, too_many_terms, usual_step
 from worker.analysis.reading.text import text_terms
 from worker.errors import InvalidInput
+
+_WITNESSES = 50  # values of n
 
 
 @dataclass(frozen=True)
@@ -37,14 +39,12 @@ class Reading:
         try:
             divisor = read(data, selection, trusted=trusted)
         except InvalidInput as error:
-            name = "divide_by" if error.field == "series" else f"divisor_{error.field}"
-            cause = str(error).replace("column (--column)", "divisor_column (--divisor-column)")
-            raise InvalidInput(f"divide_by: {cause}", name) from None
+            raise about_divisor(error) from None
         # Counting both from 0 is natural. Otherwise a guess could shift one against the other.
         if not divisor.report.has_n and selection.first_n is None and self.report.start:
             raise InvalidInput(
                 f"the series starts at n = {self.report.start}, and the divisor has no n; "
-                "say where it starts with divisor_first_n (--divisor-first-n)",
+                "give the divisor's first n",
                 "divisor_first_n",
             )
         ratio, notes = divided(self.series, divisor.series)
@@ -61,14 +61,35 @@ def read(
 ) -> Reading:
     """Read a series in any supported layout, or raise InvalidInput with the cause and the line.
 
-    `trusted` skips the checks that guess, from the terms' values, that they are damaged.
+    `trusted` skips the checks that guess, from the terms' values, that they are damaged. Terms past
+    the selection's `last_n` are read if they are sound, and otherwise left out with a note.
     """
-    text, report = decode(data), Report()
+    text, selection = decode(data), selection or Selection()
+    needed = selection.last_n
+    # Rounding shows only over several terms, so those past the last are checked while they can be.
+    fault, end = None, None
+    while True:
+        try:
+            reading = _read(text, replace(selection, last_n=end), trusted)
+            break
+        except Refusal as error:
+            if needed is None or error.n is None or error.n <= needed or end == needed:
+                raise
+            end = needed if fault else min(error.n - 1, needed + _WITNESSES)
+            fault = error
+    if fault:
+        reading.report.notes.append(f"The later terms are not needed, and were not read: {fault}.")
+    return reading
+
+
+def _read(text: str, selection: Selection, trusted: bool) -> Reading:
+    """The terms up to `last_n`, every one of which must be sound."""
+    report = Report()
     terms = (json_terms if is_json_object(text) else text_terms)(text, selection, report, trusted)
     if not terms:
         raise refusal("no terms found: expected `n count` lines, or a list of integers")
     if len(terms) > MAX_FILE_TERMS:
-        raise too_many_terms()
+        raise too_many_terms(terms[MAX_FILE_TERMS].n)
     step = _require_regular_n(terms)
     report.start = terms[0].n
     series = Series.from_counts([term.value for term in terms], terms[0].n, step)
@@ -108,16 +129,18 @@ def _require_regular_n(terms: list[Term]) -> int:
         if not 0 <= term.n <= MAX_N:
             raise refusal(f"n must be from 0 to {MAX_N:,}", term.line)
         if term.n in seen:
-            raise refusal(f"n = {term.n} is repeated", term.line)
+            raise refusal(f"n = {term.n} is repeated", term.line, n=term.n)
         seen.add(term.n)
     step = usual_step([term.n for term in terms]) or 1
     for before, term in pairwise(terms):
         due = before.n + step
         if term.n > due and due not in seen:
-            raise refusal(f"gap in n: {due} is missing between {before.n} and {term.n}", term.line)
+            cause = f"gap in n: {due} is missing between {before.n} and {term.n}"
+            raise refusal(cause, term.line, n=due)
         if term.n != due:
             raise refusal(
                 f"n = {term.n} is out of order after {before.n}: n must rise in equal steps",
                 term.line,
+                n=min(due, term.n),
             )
     return step

@@ -1,25 +1,22 @@
-"""From lines of text to rows of cells: comments, titles, delimiters and digit grouping."""
+"""From lines of text to rows of cells: markup, titles and delimiters."""
 
 import csv
 import re
 from itertools import pairwise
 from typing import NamedTuple
 
-from worker.analysis.basics.limits import MAX_FILE_LINES, MAX_FILE_TERMS
+from worker.analysis.basics.limits import MAX_FILE_TERMS
+from worker.analysis.reading.comments import without_comments
+from worker.analysis.reading.digits import GROUPED, ungrouped
 from worker.analysis.reading.report import Report
 from worker.analysis.reading.term import (
-    SCIENTIFIC,
+    LOST_VALUE,
     looks_numeric,
     modular_refusal,
     refusal,
     too_many_terms,
 )
 
-_LOST_VALUE = r"(?i:\#(?:N/A|NUM!|VALUE!|REF!|DIV/0!|NAME\?)|nan\b|n/a\b|null\b|inf(?:inity)?\b)"
-_COMMENT = re.compile(
-    # `%1 = [1, 4, 12]` is how PARI/GP prints a result.
-    rf"^[ \t]*(?!%[0-9]+ ?=)[%!].*|(?:^|(?<=[ \t]))(?!{_LOST_VALUE})(?:#|//).*|(?<=\\\\)[ \t]*%.*"
-)
 _STATED_MODULUS = re.compile(r"\bmodulus[ \t:=,;\"]{1,5}[0-9]", re.IGNORECASE)
 _LATEX_MARKUP = re.compile(
     r"\\(?:begin|end|c(?:line|midrule)|label|caption)\b.*|\\(?:hline|\w{3,6}rule|centering)\b"
@@ -28,6 +25,7 @@ _LATEX_MARKUP = re.compile(
 _LATEX_FRACTION = re.compile(r"\\[dt]?frac\{([0-9]+)\}\{([0-9]+)\}")
 _LATEX_WRAPPER = re.compile(r"\\(?:num|text\w{0,2}|math\w\w)\{([^{}]*)\}")
 _LATEX_ROW_END = re.compile(r"\\\\(?:\[[\w.]{1,9}\])?")
+_FORTRAN_CONTINUATION = re.compile(r"(?<=[,\[]) ?& *$")
 _R_INDEX = re.compile(r"^ *\[[0-9]+\] +(?=-?[0-9]+(?: |$))")
 _BEFORE_BREAK = re.compile(r"(?:([0-9]+)[ ,]+)?([0-9]+)\\$")
 _AFTER_BREAK = re.compile(r"([0-9]+)(?:[ ,]+([0-9]+)(?![0-9./]))?")
@@ -47,19 +45,20 @@ class Row(NamedTuple):
 
 def content_rows(text: str, report: Report | None = None) -> list[Row]:
     """The lines that hold anything besides comments, markup and delimiters."""
-    lines = text.split("\n")
-    if len(lines) > MAX_FILE_LINES:
-        raise refusal(f"too many lines: the limit is {MAX_FILE_LINES:,}")
+    if modulus := _STATED_MODULUS.search(text):
+        raise modular_refusal(1 + text.count("\n", 0, modulus.start()))
     if sum(map(text.count, "[({")) > _MAX_BRACKETS or sum(map(text.count, DELIMITERS)) > _MAX_MARKS:
         raise too_many_terms()
     rows: list[Row] = []
-    for number, line in enumerate(lines, 1):
-        if _STATED_MODULUS.search(line):
-            raise modular_refusal(number)
-        if comment := _COMMENT.search(line):
-            line = line[: comment.start()]
-            if report:
-                report.skip(number, "comment", comment[0])
+    empty = 0
+    for number, line in enumerate(without_comments(text, report).split("\n"), 1):
+        if line.strip() == '""':  # the empty cell of a CSV file with one column
+            empty = number
+            continue
+        if empty and rows and line.strip(_QUOTES).lstrip("+-").isdigit():
+            raise refusal("a value is missing", empty)
+        line = line.replace("(/ ", "[").replace(" /)", "]")
+        line, empty = _FORTRAN_CONTINUATION.sub("", line), 0
         for part in _without_latex(_R_INDEX.sub("", line)):
             if part.strip(DELIMITERS + _QUOTES + "-:\\"):
                 rows.append(Row(number, part.strip(" ")))
@@ -114,7 +113,7 @@ def without_brackets(rows: list[Row]) -> list[Row]:
 
 def is_title(row: Row) -> bool:
     """Whether a line above the data is prose, rather than data with a mistake in it."""
-    if re.match(_LOST_VALUE, row.text):
+    if re.match(LOST_VALUE, row.text):
         return False
     words = [word.strip(_QUOTES) for word in _ANY_DELIMITER.split(row.text)]
     numeric = [looks_numeric(word) for word in words if word]
@@ -131,7 +130,7 @@ def skip_titles(rows: list[Row], report: Report) -> None:
 def split_cells(text: str, delimiter: str, line: int) -> list[str]:
     """A space as the delimiter stands for any run of white space."""
     if delimiter == " ":
-        return [cell.strip(_QUOTES) for cell in text.split()]
+        return [cell.removesuffix(",").strip(_QUOTES) for cell in text.split()]
     try:
         cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
     except csv.Error:
@@ -139,30 +138,21 @@ def split_cells(text: str, delimiter: str, line: int) -> list[str]:
     return [cell.strip(_QUOTES) for cell in cells]
 
 
-def find_delimiter(rows: list[Row]) -> str:
+def find_delimiter(rows: list[Row], commas_part: bool = True) -> str:
+    """Unless `commas_part`, those between two digits belong to a number."""
     if all(len(row.text.split()) == 2 and not re.search("[,;|]\\s", row.text) for row in rows):
         return " "  # also where tabs and spaces are mixed
-    for delimiter in DELIMITERS + " ":
-        holders = [row.text for row in rows if delimiter in row.text.strip()]
-        if holders and not (len(holders) < len(rows) and _only_groups_digits(delimiter, holders)):
+    for delimiter in DELIMITERS:
+        if (commas_part or delimiter != ",") and any(delimiter in row.text.strip() for row in rows):
             return delimiter
-    return "\t"  # one value a line
+    spaced = [row.text.strip(_QUOTES) for row in rows if " " in row.text.strip()]
+    in_groups = len(spaced) < len(rows) and all(map(GROUPED[" "].fullmatch, spaced))
+    return "\t" if in_groups else " "  # the first is one value a line
 
 
-def ungrouped(cells: list[str]) -> list[str]:
-    """Remove thousands separators. 7.500 loses its point only if some 1.329.188 vouches for it."""
-    points_group = any(cell.count(".") > 1 and _grouped(".").fullmatch(cell) for cell in cells)
-    for separator in ", '_." if points_group else ", '_":
-        pattern = _grouped(separator)
-        cells = [
-            cell.replace(separator, "") if separator in cell and pattern.fullmatch(cell) else cell
-            for cell in cells
-        ]
-    return cells
-
-
-def split_mixed(cells: list[str]) -> list[list[str]]:
+def split_mixed(cells: list[str], commas_part: bool = True) -> list[list[str]]:
     """The values in each cell of a list that mixes commas, semicolons and spaces."""
+    cells = [cell.rstrip(",; ") for cell in cells]
     plain = ungrouped(cells)
     # 100 284 is two terms, unless every long term is written in groups.
     if any(len(cell) > 4 and cell.isdigit() for cell in cells) or any(
@@ -172,24 +162,5 @@ def split_mixed(cells: list[str]) -> list[list[str]]:
             cell if re.search("[ ,]", cell) else bare
             for cell, bare in zip(cells, plain, strict=True)
         ]
-    return [
-        [cell]
-        if SCIENTIFIC.fullmatch(cell) and "." not in cell
-        else re.split(r"\s*[,;]\s*|\s+", cell.rstrip(",; "))
-        for cell in plain
-    ]
-
-
-def _grouped(separator: str) -> re.Pattern[str]:
-    return re.compile(rf"[+-]?[1-9][0-9]{{0,2}}(?:{re.escape(separator)}[0-9]{{3}})+(?:[.,]00?)?")
-
-
-def _only_groups_digits(separator: str, texts: list[str]) -> bool:
-    """Whether the separator is the one in 2,628 or 1,21188E+14, rather than a delimiter."""
-    if separator not in ", ":
-        return False
-    values = (
-        texts if separator == " " else [v for text in texts for v in text.split() if separator in v]
-    )
-    part_of_number = re.compile(_grouped(separator).pattern + r"|[0-9],[0-9]+[eE]\+[0-9]+")
-    return all(part_of_number.fullmatch(value.strip(_QUOTES)) for value in values)
+    parting = re.compile(r"\s*[,;]\s*|\s+" if commas_part else r"\s*(?:;|,\s)\s*|\s+")
+    return [parting.split(cell) for cell in plain]

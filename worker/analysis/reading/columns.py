@@ -1,18 +1,18 @@
 """Every layout comes down to columns. Which one is the series, and what is each term's n?"""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
-from worker.analysis.reading.cells import ungrouped
+from worker.analysis.reading.digits import ungrouped
 from worker.analysis.reading.predicted import count_exact
 from worker.analysis.reading.report import Report, shortened
-from worker.analysis.reading.selection import Selection
+from worker.analysis.reading.selection import WORDS, Selection
 from worker.analysis.reading.term import (
     Cell,
+    Refusal,
     Term,
+    counts_up,
     looks_exact,
     modular_refusal,
     parse_integer,
@@ -32,6 +32,7 @@ class Column:
     cells: Sequence[Cell]
     ns: Sequence[Cell] | None = None
     is_n: bool = False
+    fault: Refusal | None = None  # why it is unreadable from some line on, though others may not be
 
     @property
     def key(self) -> str:
@@ -45,14 +46,6 @@ class Column:
 
 def name_key(name: str) -> str:
     return re.sub(r"[{}$]", "", name).strip().casefold()
-
-
-def counts_up(cells: Sequence[Cell]) -> bool:
-    """Whether these look like values of n. A few gaps or repeats are reported later."""
-    wholes = [cell.text.rstrip(":").partition(".")[0] for cell in cells if cell.text]
-    values = [int(whole) for whole in wholes if whole.isdecimal() and len(whole) < 10]
-    rises = Counter(b - a for a, b in pairwise(values) if b != a)
-    return any(2 * times > len(wholes) - 1 and times > 1 for times in rises.values())
 
 
 def with_n(columns: list[Column]) -> list[Column]:
@@ -100,11 +93,14 @@ def _default(columns: list[Column], found: list[int]) -> int:
     ):
         if len(candidates) == 1:
             return candidates[0]
+    if found and (fault := columns[found[0]].fault):
+        raise fault
     line = min((cell.line for column in columns for cell in column.cells[:1]), default=1)
     raise refusal(
         f"there are {len(columns)} columns or lists, and more than one could be the series; "
-        f"choose with column (--column): {_listing(columns, found)}",
+        f"choose a column: {_listing(columns, found)}",
         line,
+        option="column",
     )
 
 
@@ -131,6 +127,8 @@ def _listing(columns: list[Column], indices: list[int]) -> str:
 
 
 def terms_of(column: Column, selection: Selection, report: Report, trusted: bool) -> list[Term]:
+    if column.fault:
+        column = _above_fault(column, column.fault, selection)
     texts = ungrouped([cell.text for cell in column.cells])
     cells = [Cell(cell.line, text) for cell, text in zip(column.cells, texts, strict=True)]
     start, end = 0, len(cells)
@@ -142,16 +140,36 @@ def terms_of(column: Column, selection: Selection, report: Report, trusted: bool
     cells = cells[start:end]
     cells = cells[: count_exact(cells, report, trusted)]
     ns = _ns(column, range(start, start + len(cells)), selection, report)
+    last_n = selection.last_n
     return [
-        Term(n, parse_value(text, line), line) for n, (line, text) in zip(ns, cells, strict=True)
+        _term(n, cell) for n, cell in zip(ns, cells, strict=True) if last_n is None or n <= last_n
     ]
+
+
+def _above_fault(column: Column, fault: Refusal, selection: Selection) -> Column:
+    """The column's sound cells, if they reach the last n."""
+    cells = [cell for cell in column.cells if cell.line < (fault.line or 0)]
+    if len(cells) < 2 or not cells[-1].text:
+        raise fault
+    [n] = _ns(column, range(len(cells) - 1, len(cells)), selection, Report())
+    if selection.last_n is None or selection.last_n > n:
+        raise refusal(str(fault), n=n + 1)
+    return replace(column, cells=cells, fault=None)
+
+
+def _term(n: int, cell: Cell) -> Term:
+    try:
+        return Term(n, parse_value(cell.text, cell.line), cell.line)
+    except Refusal as error:
+        error.n = n
+        raise
 
 
 def _ns(column: Column, places: range, selection: Selection, report: Report) -> list[int]:
     if column.ns is None:
         first_n, step = selection.first_n or 0, selection.step or 1
         report.has_n = False
-        advice = " Set first_n if it starts elsewhere." if selection.first_n is None else ""
+        advice = " Give the first n if it starts elsewhere." if selection.first_n is None else ""
         report.notes.append(
             f"The terms come without n, so it is counted from {first_n} in steps of {step}.{advice}"
         )
@@ -163,7 +181,8 @@ def _ns(column: Column, places: range, selection: Selection, report: Report) -> 
         for name, own in (("first_n", ns[0]), ("step", ns[1] - ns[0])):
             if getattr(selection, name) not in (None, own):
                 raise InvalidInput(
-                    f"{name} is for terms without n, and these have their own: {ns[0]}, {ns[1]}, …",
+                    f"{WORDS[name]} is for terms without n, and these have their own: "
+                    f"{ns[0]}, {ns[1]}, …",
                     name,
                 )
     return ns

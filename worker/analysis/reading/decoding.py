@@ -15,8 +15,10 @@ _MARKS = (
 )
 _CONTAINERS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"%PDF")
 _CODE_FENCE = re.compile(r"^```\w*$", re.MULTILINE)
+_THIN_SPACE_IN_NUMBER = re.compile("(?<=[0-9])[\u2009\u202f](?=[0-9]{3}(?![0-9]))")
 _TYPOGRAPHY = str.maketrans(
     {"−": "-", "“": '"', "”": '"', "‘": "'", "’": "'", "…": "...", "\r": "\n"}
+    | {chr(ord(plain) + 0xFEE0): plain for plain in "0123456789,;-"}  # full width
     | dict.fromkeys("\u00a0\u2007\u2009\u202f\u3000\f\v", " ")
     | dict.fromkeys("\ufeff\u200b\x1a", "")
 )
@@ -25,11 +27,13 @@ _TYPOGRAPHY = str.maketrans(
 def decode(data: bytes | str) -> str:
     """Text with plain newlines, spaces, quotes and minus signs."""
     if len(data) > MAX_FILE_BYTES:
-        raise refusal(f"the file is too large: the limit is {MAX_FILE_BYTES // 2**20} MiB")
+        limit = f"{MAX_FILE_BYTES // 2**20} MiB"
+        raise refusal(f"the file is too large: the limit is {limit}; keep only its first terms")
     text = data if isinstance(data, str) else _decode_bytes(data)
     if "\0" in text:
         raise refusal("this is not a text file; save the series as text or CSV")
-    return _CODE_FENCE.sub("", text.replace("\r\n", "\n").translate(_TYPOGRAPHY))
+    text = _THIN_SPACE_IN_NUMBER.sub("", text.replace("\r\n", "\n"))
+    return _CODE_FENCE.sub("", text.translate(_TYPOGRAPHY))
 
 
 def _decode_bytes(data: bytes) -> str:

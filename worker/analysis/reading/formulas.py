@@ -84,6 +84,7 @@ def polynomial_columns(rows: list[Row], report: Report) -> list[Column] | None:
 
 def _plain(text: str) -> str:
     text = re.sub("[⁰¹²³⁴-⁹]+", lambda power: "^" + power[0].translate(_SUPERSCRIPTS), text)
+    text = re.sub("(?<=[0-9]),(?=[0-9]{3}(?![0-9]))", "", text)
     return " ".join(text.replace("·", "*").split())
 
 

@@ -10,6 +10,7 @@ from worker.analysis.reading.term import refusal
 _NUMBER = r"""["']?[+-]?[0-9]"""
 _OPENING = re.compile(rf"[\[({{][\[({{ ]*(?={_NUMBER}|$)")
 _CLOSING = re.compile(r"[\])}]")
+_INNER_BRACKET = re.compile(r"[^0-9]*+[0-9][^\[({]*+([\[({])")
 _AFTER_CLOSING = re.compile(r"""(?:[\])},;:. \t]|dtype ?= ?[\w.'"]+)*""")
 _LABEL = re.compile(
     # `c = 1, 4,` or `c: 1 4 12`; then `A001411 ,1,4,` or a row that begins with its name.
@@ -42,9 +43,11 @@ def find_runs(rows: list[Row], report: Report) -> list[Run]:
         while position < len(text):
             if is_open:
                 closing = _CLOSING.search(text, position)
-                runs[-1].rows += without_brackets(
-                    [Row(line, text[position : closing.start() if closing else None])]
-                )
+                inside = text[position : closing.start() if closing else None]
+                if inner := _INNER_BRACKET.match(inside):  # its closing would end the list early
+                    shown = shortened(text[position + inner.start(1) :])
+                    raise refusal(f"{shown!r} is inside a list, and nothing is evaluated", line)
+                runs[-1].rows += without_brackets([Row(line, inside)])
                 if not closing:
                     break
                 runs.append(Run())
@@ -64,6 +67,8 @@ def find_runs(rows: list[Row], report: Report) -> list[Run]:
                 if _end_of_list(text, 0) < len(text):
                     runs[-1].rows.append(Row(line, text))
                 break
+    if is_open:
+        report.notes.append("The list's bracket is never closed, so the file may be cut short.")
     return _without_prose([run for run in runs if run.rows], report)
 
 

@@ -10,13 +10,12 @@ from operator import eq
 
 from worker.analysis.basics.limits import MAX_DIGITS, MAX_TERMS
 from worker.analysis.basics.series import END_TO_END, Series
-from worker.analysis.reading.cells import ungrouped
 from worker.analysis.reading.columns import Column, choose, terms_of
+from worker.analysis.reading.digits import ungrouped
 from worker.analysis.reading.plausibility import require_plausible
 from worker.analysis.reading.report import Report, shortened
 from worker.analysis.reading.selection import Selection
-from worker.analysis.reading.term import Term, refusal
-from worker.errors import InvalidInput
+from worker.analysis.reading.term import Refusal, Term, refusal
 from worker.problems import OBSERVABLES
 
 TABLES = {"surface_contacts", "end_height"} | {
@@ -24,6 +23,7 @@ TABLES = {"surface_contacts", "end_height"} | {
 }
 # The name becomes a section of the result, so it is never a user's text.
 _OWN_TABLE = "table"
+_MOST_TRIED = 3
 
 
 def chosen_terms(
@@ -38,9 +38,9 @@ def chosen_terms(
             rows = _rows(name, group, selection, trusted)
             if name != END_TO_END:
                 _require_sums(terms, rows)
-        except InvalidInput as error:
-            advice = "to analyse the counts alone, choose them with column (--column)"
-            raise refusal(f"{name}: {error}; {advice}") from None
+        except Refusal as error:
+            advice = "to analyse the counts alone, choose their column"
+            raise refusal(f"{name}: {error}; {advice}", n=error.n, option="column") from None
         terms = [term.observing(name, rows.get(term.n, ())) for term in terms]
         meaning = (
             "the sum over all paths of the squared distance between their ends"
@@ -56,7 +56,7 @@ def _observed_columns(columns: list[Column]) -> dict[str, list[Column]]:
     exact = {re.sub("[ -]", "_", c.key): c for c in columns if not c.is_n and c.holds_terms()}
     found = {END_TO_END: [exact[END_TO_END]]} if END_TO_END in exact else {}
     names = [key.removesuffix("_0") for key in exact if key.endswith("_0")]
-    for name in sorted(names, key=lambda name: name not in TABLES):
+    for name in sorted(names, key=lambda name: name not in TABLES)[:_MOST_TRIED]:
         keys = takewhile(exact.__contains__, (f"{name}_{m}" for m in count()))
         group = [exact[key] for key in keys]
         if name in TABLES or (len(group) > 1 and _splits_any(group, exact.values())):
@@ -86,8 +86,8 @@ def _rows(
     columns = [terms_of(column, selection, Report(column.name), trusted) for column in group]
     for term in (term for terms in columns for term in terms):
         if not isinstance(term.value, int) or term.value < 0:
-            raise refusal("a value is negative, or not a whole number", term.line)
-    if name == END_TO_END and not trusted:
+            raise refusal("a value is negative, or not a whole number", term.line, n=term.n)
+    if name == END_TO_END and columns[0] and not trusted:
         step = max(1, columns[0][1].n - columns[0][0].n) if len(columns[0]) > 1 else 1
         values = [term.value for term in columns[0]]
         require_plausible(Series.from_counts(values, columns[0][0].n, step), columns[0])
@@ -103,4 +103,5 @@ def _trimmed(row: Sequence[int]) -> tuple[int, ...]:
 def _require_sums(terms: list[Term], rows: dict[int, tuple[int, ...]]) -> None:
     for term in terms:
         if sum(rows.get(term.n, ())) != term.value:
-            raise refusal(f"those of n = {term.n} do not add up to its count", term.line)
+            cause = f"those of n = {term.n} do not add up to its count"
+            raise refusal(cause, term.line, n=term.n)

@@ -1,24 +1,29 @@
-"""Catch well-formed files whose terms cannot be right: rounded, reduced by a modulus or mistyped.
+"""Catch well-formed files whose terms cannot be right: rounded, modular, overflowed or mistyped.
 
 A b-file does not say how it was made, so these checks go by the values alone.
 """
 
+from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 from itertools import pairwise
+from math import log
 
 from worker.analysis.basics.limits import MIN_TERMS
 from worker.analysis.basics.series import Series
 from worker.analysis.reading.term import Term, refusal
 
 _SPREADSHEET_DIGITS = 15
-_DOUBLE_BITS = 53
+_FLOAT_BITS = (53, 24)  # of a double and of a single
+_WORD_BITS = (16, 32, 64, 128)
 _STEADY_TERMS = 3
+_LONG_STEADY_TERMS = 8  # after which a jump is refused even if nothing explains it
 _STEADY_TOLERANCE = Fraction(15, 100)
 # A residue is less than half of the count that it replaces, so a fall is never slighter.
 _JUMP = Fraction(17, 10)
 _FEWEST_ROWS = 6
 _MODULAR_ADVICE = "the counts look modular, and only exact ones can be analysed"
+_ANY_CAUSE = "the terms from here on look damaged, or of another series"
 
 
 def require_plausible(series: Series, terms: list[Term]) -> None:
@@ -34,6 +39,7 @@ def require_plausible(series: Series, terms: list[Term]) -> None:
     if min(series.terms, default=0) > 0:
         _require_no_triangle(series.terms)
     _require_no_jump(kept)
+    _require_no_overflow(kept)
     _require_growth(series)
 
 
@@ -44,14 +50,16 @@ def _require_unrounded(terms: list[Term]) -> None:
     printed_double = _lost_places(sizes, 10, 17) >= 2 and all(
         size < 10**300 and Decimal(repr(float(size))) == size for size in sizes
     )
-    if spreadsheet or printed_double or _lost_places(sizes, 2, _DOUBLE_BITS) >= 14:
-        limit = 10**_SPREADSHEET_DIGITS if spreadsheet else 2**_DOUBLE_BITS
+    bits = [bits for bits in _FLOAT_BITS if _lost_places(sizes, 2, bits) >= 14]
+    if spreadsheet or printed_double or bits:
+        limit = 10**_SPREADSHEET_DIGITS if spreadsheet else 2 ** min(bits, default=_FLOAT_BITS[0])
         first = next(term for term in terms if abs(term.value) >= limit)
         culprit = "to 15 digits, as by a spreadsheet" if spreadsheet else "to floating point"
         raise refusal(
             f"from n = {first.n} the terms look rounded {culprit}; every digit is needed: "
             "use the original file",
             first.line,
+            n=first.n,
         )
 
 
@@ -90,44 +98,82 @@ def _require_no_triangle(values: tuple[int, ...]) -> None:
 
 
 def _require_no_jump(terms: list[Term]) -> None:
-    values = [term.value for term in terms]
+    values = [int(term.value) for term in terms]
     steady = 0
     for k in range(3, min(len(values), 1000)):
-        if min(values[k - 3 : k]) <= 0:
+        if 0 in values[k - 3 : k]:
             steady = 0
             continue
         # The ratio from two places back, since ratios often alternate.
         expected = Fraction(values[k - 1] * values[k - 2], values[k - 3])
         surprise = values[k] / expected
         if steady >= _STEADY_TERMS and not 1 / _JUMP < surprise < _JUMP:
-            _explain_jump(terms, k, expected)
+            cause = _cause_of_jump(values[k - 2 :], expected)
+            if cause or steady >= _LONG_STEADY_TERMS:
+                raise refusal(
+                    f"the term at n = {terms[k].n} breaks the series' steady growth (about "
+                    f"{Decimal(int(expected)):.3g} was due): {cause or _ANY_CAUSE}",
+                    terms[k].line,
+                    n=terms[k].n,
+                )
         steady = steady + 1 if abs(surprise - 1) < _STEADY_TOLERANCE else 0
 
 
-def _explain_jump(terms: list[Term], k: int, expected: Fraction) -> None:
-    term, later = terms[k], [term.value for term in terms[k + 1 :]]
-    rough = f"{Decimal(int(expected)):.3g}"
-    found = f"the term at n = {term.n} breaks the series' steady growth (about {rough} was due)"
-    if all(0 <= value < expected * _JUMP for value in [term.value, *later]):
-        other_cause = "" if later else "; or else the file was cut short"
-        raise refusal(f"{found}: {_MODULAR_ADVICE}{other_cause}", term.line)
-    next_expected = expected * terms[k - 1].value / terms[k - 2].value
-    if not later or abs(later[0] / next_expected - 1) < _STEADY_TOLERANCE:
-        raise refusal(f"{found}: it looks mistyped", term.line)
-    if abs(Fraction(term.value) / next_expected - 1) < _STEADY_TOLERANCE:
-        raise refusal(f"{found}: the term before it looks missing", term.line)
-    if term.value == terms[k - 1].value:
-        raise refusal(f"{found}: it is the one before, repeated", term.line)
+def _cause_of_jump(values: list[int], expected: Fraction) -> str | None:
+    """`values` begin two places before the one that is not as expected."""
+    second_last, last, value, *later = values
+    largest, next_expected = max(map(abs, values[2:])), expected * last / second_last
+    if largest < 1000 and later and _is_near(1000 * value + later[0], expected):
+        return "it looks split at a thousands separator, unless the counts are modular"
+    if largest < abs(expected) * _JUMP:
+        if bits := _word_filled(values):
+            return _overflow_advice(bits)
+        return _MODULAR_ADVICE + "; or else the file was cut short" * (not later)
+    if not later or _is_near(later[0], next_expected):
+        return "it looks mistyped"
+    if _is_near(value, next_expected):
+        return "the term before it looks missing"
+    return "it is the one before, repeated" if value == last else None
+
+
+def _is_near(value: int, expected: Fraction) -> bool:
+    return abs(value / expected - 1) < _STEADY_TOLERANCE
+
+
+def _word_filled(values: Sequence[int]) -> int | None:
+    """The size of the machine integers that these values fit, and nearly fill."""
+    bits = max(map(abs, values)).bit_length() + (min(values) < 0)
+    return next((word for word in _WORD_BITS if word - 2 <= bits <= word), None)
+
+
+def _overflow_advice(bits: int) -> str:
+    return (
+        f"the counts look modular, as if they had overflowed {bits}-bit integers; count again "
+        "with longer ones, or set the last n before this term"
+    )
+
+
+def _require_no_overflow(terms: list[Term]) -> None:
+    """Even unsteady growth does not halt just at the size of a machine's integers."""
+    sizes = [abs(int(term.value)) for term in terms]
+    if not sizes or not (bits := _word_filled([int(term.value) for term in terms])):
+        return
+    largest = max(sizes)
+    k = next(k for k, size in enumerate(sizes) if 8 * size >= largest)
+    before, tail = max(sizes[: max(0, k - 5)], default=0), sizes[k:]
+    falls = any(b < a for a, b in zip(tail, tail[2:], strict=False))
+    # At the pace of the last six terms, the rest should have grown a thousandfold.
+    if before and falls and (len(tail) - 1) * log(sizes[k] / before) > 6 * log(1000):
+        cause = f"the terms stop growing near n = {terms[k].n}: {_overflow_advice(bits)}"
+        raise refusal(cause, terms[k].line, n=terms[k].n)
 
 
 def _require_growth(series: Series) -> None:
     """Under a small modulus there is no steady growth to break: the terms just stay bounded."""
-    if len(series) < MIN_TERMS or min(series.terms) < 0:
+    if len(series) < MIN_TERMS:
         return
-    half = len(series) // 2
-    early, late = series.terms[:half], series.terms[half:]
+    sizes = list(map(abs, series.terms))
+    early, late = sizes[: len(sizes) // 2], sizes[len(sizes) // 2 :]
     falls = any(b < a for a, b in zip(late, late[2:], strict=False))
     if max(late) <= max(early) or (falls and max(late) < 2 * max(early)):
-        raise refusal(
-            f"the terms stop growing, at {Decimal(max(series.terms)):.6g}: {_MODULAR_ADVICE}"
-        )
+        raise refusal(f"the terms stop growing, at {Decimal(max(sizes)):.6g}: {_MODULAR_ADVICE}")

@@ -12,6 +12,7 @@ from worker.analysis.reading.term import Cell, refusal
 _SMOOTH_CHANGE = math.log(1.1)  # from one ratio to the next
 _FEWEST_VALUES = 5
 _LAST_NUMBERS = re.compile(r"(?<![\w.-])[0-9]+(?:[ ,;]+[0-9]+)*[ ,;]*$")
+_FIRST_NUMBER = re.compile(r"[0-9]{1,200}(?=[ \t,;])")
 _INTEGER = re.compile(r"[+-]?([0-9]{1,2000})")
 
 
@@ -71,8 +72,9 @@ def without_length(cells: list[Cell], report: Report, trusted: bool) -> list[Cel
     if not trusted and (too_large or (alone and first == len(rest))):
         raise refusal(
             f"{first} may be a term or the number of terms, and {len(rest)} follow it; remove it, "
-            "or if it is a term use force (--force)",
+            "or if it is a term, force the reading",
             line,
+            option="force",
         )
     return cells
 
@@ -84,7 +86,11 @@ def require_no_lost_start(cells: Sequence[Cell], report: Report) -> None:
         return
     line, reason, text = max(above)
     ending = _LAST_NUMBERS.search(text[-200:])
-    if not ending or (reason == "comment" and not re.search(r"[\[({][^\])}]*$", text[-200:])):
+    if reason == "comment":
+        ending = ending if re.search(r"[\[({][^\])}]*$", text[-200:]) else None
+    elif not ending:
+        ending = _FIRST_NUMBER.match(text)
+    if not ending:
         return
     numbers, sizes = re.findall("[0-9]+", ending[0]), _sizes(cells[:4])
     last = int(numbers[-1])
@@ -92,7 +98,7 @@ def require_no_lost_start(cells: Sequence[Cell], report: Report) -> None:
         surprise = math.log(sizes[1] * last) - 2 * math.log(sizes[0])
         if len(numbers) > 1 or abs(surprise) < math.log(2):
             raise refusal(
-                f"this {reason} ends in what may be the first terms; keep only the terms, or "
+                f"this {reason} holds what may be the first terms; keep only the terms, or "
                 "remove the line",
                 line,
             )

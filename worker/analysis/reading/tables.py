@@ -1,6 +1,6 @@
 """Rows of cells: a table, with or without a header and n, or a list that is wrapped."""
 
-from collections import Counter
+import re
 from itertools import takewhile
 
 from worker.analysis.reading.cells import (
@@ -11,18 +11,18 @@ from worker.analysis.reading.cells import (
     skip_titles,
     split_cells,
     split_mixed,
-    ungrouped,
     without_brackets,
 )
 from worker.analysis.reading.columns import (
     COUNT_NAMES,
     N_NAMES,
     Column,
-    counts_up,
     name_key,
     with_n,
 )
+from worker.analysis.reading.digits import has_commas_in_numbers, ungrouped, written_out
 from worker.analysis.reading.lists import Run
+from worker.analysis.reading.ragged import Table, rejoin_groups, squared, usual_width
 from worker.analysis.reading.report import Report
 from worker.analysis.reading.shapes import (
     grows_smoothly,
@@ -31,31 +31,49 @@ from worker.analysis.reading.shapes import (
     split_at_restarts,
     without_length,
 )
-from worker.analysis.reading.term import SCIENTIFIC, Cell, looks_numeric, refusal
+from worker.analysis.reading.term import (
+    SCIENTIFIC,
+    Cell,
+    counts_up,
+    looks_exact,
+    looks_numeric,
+    refusal,
+)
 
 _MAX_TITLE_LINES = 50
-_MAX_COLUMNS = 200
-
-Table = list[list[Cell]]
 
 
 def headed_columns(rows: list[Row], report: Report) -> list[Column] | None:
-    """A table whose header names n and the count may have any other columns, text included."""
-    for position, header in enumerate(rows[:_MAX_TITLE_LINES]):
+    """A table whose header names the count may have any other columns, text included."""
+    for position, header in enumerate(rows[: min(_MAX_TITLE_LINES, len(rows) - 1)]):
+        body = rows[position + 1 :]
         for delimiter in DELIMITERS + " ":
             names = split_cells(header.text[:1000], delimiter, header.line)
-            keys = set(map(name_key, names))
-            body = rows[position + 1 :]
-            if not (keys & N_NAMES and keys & COUNT_NAMES) or len(names) == 2 or not body:
+            if not _is_header(names, delimiter, body[0]):
                 continue
             table = _split(body, delimiter)
-            if delimiter == " " and _usual_width(table) != len(names):
+            if delimiter == " " and not _fits(names, table):
                 continue  # a sentence
-            for line, text in rows[:position]:
-                report.skip(line, "title", text)
+            skip_titles(rows[:position], report)
             report.skip(header.line, "header", header.text)
-            return _table_columns(table, names)
+            return _table_columns(table, names, delimiter, report)
     return None
+
+
+def _is_header(names: list[str], delimiter: str, below: Row) -> bool:
+    keys = list(map(name_key, names))
+    if not COUNT_NAMES.intersection(keys):
+        return False
+    if N_NAMES.intersection(keys):
+        return len(names) > 2
+    cells = split_cells(below.text, delimiter, below.line)
+    return (delimiter != " " and len(cells) == len(names) > 1) and any(
+        key in COUNT_NAMES and looks_exact(cell) for key, cell in zip(keys, cells, strict=True)
+    )
+
+
+def _fits(names: list[str], table: Table) -> bool:
+    return len(names) in (usual_width(table), max(map(len, table)))
 
 
 def run_columns(run: Run, report: Report, trusted: bool) -> list[Column]:
@@ -66,13 +84,15 @@ def run_columns(run: Run, report: Report, trusted: bool) -> list[Column]:
             report.skip(rows[0].line, "the number of terms", rows.pop(0).text)
     if not rows:
         return []
-    delimiter = find_delimiter(rows)
+    two_names = bool(titles) and re.fullmatch(r"[^,]+,[^,\s][^,]*", titles[-1].text) is not None
+    commas_part = two_names or not has_commas_in_numbers([row.text for row in rows])
+    delimiter = find_delimiter(rows, commas_part)
     table = _split(rows, delimiter)
     names = _header(titles, table, delimiter, report)
-    listed = _as_list(table)
+    listed = _as_list(table, commas_part)
     marked = run.bracketed or all(row.text.endswith((",", ";")) for row in rows[:-1])
     if _is_table(table, listed, marked, bool(names) and delimiter != " "):
-        return _table_columns(table, names)
+        return _table_columns(table, names, delimiter, report)
 
     if (
         len(listed) == 2
@@ -91,21 +111,21 @@ def run_columns(run: Run, report: Report, trusted: bool) -> list[Column]:
 
 def _titles_and_data(rows: list[Row]) -> tuple[list[Row], list[Row]]:
     start = len(list(takewhile(is_title, rows)))
-    if 1 < start < len(rows) and (delimiter := find_delimiter(rows[start:])) != " ":
-        # Under a header, a line with a count in it is a damaged row and must not vanish.
-        above, last, first = _split(rows[start - 2 : start + 1], delimiter)
-        if len(above) == len(last) == len(first) and last[-1].text.isdigit():
+    if 0 < start < len(rows) and (delimiter := find_delimiter(rows[start:])) != " ":
+        # A line with a count in it, under a header or after an n, is a damaged row.
+        *above, last, first = _split(rows[max(0, start - 2) : start + 1], delimiter)
+        placed = any(len(row) == len(last) for row in above) or last[0].text[-1:].isdigit()
+        if placed and len(last) == len(first) and last[-1].text.isdigit():
             start -= 1
     return rows[:start], rows[start:]
 
 
 def _header(titles: list[Row], table: Table, delimiter: str, report: Report) -> list[str]:
     """The columns' names, from the last title or else a comment just above. Titles are skipped."""
-    width = _usual_width(table)
     if titles:
         line, text = titles[-1]
         names = split_cells(text[:1000], delimiter, line)
-        if len(names) == width and not any(map(looks_numeric, names)):
+        if _fits(names, table) and not any(map(looks_numeric, names)):
             skip_titles(titles[:-1], report)
             report.skip(line, "header", text)
             return names
@@ -114,7 +134,7 @@ def _header(titles: list[Row], table: Table, delimiter: str, report: Report) -> 
     for line, _, text in report.skipped:
         if line == above:
             names = split_cells(text[:1000].lstrip("#%!/ \t"), delimiter, line)
-            if len(names) == width and name_key(names[0]) in N_NAMES:
+            if _fits(names, table) and name_key(names[0]) in N_NAMES:
                 return names
     return []
 
@@ -122,7 +142,7 @@ def _header(titles: list[Row], table: Table, delimiter: str, report: Report) -> 
 def _is_table(table: Table, listed: Table, marked: bool, has_header: bool) -> bool:
     """`marked` says that brackets, or commas at the lines' ends, suggest a list."""
     filled = [[cell for cell in row if cell.text] for row in table]
-    width = _usual_width(filled)
+    width = usual_width(filled)
     if len(table) < 2 or max(map(len, filled)) < 2:
         return has_header and sum(1 for row in table if len(row) > 1) > 1 and not marked
     if has_header:
@@ -131,6 +151,8 @@ def _is_table(table: Table, listed: Table, marked: bool, has_header: bool) -> bo
         return width == 2 and not marked
     usual = [row for row in filled if len(row) == width]
     if width > 1 and any(counts_up(column) for column in zip(*usual, strict=True)):
+        return True
+    if counts_up([row[0] for row in table]):
         return True
     if width == max(map(len, filled)) == 2 and not marked:
         return True
@@ -144,34 +166,23 @@ def _is_table(table: Table, listed: Table, marked: bool, has_header: bool) -> bo
     return sum(1 for row in filled if len(row) > 1) > 2
 
 
-def _as_list(table: Table) -> Table:
+def _as_list(table: Table, commas_part: bool) -> Table:
     """Each row's values, whatever parts them. Only a gap between two values stays empty."""
     trimmed = []
     for row in table:
         if filled := [i for i, cell in enumerate(row) if cell.text]:
             trimmed.append(row[filled[0] : filled[-1] + 1])
-    values = iter(split_mixed([cell.text for row in trimmed for cell in row]))
+    values = iter(split_mixed([cell.text for row in trimmed for cell in row], commas_part))
     return [[Cell(cell.line, text) for cell in row for text in next(values)] for row in trimmed]
 
 
-def _table_columns(table: Table, names: list[str]) -> list[Column]:
-    width = len(names) or _usual_width([_without_error(row, table[0]) for row in table])
-    if width > _MAX_COLUMNS:
-        raise refusal(f"too many columns: the limit is {_MAX_COLUMNS}", table[0][0].line)
-    needed = _needed_width(table, width)
-    rows = []
-    for row in table:
-        row = _without_error(row, table[0])
-        if len(row) < needed or any(cell.text for cell in row[width:]):
-            cause = "a value is missing" if len(row) < width else "too many values"
-            raise refusal(
-                f"{cause}: this line has {len(row)}, and others have {width}", row[0].line
-            )
-        rows.append(row[:width] + [Cell(row[0].line, "")] * (width - len(row)))
+def _table_columns(table: Table, names: list[str], delimiter: str, report: Report) -> list[Column]:
+    if len(names) <= 2 and delimiter in ", ":
+        table = rejoin_groups(table, report)
     columns = [
-        Column(name, cells)
-        for name, cells in zip(names or [""] * width, zip(*rows, strict=True), strict=True)
-        if name or any(cell.text for cell in cells)
+        column
+        for column in squared(table, names, delimiter == " ")
+        if column.name or any(cell.text for cell in column.cells)
     ]
     filled = [column for column in columns if any(cell.text for cell in column.cells)]
     if len(filled) == 1 and counts_up(filled[0].cells):
@@ -179,27 +190,12 @@ def _table_columns(table: Table, names: list[str]) -> list[Column]:
     columns = with_n(columns)
     if len(columns) == 2 and columns[0].ns is None and _may_be_n(columns[0]):
         return with_n([Column("n", columns[0].cells), columns[1]])
+    if not names and not any(column.is_n for column in columns):
+        # Nothing shows that these are columns, except their being of one length.
+        for column in columns:
+            if column.fault and column.holds_terms():
+                raise column.fault
     return _side_by_side(columns) or columns
-
-
-def _needed_width(table: Table, width: int) -> int:
-    """A row may lack the empty margin, or a ratio that it does not have, but never a count."""
-    full = [row for row in table if len(row) == width]
-    needed = width
-    while full and needed > 1:
-        last = Column("", [row[needed - 1] for row in full[-10:]])
-        if last.holds_terms() or (needed == 2 and any(cell.text for cell in last.cells)):
-            break
-        needed -= 1
-    if width >= 4 and width % 2 == 0 and counts_up([row[width - 2] for row in full]):
-        return min(needed, width - 2)  # the last of several runs may end early
-    return needed
-
-
-def _without_error(row: list[Cell], first_row: list[Cell]) -> list[Cell]:
-    """A predicted term may have its error beside it, where the exact ones have nothing."""
-    has_error = len(first_row) == 2 and len(row) == 3 and SCIENTIFIC.fullmatch(row[1].text)
-    return row[:2] if has_error else row
 
 
 def _may_be_n(column: Column) -> bool:
@@ -225,10 +221,7 @@ def _side_by_side(columns: list[Column]) -> list[Column] | None:
 
 
 def _split(rows: list[Row], delimiter: str) -> Table:
-    return [
-        [Cell(line, cell) for cell in split_cells(text, delimiter, line)] for line, text in rows
-    ]
-
-
-def _usual_width(table: Table) -> int:
-    return Counter(map(len, table)).most_common(1)[0][0]
+    table = [split_cells(text, delimiter, line) for line, text in rows]
+    if len(table) > 3 and any(map(SCIENTIFIC.fullmatch, table[0])) and len({*map(len, table)}) == 1:
+        table = list(map(list, zip(*map(written_out, zip(*table, strict=True)), strict=True)))
+    return [[Cell(row.line, c) for c in cells] for row, cells in zip(rows, table, strict=True)]

@@ -15,6 +15,9 @@ _INTEGER = re.compile(r"([+-]?[0-9]+)(?:[.,]0*)?")
 _FRACTION = re.compile(r"([+-]?[0-9]+)/([0-9]+)")
 SCIENTIFIC = re.compile(r"[+-]?([0-9]+(?:[.,][0-9]*)?)([eEdD]|\*\^)([+-]?[0-9]+)")
 _DECIMAL = re.compile(r"[+-]?[0-9]*[.,/][0-9]+")
+LOST_VALUE = (
+    r"(?i:\#(?:N/A|NUM!|VALUE!|REF!|DIV/0!|NAME\?|\#{3,}[,;\t])|nan\b|n/a\b|null\b|inf(?:inity)?\b)"
+)
 
 
 class Term(NamedTuple):
@@ -32,11 +35,23 @@ class Cell(NamedTuple):
     text: str
 
 
-def refusal(cause: str, line: int | None = None) -> InvalidInput:
-    return InvalidInput(cause if line is None else f"line {line}: {cause}", "series")
+class Refusal(InvalidInput):
+    """The page and Python show this too, so the message names any option in words."""
+
+    line: int | None = None
+    n: int | None = None  # of the first term at fault: an analysis that ends earlier may go on
+    option: str | None = None  # with which the file could be read
 
 
-def modular_refusal(line: int | None = None) -> InvalidInput:
+def refusal(
+    cause: str, line: int | None = None, *, n: int | None = None, option: str | None = None
+) -> Refusal:
+    error = Refusal(cause if line is None else f"line {line}: {cause}", "series")
+    error.line, error.n, error.option = line, n, option
+    return error
+
+
+def modular_refusal(line: int | None = None) -> Refusal:
     return refusal(
         "these counts are modular, and residues say nothing of a series' growth; "
         "count again without a modulus",
@@ -44,8 +59,8 @@ def modular_refusal(line: int | None = None) -> InvalidInput:
     )
 
 
-def too_many_terms() -> InvalidInput:
-    return refusal(f"too many terms: a file may hold {MAX_FILE_TERMS:,} at most")
+def too_many_terms(n: int | None = None) -> Refusal:
+    return refusal(f"too many terms: a series may have {MAX_FILE_TERMS:,} at most", n=n)
 
 
 def looks_exact(cell: str) -> bool:
@@ -72,18 +87,32 @@ def parse_value(cell: str, line: int | None) -> Rational:
 def parse_integer(cell: str, line: int | None) -> int:
     if match := _INTEGER.fullmatch(cell):
         if len(match[1].lstrip("+-")) > MAX_FILE_DIGITS:
-            raise refusal(f"too many digits: a file's terms may have {MAX_FILE_DIGITS:,}", line)
+            raise refusal(f"too many digits: a term may have {MAX_FILE_DIGITS:,}", line)
         return int(match[1])
     if not cell:
         raise refusal("a value is missing", line)
     shown = repr(cell if len(cell) <= 40 else cell[:40] + "…")
     if SCIENTIFIC.fullmatch(cell):
         raise refusal(
-            f"{shown} is in scientific notation, so it was rounded, probably by a spreadsheet; "
+            f"{shown} is in scientific notation, so it may be rounded, as by a spreadsheet; "
             "every digit is needed: use the original file, or keep the column as text",
             line,
         )
-    raise refusal(f"{shown} is not an integer", line)
+    why = ""
+    if re.fullmatch(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}", cell):
+        why = ": it may be a decimal; if that is a thousands separator, write the terms without it"
+    elif re.fullmatch(r"[+-]?[0-9]*[.,][0-9]+", cell):
+        mark = "comma" if "," in cell else "point"
+        why = f": it has a decimal {mark}, and only exact terms, such as 12 or 9/2, can be analysed"
+    raise refusal(f"{shown} is not an integer{why}", line)
+
+
+def counts_up(cells: Sequence[Cell]) -> bool:
+    """Whether these look like values of n. A few gaps or repeats are reported later."""
+    wholes = [cell.text.rstrip(":").partition(".")[0] for cell in cells if cell.text]
+    values = [int(whole) for whole in wholes if whole.isdecimal() and len(whole) < 10]
+    rises = Counter(b - a for a, b in pairwise(values) if b != a)
+    return any(2 * times > len(wholes) - 1 and times > 1 for times in rises.values())
 
 
 def usual_step(values: Sequence[int]) -> int | None:

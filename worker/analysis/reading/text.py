@@ -2,6 +2,7 @@
 
 from worker.analysis.reading.cells import Row, content_rows
 from worker.analysis.reading.columns import Column, with_n
+from worker.analysis.reading.digits import untyped
 from worker.analysis.reading.formulas import assigned_columns, polynomial_columns
 from worker.analysis.reading.lists import Run, find_runs
 from worker.analysis.reading.observed import chosen_terms
@@ -27,9 +28,13 @@ def text_terms(
 
 
 def _columns(text: str, report: Report, trusted: bool) -> list[Column]:
-    rows = content_rows(text, report)
-    for layout in (headed_columns, polynomial_columns, assigned_columns):
-        if (columns := layout(rows, report)) is not None:
+    written = content_rows(text, report)
+    bare = untyped("\n".join(row.text for row in written)).split("\n")
+    rows = [Row(row.line, text) for row, text in zip(written, bare, strict=False)]
+    # In a sum, the letter of `12u` is the variable.
+    layouts = (headed_columns, rows), (polynomial_columns, written), (assigned_columns, rows)
+    for layout, its_rows in layouts:
+        if (columns := layout(its_rows, report)) is not None:
             return columns
     runs = _as_rows(find_runs(rows, report))
     if len(runs) > _MAX_LISTS:
