@@ -6,11 +6,11 @@ from typing import Any
 
 from app.api.problems import Problem
 from worker.enumeration import Enumeration, Request
+from worker.enumeration.confirmation import first_difference
 from worker.jobs.errors import NoSuchJob
 from worker.jobs.model import Job, Status
 from worker.jobs.store import JOB_ID_PATTERN, JobStore
 from worker.problems import Model, ObservableName
-from worker.tasks.disputes import first_difference
 from worker.tasks.work import Stored, listing, series_key
 
 
@@ -36,7 +36,8 @@ async def enumeration_of(
         detail = f"the series of job {job.id} is disputed: {job.disputed}; count it again"
         raise Problem(409, detail, job_status=job.status)
     stored = Enumeration.from_json(await store.result(job))
-    return await _as_confirmed(store, stored.restricted_to(Request.from_record(job.request)))
+    result = stored.restricted_to(Request.from_record(job.request))
+    return result.disputed_for(job.disputed) if job.disputed else await _as_confirmed(store, result)
 
 
 async def longest_series(

@@ -69,6 +69,18 @@ def test_an_exact_series_of_any_kind_outlives_its_jobs_but_residues_do_not(bench
     assert bench.api("exact_series", "walks")[1]["counts"] == [str(count) for count in WALKS[:10]]
 
 
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_recount_of_residues_stays_as_long_as_the_count_that_it_confirms(bench, order):
+    keys = "series/walks/9/7", "series/walks/9/7/confirmed"
+    _, recount = [finish(bench, key, {"modulus": "7"}) for key in keys[::order]][::order]
+    age(bench, recount, 10)
+    assert purge(bench, days=5).jobs == 1
+    assert stored(bench, "result") == set(keys)
+    finish(bench, keys[1], None)
+    assert purge(bench).jobs == 2
+    assert stored(bench, "result") == set()
+
+
 def test_a_purge_goes_by_when_a_job_ended_and_spares_what_a_newer_one_needs(bench):
     keys = "analysis/shared", "analysis/shared", "analysis/alone", "analysis/alone"
     recent, *old = (finish(bench, key, {"text": "x" * 10_000}) for key in keys)

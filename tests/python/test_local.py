@@ -1,6 +1,7 @@
 """`trailmill.count` and `trailmill.analyse`."""
 
 import itertools
+import json
 import pickle
 from decimal import Decimal
 from fractions import Fraction
@@ -179,3 +180,12 @@ def test_a_scratch_directory_may_be_at_home_and_checkpoints_need_one(tmp_path, m
         trailmill.count("walks", 5, checkpoint_seconds=60)
     with pytest.raises(trailmill.DiskFailed):
         trailmill.count("walks", 5, scratch="/dev/null")
+
+
+def test_a_saved_result_loads_from_its_path_and_anything_else_is_refused(tmp_path):
+    result, path = trailmill.count("walks", 5), tmp_path / "walks.json"
+    path.write_text(json.dumps(result.to_json()))
+    assert trailmill.Counts.from_json(path) == trailmill.Counts.from_json(str(path)) == result
+    for wrong, cause in (tmp_path / "none", "No such file"), ([1], "object"), ({}, "has no"):
+        with pytest.raises(trailmill.InvalidInput, match=cause):
+            trailmill.Counts.from_json(wrong)

@@ -70,7 +70,7 @@ def test_a_recount_reuses_no_strip_and_keeps_none(api, bench):
     assert (result["confirmed_steps"], result["checks"][-1]) == (23, RECOUNT)
     assert api.counts(job) == list(TRAILS[:24])
     assert 0 < sum("-recount" in key for key in strips) < len(strips)
-    assert not bench.redis.keys("*-recount*")
+    assert not bench.redis.keys("trailmill:result:*-recount*")
     assert api.submit(TWICE | {"steps": 20, "modulus": 5})["status"] == "succeeded"
 
 
@@ -110,9 +110,12 @@ def test_a_stored_series_is_confirmed_by_the_recount_alone_as_far_as_that_goes(a
 
 def test_residues_are_confirmed_too_even_if_deleted_meanwhile(api, bench):
     first, _ = run(api, bench, ONCE | {"modulus": 1000})
-    _, strips = run(api, bench, TWICE | {"modulus": 1000})
+    recount, strips = run(api, bench, TWICE | {"modulus": 1000})
     assert all("-recount" in key for key in strips)
+    api.http.delete(recount["links"]["self"])
     assert api.result(first)["confirmed_steps"] == 23
+    api.http.delete(first["links"]["self"])
+    assert not bench.redis.keys("*:result:series/*")
 
     first, _ = run(api, bench, ONCE | {"modulus": 7})
     job = api.submit(TWICE | {"modulus": 7})
@@ -143,7 +146,9 @@ def test_a_disagreement_disputes_the_series_its_copies_and_what_shares_its_strip
     assert api.http.post("/v1/analyses", json={"job": wrong["id"]}).status_code == 409
     assert reason in harness.trailmill("result", wrong["id"], server=api.url).stderr
     with trailmill.Client(api.url) as client, pytest.warns(UserWarning, match=reason):
-        client.result(wrong["id"])
+        saved = client.result(wrong["id"]).to_json()
+    loaded = trailmill.Counts.from_json(saved)
+    assert loaded.disputed == reason and "DISPUTED" in repr(loaded)
 
     fresh, _ = run(api, bench, ONCE)
     assert api.counts(fresh) == list(TRAILS[:24]) != api.counts(wrong)
@@ -175,6 +180,41 @@ def test_a_confirmed_series_overrules_a_later_one(api, bench):
     bench.drain()
     assert "differ from a confirmed series, first at n = 22" in api.job(job)["error"]
     assert api.counts(run(api, bench, ONCE)[0]) == list(TRAILS[:24])
+
+
+def falsify(bench, key, n):
+    stored = json.loads(bench.redis.get(key))
+    stored["counts"][n] = str(int(stored["counts"][n]) + 8)
+    bench.redis.set(key, json.dumps(stored))
+
+
+@pytest.mark.parametrize("modulus", [None, 1000003])
+def test_of_two_confirmed_series_that_differ_neither_stands(api, bench, modulus):
+    older, _ = run(api, bench, TWICE | {"steps": 15, "modulus": modulus})
+    falsify(bench, *bench.redis.keys("*:result:series/*/confirmed"), 14)
+    newer, _ = run(api, bench, TWICE)
+    assert newer["status"] == "failed" and "n = 14; each was counted twice" in newer["error"]
+    result = api.result(older)
+    assert result["disputed"] == "a confirmed series differs at n = 14"
+    assert result["confirmed_steps"] is None and RECOUNT not in result["checks"]
+    assert "recount to" not in api.http.get(older["links"]["result"] + "?format=bfile").text
+    assert api.http.get("/v1/series/trails").status_code == 404
+    assert api.result(run(api, bench, TWICE)[0])["confirmed_steps"] == 23
+
+
+def test_nor_if_they_end_at_the_same_moment(api, bench, monkeypatch):
+    older, _ = run(api, bench, TWICE | {"steps": 15})
+    succeed = bench.queue.succeed
+
+    def after_the_last_look(token, result, **options):
+        if "counts" in result:
+            falsify(bench, "trailmill:result:series/trails/15/exact/confirmed", 14)
+        return succeed(token, result, **options)
+
+    monkeypatch.setattr(bench.queue, "succeed", after_the_last_look)
+    newer, _ = run(api, bench, TWICE)
+    for job in older, newer:
+        assert api.job(job)["disputed"] and api.result(job)["confirmed_steps"] is None
 
 
 def test_an_analysis_by_another_method_answers_nothing(api, bench):

@@ -1,8 +1,10 @@
 """A first count and its recount, which must agree in everything."""
 
 from dataclasses import replace
+from math import gcd
 
 from worker.enumeration.errors import Disagreement
+from worker.enumeration.request import Request
 from worker.enumeration.result import RECOUNT, Enumeration
 
 
@@ -24,6 +26,25 @@ def confirmed(first: Enumeration, recount: Enumeration) -> Enumeration:
     )
     request = replace(recount.request, confirm=True)
     return replace(first, request=request, provenance=provenance).confirmed_to(request.steps)
+
+
+def first_difference(one: Enumeration, other: Enumeration) -> int | None:
+    """The first n at which two results of a problem differ, in anything that both tell."""
+    a, b = one.request, other.request
+    if (modulus := gcd(a.modulus or 0, b.modulus or 0)) == 1:
+        return None
+    common = Request.of(
+        a.problem,
+        min(a.steps, b.steps),
+        modulus=modulus or None,
+        components=a.components and b.components,
+        observable=a.observable if a.observable == b.observable else None,
+    )
+    try:
+        confirmed(one, other.restricted_to(common))
+    except Disagreement as disagreement:
+        return disagreement.steps
+    return None
 
 
 def _at(result: Enumeration, steps: int) -> list[tuple[str, object]]:

@@ -1,7 +1,12 @@
-"""A series as text."""
+"""A series as text. Each format is a row of FORMATS, which the API and the command line offer."""
 
-from collections.abc import Sequence
+import json
+import re
+from collections.abc import Callable, Sequence
+from typing import Literal, NamedTuple
 
+from worker.enumeration.latex import result_to_latex
+from worker.enumeration.oeis import result_to_oeis
 from worker.enumeration.result import Enumeration
 from worker.problems.observables import OBSERVABLES
 
@@ -18,25 +23,63 @@ def to_csv(counts: Sequence[int | str]) -> str:
 def result_to_bfile(result: Enumeration) -> str:
     """The observable if there is one, a triangle being read by rows, and otherwise the counts."""
     terms = [value for row in result.rows for value in row] if result.rows else result.counts
-    if result.confirmed_steps is None:
-        return to_bfile(terms)
-    request = result.request
-    return (
-        f"# {request.title} to {request.steps} steps"
-        + (f", modulo {request.modulus}" if request.modulus else "")
-        + f"; confirmed by an independent recount to {result.confirmed_steps} steps\n"
-        + to_bfile(terms)
-    )
+    request, comments = result.request, _warnings(result)
+    if result.confirmed_steps is not None:
+        comments += (
+            f"# {request.title} to {request.steps} steps"
+            + (f", modulo {request.modulus}" if request.modulus else "")
+            + f"; confirmed by an independent recount to {result.confirmed_steps} steps\n"
+        )
+    return comments + to_bfile(terms)
 
 
 def result_to_csv(result: Enumeration) -> str:
     """A line for each n. An observable adds a column, or one for each place in its rows."""
+    # A spreadsheet would start a cell, and so perhaps a formula, after any of these.
+    comments = re.sub('[,;"]', "", _warnings(result))
     name, rows = result.request.observable, result.rows
     if not name or not rows:
-        return to_csv(result.counts)
+        return comments + to_csv(result.counts)
     longest = max(map(len, rows))
     headings = [f"{name}_{m}" for m in range(longest)] if OBSERVABLES[name].is_triangle else [name]
     lines: list[Sequence[object]] = [["n", "count", *headings]]
     for n, (count, row) in enumerate(zip(result.counts, rows, strict=True)):
         lines.append([n, count, *row, *[0] * (longest - len(row))])
-    return "".join(",".join(map(str, line)) + "\n" for line in lines)
+    return comments + "".join(",".join(map(str, line)) + "\n" for line in lines)
+
+
+def result_to_json(result: Enumeration) -> str:
+    return json.dumps(result.to_json(), indent=2) + "\n"
+
+
+def _warnings(result: Enumeration) -> str:
+    disputed = f"# DISPUTED: {result.disputed}\n" if result.disputed else ""
+    return disputed + (f"# {result.imported}\n" if result.imported else "")
+
+
+class Format(NamedTuple):
+    write: Callable[[Enumeration], str]
+    media_type: str
+    suffix: str
+    names_modulus: bool = True
+
+
+FormatName = Literal["bfile", "csv", "json", "latex", "oeis"]
+
+FORMATS: dict[FormatName, Format] = {
+    "bfile": Format(result_to_bfile, "text/plain", "txt", names_modulus=False),
+    "csv": Format(result_to_csv, "text/csv", "csv", names_modulus=False),
+    "json": Format(result_to_json, "application/json", "json"),
+    "latex": Format(result_to_latex, "text/plain", "tex"),
+    "oeis": Format(result_to_oeis, "text/plain", "oeis.txt"),
+}
+
+
+def residue_note(modulus: int | str | None, form: FormatName) -> str | None:
+    """For standard error. Modulo 2^64, the first forty or so terms look exact."""
+    if not modulus or FORMATS[form].names_modulus:
+        return None
+    return (
+        f"Note: these are residues modulo {modulus}, not exact counts. "
+        "The formats json, latex and oeis say so in the file."
+    )

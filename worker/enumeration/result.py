@@ -1,6 +1,9 @@
 """A finished enumeration, and its JSON form."""
 
-from dataclasses import dataclass, replace
+import json
+from dataclasses import asdict, dataclass, fields, replace
+from os import PathLike
+from pathlib import Path
 from typing import Any, Self
 
 from worker.enumeration.request import Request
@@ -25,6 +28,32 @@ class Provenance:
 
 
 @dataclass(frozen=True)
+class Origin:
+    """How a series that was counted elsewhere came to a server."""
+
+    id: str
+    by: str
+    at: str
+    source: str
+    claimed_steps: int | None
+    """How far its file says that it is confirmed, which the server has not seen."""
+    checked_steps: int
+    """How far the server's fresh count agreed when it was imported."""
+
+    def to_json(self) -> dict[str, Any]:
+        return asdict(self)
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> Self:
+        return cls(*(data[field.name] for field in fields(cls)))
+
+    def __str__(self) -> str:
+        told = f"imported by {self.by} on {self.at[:10]} from {self.source}"
+        claim = f", which claims to be confirmed to {self.claimed_steps} steps"
+        return told if self.claimed_steps is None else told + claim
+
+
+@dataclass(frozen=True)
 class Enumeration:
     request: Request
     counts: tuple[int, ...]
@@ -35,6 +64,10 @@ class Enumeration:
     """The values of the request's observable, for each n."""
     confirmed_steps: int | None = None
     """How far a recount has agreed."""
+    disputed: str | None = None
+    """Where another count contradicts it. It is then never confirmed."""
+    imported: Origin | None = None
+    """If so, the provenance is its file's word."""
 
     @property
     def end_to_end(self) -> tuple[int, ...] | None:
@@ -52,14 +85,8 @@ class Enumeration:
 
     def answers(self, request: Request) -> bool:
         """Whether the request's result follows from this one with no counting."""
-        mine = self.request
-        return (
-            request.problem == mine.problem
-            and request.steps <= mine.steps
-            and request.observable in (None, mine.observable)
-            and (mine.components or not request.components)
-            and (not request.confirm or self._is_confirmed_to(request.steps))
-            and (not mine.modulus or bool(request.modulus and mine.modulus % request.modulus == 0))
+        return covers(self.request, request) and (
+            not request.confirm or self._is_confirmed_to(request.steps)
         )
 
     def _is_confirmed_to(self, steps: int) -> bool:
@@ -71,6 +98,10 @@ class Enumeration:
         if steps is not None and steps >= self.request.steps:
             steps, checks = self.request.steps, (*checks, RECOUNT)
         return replace(self, checks=checks, confirmed_steps=steps)
+
+    def disputed_for(self, reason: str) -> "Enumeration":
+        unconfirmed = self.confirmed_to(None)
+        return replace(unconfirmed, request=replace(self.request, confirm=False), disputed=reason)
 
     def restricted_to(self, request: Request) -> "Enumeration":
         """The result of a request that this one answers, with this one's checks and provenance."""
@@ -96,7 +127,7 @@ class Enumeration:
         rows = None
         if request.observable and self.rows:
             rows = tuple(tuple(map(reduced, row)) for row in self.rows[: request.steps + 1])
-        restricted = Enumeration(request, counts, self.checks, self.provenance, components, rows)
+        restricted = replace(self, request=request, counts=counts, components=components, rows=rows)
         return restricted.confirmed_to(self.confirmed_steps)
 
     def to_json(self) -> dict[str, Any]:
@@ -115,6 +146,10 @@ class Enumeration:
         }
         if commit:  # Beside the provenance, in which release 0.2.0 accepts nothing new.
             data["commit"] = commit
+        if self.disputed:
+            data["disputed"] = self.disputed
+        if self.imported:
+            data["imported"] = self.imported.to_json()
         if request.observable and self.rows:
             rows = [[str(value) for value in row] for row in self.rows]
             is_triangle = OBSERVABLES[request.observable].is_triangle
@@ -131,7 +166,23 @@ class Enumeration:
         return data
 
     @classmethod
-    def from_json(cls, data: dict[str, Any]) -> Self:
+    def from_json(cls, data: dict[str, Any] | str | PathLike[str]) -> Self:
+        """From what `to_json` gave, or from the path of a file that holds it."""
+        if isinstance(data, str | PathLike):
+            data = _load(data)
+        try:
+            return cls._from_members(data)
+        except KeyError as error:
+            raise NotAResult(f"it has no {str(error)[:40]}") from None
+        except (AttributeError, TypeError, ValueError) as error:
+            cause = str(error)[:100] if isinstance(data, dict) else "it is not a JSON object"
+            raise NotAResult(cause) from None
+
+    @classmethod
+    def _from_members(cls, data: dict[str, Any]) -> Self:
+        if data.get("disputed"):  # Release 0.2.0 could call it confirmed as well.
+            checks = [check for check in data["checks"] if check != RECOUNT]
+            data = data | {"checks": checks, "confirmed_steps": None}
         components = None
         if data.get("components") is not None:
             components = {
@@ -146,15 +197,45 @@ class Enumeration:
             listed = (row if isinstance(row, list) else [row] for row in data[observable])
             rows = tuple(tuple(map(int, row)) for row in listed)
         asked = {"components": components is not None, "confirm": RECOUNT in data["checks"]}
+        counts = tuple(map(int, data["counts"]))
         return cls(
             Request.from_record(data | asked),
-            tuple(map(int, data["counts"])),
+            counts,
             tuple(data["checks"]),
             Provenance(**data["provenance"], commit=data.get("commit")),
             components,
             rows,
             data.get("confirmed_steps"),
+            data.get("disputed"),
+            Origin.from_json(data["imported"]) if data.get("imported") else None,
         )
+
+
+class NotAResult(InvalidInput, KeyError, TypeError, ValueError):
+    """It is also each of the errors that release 0.2.0 raised for this."""
+
+    def __str__(self) -> str:
+        return f"this is not the JSON result of a count: {self.args[0]}"
+
+
+def covers(mine: Request, wanted: Request) -> bool:
+    """Whether the numbers of one request follow from those of another, confirmed or not."""
+    return (
+        wanted.problem == mine.problem
+        and wanted.steps <= mine.steps
+        and wanted.observable in (None, mine.observable)
+        and (mine.components or not wanted.components)
+        and (not mine.modulus or bool(wanted.modulus and mine.modulus % wanted.modulus == 0))
+    )
+
+
+def _load(path: str | PathLike[str]) -> dict[str, Any]:
+    try:
+        data: dict[str, Any] = json.loads(Path(path).expanduser().read_bytes())
+    except (OSError, ValueError, RuntimeError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InvalidInput(f"cannot read {str(path)[:200]!r} as JSON: {cause}", "path") from None
+    return data
 
 
 def _index_names(component: str) -> tuple[str, ...]:

@@ -3,9 +3,10 @@
 import json
 import logging
 import zlib
+from contextlib import suppress
 from functools import partial
 
-from worker.enumeration import CheckFailed, Disagreement, StripResult, assemble
+from worker.enumeration import CheckFailed, Disagreement, Enumeration, StripResult, assemble
 from worker.enumeration.algebra import assemble_plan
 from worker.enumeration.planning.cost import plans_for
 from worker.jobs.queue import Assignment, TaskQueue
@@ -51,7 +52,7 @@ def run_assembly(queue: TaskQueue, assignment: Assignment, heartbeat: Heartbeat)
             widest=widest,
             first=first,
         )
-        insist(partial(reconcile, queue, enumeration))
+        reconcile(queue, enumeration, strips)
     except Disagreement as error:
         second = plans_for(request, widest, first)[-1]
         recount = assemble_plan(second, results, lambda: None, threads, lambda _: None)
@@ -62,5 +63,12 @@ def run_assembly(queue: TaskQueue, assignment: Assignment, heartbeat: Heartbeat)
     except CheckFailed as error:
         # Any strip may be the wrong one, so none is used again.
         raise Rejected(str(error), strips) from error
-    exact = None if request.modulus else work.listing(request)
-    return partial(queue.succeed, attempt.token, enumeration.to_json(), exact=exact)
+    return partial(_store, queue, attempt.token, enumeration)
+
+
+def _store(queue: TaskQueue, token: str, series: Enumeration) -> bool:
+    exact = None if series.request.modulus else work.listing(series.request)
+    if stored := queue.succeed(token, series.to_json(), exact=exact):
+        with suppress(CheckFailed):  # A rival may have been stored since the last look.
+            reconcile(queue, series)
+    return stored

@@ -1,39 +1,23 @@
-"""Stored series that a recount contradicts. They keep their numbers, but answer nothing more."""
+"""Stored series that another count contradicts. They keep their numbers, but answer no more."""
 
 import json
 import logging
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from math import gcd
+from functools import partial
 
-from worker.enumeration import CheckFailed, Disagreement, Enumeration, Request
-from worker.enumeration.confirmation import confirmed
+from worker.enumeration import CheckFailed, Enumeration, Request
+from worker.enumeration.confirmation import first_difference
 from worker.enumeration.planning.plan import splits
 from worker.jobs.queue import TaskQueue
 from worker.tasks import work
+from worker.tasks.outcomes import insist
 from worker.tasks.work import Stored
 
 log = logging.getLogger(__name__)
 
-
-def first_difference(one: Enumeration, other: Enumeration) -> int | None:
-    """The first n at which two results of a problem differ, in anything that both tell."""
-    a, b = one.request, other.request
-    if (modulus := gcd(a.modulus or 0, b.modulus or 0)) == 1:
-        return None
-    common = Request.of(
-        a.problem,
-        min(a.steps, b.steps),
-        modulus=modulus or None,
-        components=a.components and b.components,
-        observable=a.observable if a.observable == b.observable else None,
-    )
-    try:
-        confirmed(one, other.restricted_to(common))
-    except Disagreement as disagreement:
-        return disagreement.steps
-    return None
+_OVERRULED = "a confirmed series differs at n = {}"
 
 
 def stored_series(queue: TaskQueue, key: str) -> Enumeration | None:
@@ -60,30 +44,45 @@ def dispute_suspects(
     return found
 
 
-def reconcile(queue: TaskQueue, new: Enumeration) -> None:
-    """Before a series is stored: one that was counted twice overrules one that differs from it.
+def reconcile(queue: TaskQueue, new: Enumeration, strips: Collection[str] = ()) -> None:
+    """A series that was counted twice overrules any that differs, so of two such neither stands.
 
-    Raises CheckFailed if it is the new one that is overruled.
+    Raises CheckFailed if the new one is overruled. `strips` are those that it came from.
     """
-    request = new.request
-    if request.confirm:
-        for stored in _all_series(queue, request):
-            if (steps := first_difference(new, stored.series)) is not None:
-                _dispute(queue, stored, f"a confirmed series differs at n = {steps}")
-        return
-    for observable in {None, request.observable}:
-        wanted = Request.of(request.problem, 0, observable=observable, confirm=True)
-        key = queue.longest(work.listing(wanted))
-        if (known := key and stored_series(queue, key)) and (
-            steps := first_difference(new, known)
-        ) is not None:
-            raise CheckFailed(f"the counts differ from a confirmed series, first at n = {steps}")
+    rivals = insist(partial(_rivals, queue, new))
+    objection = min((n for rival, n in rivals if rival.series.request.confirm), default=None)
+    if new.request.confirm:
+        # These go in the same step, or an attempt that follows a crash would find no rival left.
+        doubted = () if objection is None else strips
+        for rival, n in rivals:
+            insist(partial(_dispute, queue, rival, _OVERRULED.format(n), doubted))
+    if objection is not None:
+        stored = Stored(work.series_key(new.request), new)
+        insist(partial(_dispute, queue, stored, _OVERRULED.format(objection)))
+        raise CheckFailed(
+            f"the counts differ from a confirmed series, first at n = {objection}"
+            + "; each was counted twice, so that one is now disputed" * new.request.confirm
+        )
 
 
-def _dispute(queue: TaskQueue, stored: Stored, reason: str) -> None:
+def _rivals(queue: TaskQueue, new: Enumeration) -> list[tuple[Stored, int]]:
+    """The series that matter to it and differ from it, each with the first n at which it does."""
+    others = (_all_series if new.request.confirm else _longest_confirmed)(queue, new.request)
+    compared = ((other, first_difference(new, other.series)) for other in others)
+    return [(other, n) for other, n in compared if n is not None]
+
+
+def _dispute(queue: TaskQueue, stored: Stored, reason: str, strips: Collection[str] = ()) -> None:
     log.error("result=%s is disputed: %s", stored.key, reason)
-    request = stored.series.request
-    queue.dispute(stored.key, work.listing(request), reason, discard=strips_of(stored.series))
+    discard = {*strips_of(stored.series), *strips}
+    queue.dispute(stored.key, work.listing(stored.series.request), reason, discard=discard)
+
+
+def _longest_confirmed(queue: TaskQueue, like: Request) -> Iterator[Stored]:
+    for observable in {None, like.observable}:
+        wanted = Request.of(like.problem, 0, observable=observable, confirm=True)
+        if (key := queue.longest(work.listing(wanted))) and (series := stored_series(queue, key)):
+            yield Stored(key, series)
 
 
 def _all_series(queue: TaskQueue, like: Request) -> Iterator[Stored]:

@@ -1,6 +1,6 @@
-"""Results, as JSON, OEIS b-files or CSV."""
+"""Results, in each of their formats."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Response
 from fastapi.responses import JSONResponse
@@ -9,20 +9,17 @@ from app.api import replies
 from app.api.context import ContextParam
 from app.api.lookup import enumeration_of, find_job, longest_series, require_succeeded
 from app.api.problems import documented
-from worker.enumeration import Enumeration, result_to_bfile, result_to_csv
+from worker.enumeration import Enumeration
+from worker.enumeration.formats import FORMATS, FormatName
 from worker.errors import InvalidInput
 from worker.problems import EnsembleName, LatticeName, Model, ObservableName
 
 router = APIRouter(tags=["results"])
 
-Format = Annotated[Literal["json", "bfile", "csv"], Query(alias="format")]
+Format = Annotated[FormatName, Query(alias="format")]
 
-_TEXT_FORMATS = {
-    "bfile": (result_to_bfile, "text/plain", "txt"),
-    "csv": (result_to_csv, "text/csv", "csv"),
-}
 _TEXT_RESPONSES: dict[int | str, dict[str, Any]] = {
-    200: {"content": {media_type: {} for _, media_type, _ in _TEXT_FORMATS.values()}}
+    200: {"content": {each.media_type: {} for name, each in FORMATS.items() if name != "json"}}
 }
 
 
@@ -37,7 +34,7 @@ async def get_result(job_id: str, context: ContextParam, form: Format = "json") 
     require_succeeded(job)
     if job.kind == "enumeration":
         counts = await enumeration_of(context.store, job, even_if_disputed=True)
-        return _formatted(counts, form, job.disputed)
+        return _formatted(counts, form)
     if form != "json":
         raise InvalidInput("format must be json for the result of an analysis", "format")
     return JSONResponse(await context.store.result(job))
@@ -61,10 +58,10 @@ async def get_longest_series(
     return _formatted(await longest_series(context.store, model, observable, **where), form)
 
 
-def _formatted(enumeration: Enumeration, form: str, disputed: str | None = None) -> Response:
+def _formatted(enumeration: Enumeration, form: FormatName) -> Response:
     if form == "json":
-        return JSONResponse(enumeration.to_json() | ({"disputed": disputed} if disputed else {}))
-    write, media_type, suffix = _TEXT_FORMATS[form]
+        return JSONResponse(enumeration.to_json())
+    write, media_type, suffix, _ = FORMATS[form]
     request = enumeration.request
     parts = (
         request.problem.key,
@@ -74,5 +71,4 @@ def _formatted(enumeration: Enumeration, form: str, disputed: str | None = None)
     )
     name = "-".join(str(part) for part in parts if part is not None)
     headers = {"Content-Disposition": f'inline; filename="{name}.{suffix}"'}
-    warning = f"# DISPUTED: {disputed}\n" if disputed else ""
-    return Response(warning + write(enumeration), 200, headers, media_type)
+    return Response(write(enumeration), 200, headers, media_type)

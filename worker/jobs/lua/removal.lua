@@ -25,24 +25,38 @@ local function is_expendable(result_key)
   return readable and type(result.modulus) == 'string'
 end
 
--- Whether the job is the last to hold its result, once all that ended by `cutoff` have gone.
-local function is_last_holder(job, cutoff)
-  local holders = key('result', job.result, 'holders')
-  if not cutoff then return call('ZCARD', holders) == 1 end
-  if call('ZREVRANGE', holders, 0, 0)[1] ~= job.id then return false end
-  for _, id in ipairs(call('ZRANGE', holders, 0, -1)) do
-    if not ended_by(id, cutoff) then return false end
+-- Whether the job is the last to hold any of these results, once all that ended by `cutoff` go.
+local function is_last_holder(job, result_keys, cutoff)
+  for _, result_key in ipairs(result_keys) do
+    local holders = key('result', result_key, 'holders')
+    if call('ZCOUNT', holders, '(' .. job.sequence, '+inf') > 0 then return false end
+    for _, id in ipairs(call('ZRANGE', holders, 0, cutoff and -1 or 0)) do
+      if id ~= job.id and not (cutoff and ended_by(id, cutoff)) then return false end
+    end
   end
   return true
+end
+
+-- The results that go with the job. A recount's stays for as long as the count that it confirms.
+local function results_left_over(job, cutoff)
+  local first = job.result:gsub('/confirmed$', '')
+  local recount, left = first .. '/confirmed', {}
+  if job.result == first and is_last_holder(job, {first}, cutoff) and is_expendable(first) then
+    left[#left + 1] = first
+  end
+  if is_last_holder(job, {first, recount}, cutoff) and is_expendable(recount) then
+    left[#left + 1] = recount
+  end
+  return left
 end
 
 -- Returns the bytes of text that go with the job.
 local function remove_job(job, cutoff, dry_run)
   local bytes = call('STRLEN', key('job', job.id, 'input'))
   for field, value in pairs(job) do bytes = bytes + #field + #value end
-  if is_last_holder(job, cutoff) and is_expendable(job.result) then
-    bytes = bytes + call('STRLEN', key('result', job.result))
-    if not dry_run then delete_results({job.result}) end
+  for _, result_key in ipairs(results_left_over(job, cutoff)) do
+    bytes = bytes + call('STRLEN', key('result', result_key))
+    if not dry_run then delete_results({result_key}) end
   end
   if not dry_run then
     for _, status in ipairs({'*', job.status}) do
