@@ -26,8 +26,13 @@ def complete_openapi(app: FastAPI) -> None:
         }
     analysis["additionalProperties"] = False
     file = {"type": "string", "format": "binary", "description": "a series file"}
-    sources = ("job", "model", "series")
-    texts = {name: {"type": "string"} for name in analysis["properties"] if name not in sources}
+    sources = ("job", "model", "lattice", "ensemble", "observable", "steps", "series")
+    # An empty field is one left out. With no default, Swagger UI would fill in the word "string".
+    texts = {
+        name: {"type": "string", "default": "", "description": schema.get("description", "")}
+        for name, schema in analysis["properties"].items()
+        if name not in sources
+    }
     divisor = file | {"description": "a series file to divide by, term by term"}
     schemas["AnalysisForm"] = {
         "type": "object",

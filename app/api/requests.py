@@ -55,6 +55,9 @@ class AnalysisBody(BaseModel):
     observable: ObservableName | None = Field(
         None, description=f"{' or '.join(OBSERVABLES)}, for the model's longest series that has it"
     )
+    steps: int | None = Field(
+        None, ge=0, le=MAX_N, description="an integer, to take that series to so many steps only"
+    )
     series: _Terms = None
     column: _Column = None
     first_n: _FirstN = None

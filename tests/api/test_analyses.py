@@ -1,5 +1,6 @@
 """POST /v1/analyses."""
 
+import base64
 import json
 from fractions import Fraction
 
@@ -52,6 +53,28 @@ def test_the_same_series_from_another_source_is_not_analysed_twice(server, analy
     response = server.http.post(PATH, json=source | OPTIONS)
     assert response.status_code == 200
     assert server.result(response.json()) == server.result(analysis)
+
+
+def test_a_job_keeps_its_input_as_it_was_given(server, trails, analysis):
+    data = (BFILE + "32 1\r\n").encode("utf-16")
+    form = {"gamma": "43/32", "orders": "1", "last_n": "31", "force": "true"}
+    sent = {"files": {"file": ("b.txt", data)}, "data": form, "headers": {"Idempotency-Key": "k"}}
+    job, again = (server.http.post(PATH, **sent).json() for _ in range(2))
+    assert again["id"] == job["id"]
+    assert server.get(f"{job['links']['self']}/input") == {
+        "fields": OPTIONS | {"last_n": 31, "force": True},
+        "files": {"file": {"name": "b.txt", "base64": base64.b64encode(data).decode()}},
+    }
+    listed = server.submit({"series": WALKS[:45], "last_n": 12, **OPTIONS}, PATH)
+    assert server.get(f"{listed['links']['self']}/input")["fields"]["series"][44] == str(WALKS[44])
+    assert server.http.get(f"{trails['links']['self']}/input").status_code == 404
+
+
+def test_a_stored_series_is_taken_to_so_many_steps(server, trails):
+    job = server.submit({"model": "trails", "steps": 12, **OPTIONS}, PATH)
+    assert server.result(job)["series"]["terms"] == list(map(str, TRAILS[:13]))
+    refusal = server.http.post(PATH, json={"model": "trails", "steps": 99})
+    assert (refusal.status_code, refusal.json()["field"]) == (404, "steps")
 
 
 def test_a_file_can_be_uploaded_with_options(server, analysis):

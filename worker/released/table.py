@@ -35,6 +35,7 @@ MOVED_NAMES = (
     ("app.api.requests", "app.api.bodies", "MAX_LABEL_LENGTH"),
     ("app.api.requests", "app.api.enumeration_body", "EnumerationBody describe"),
     ("app.api.requests", _MODELS, "request_from"),
+    ("app.api.routes.analyses", "app.api.analysis_input", "MAX_ANALYSIS_BODY_BYTES"),
     ("worker.analysis.conclusions.corrections", _STEPS, "Ladder fit_corrections"),
     ("worker.analysis.conclusions.headline", _STEPS, "headline"),
     (

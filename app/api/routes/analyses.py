@@ -1,30 +1,22 @@
-"""Submit a series analysis, and get its figures."""
+"""Submit a series analysis, and get its input and its figures."""
 
-import json
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 from fastapi import APIRouter, Request, Response
 from starlette.concurrency import run_in_threadpool
 
-from app.api import replies, submission
+from app.api import problems, replies, submission
 from app.api.access import CallerParam
-from app.api.bodies import (
-    MAX_BODY_BYTES,
-    MAX_LABEL_LENGTH,
-    documented_body,
-    read_form,
-    read_json,
-    validated,
-)
+from app.api.analysis_input import KeptInput, Upload, read_input
+from app.api.bodies import documented_body, validated
 from app.api.context import ContextParam
 from app.api.lookup import enumeration_of, find_job, longest_series, require_succeeded
 from app.api.problems import documented
 from app.api.requests import AnalysisBody
 from trailmill.sources import series_file
 from worker.analysis import (
-    MAX_FILE_BYTES,
     Options,
     Reading,
     method_digest,
@@ -42,22 +34,9 @@ from worker.tasks.analysing import analysis_work
 
 router = APIRouter(tags=["jobs"])
 
-MAX_ANALYSIS_BODY_BYTES = MAX_FILE_BYTES + MAX_BODY_BYTES
-
-# A form's fields are text. These options are not, so they are read as JSON.
-_JSON_IN_FORM = re.compile(r"\d{1,9}|\[[\d, ]{0,20}\]", re.ASCII)
-_TEXT_IN_FORM = ("job", "model", "series", "file", "label", "column", "divide_by", "divisor_column")
-_TRUTH_IN_FORM = {"true": True, "on": True, "1": True, "false": False, "off": False, "0": False}
-
-_OF_A_MODEL = {"lattice", "ensemble", "observable"}
+_OF_A_MODEL = {"lattice", "ensemble", "observable", "steps"}
 
 _Terms = bytes | str | list[int | str]
-
-
-@dataclass(frozen=True)
-class _Upload:
-    name: str
-    data: bytes
 
 
 @router.post(
@@ -69,28 +48,39 @@ class _Upload:
     ),
 )
 async def submit_analysis(
-    http: Request, response: Response, context: ContextParam, caller: CallerParam
+    http: Request,
+    response: Response,
+    context: ContextParam,
+    caller: CallerParam,
+    key: submission.KeyParam = None,
 ) -> replies.Job:
     """Analyse a job's series, the server's longest, or one that is pasted or uploaded."""
-    uploads: dict[str, _Upload] = {}
-    if http.headers.get("content-type", "").lower().startswith("multipart/form-data"):
-        given, uploads = await _read_form(http)
-    else:
-        given = await read_json(http, MAX_ANALYSIS_BODY_BYTES)
+    sent = await read_input(http)
+    given = dict(sent.fields)
     own = {name: given.pop(name) for name in AnalysisBody.model_fields if name in given}
     body = validated(AnalysisBody, own)
     options = Options.from_json(given)
 
-    reading, source = await _reading(context.store, body, uploads, options)
+    reading, source = await _reading(context.store, body, sent.uploads, options)
     await run_in_threadpool(require_analysable, reading.series, options)
     series = await run_in_threadpool(analysed_part, reading.series, options)
     # Jobs share the result of the same series, so how each one read it is kept with the job.
     source["reading"] = reading.to_json()
     shown = source | {"terms": len(series), "options": options.to_json(), "label": body.label}
-    new = Submission("analysis", shown, caller.name, source.get("model"))
+    new = Submission("analysis", shown, caller.name, source.get("model"), key, sent.to_text())
     work = await _of_our_method(context.store, analysis_work(series, options))
     job = await context.store.submit(new, work, context.settings.max_jobs_per_owner)
     return submission.acknowledge(job, response, context.settings.root_path)
+
+
+@router.get("/jobs/{job_id}/input", response_model=KeptInput, responses=documented(404, 422))
+async def get_input(job_id: str, context: ContextParam) -> Response:
+    """What an analysis was given, whatever became of it."""
+    job = await find_job(context.store, job_id)
+    if (text := await context.store.input(job)) is None:
+        why = "is not an analysis" if job.kind != "analysis" else "is from before inputs were kept"
+        raise problems.Problem(404, f"job {job.id} {why}; its request says what it was given")
+    return Response(text, media_type="application/json")
 
 
 @router.get("/jobs/{job_id}/figures", tags=["results"], responses=documented(404, 409, 422))
@@ -112,50 +102,15 @@ async def _of_our_method(store: JobStore, work: Work) -> Work:
     return work
 
 
-async def _read_form(http: Request) -> tuple[dict[str, Any], dict[str, _Upload]]:
-    given: dict[str, Any] = {}
-    uploads = {}
-    form = await read_form(http, MAX_ANALYSIS_BODY_BYTES)
-    try:
-        for name, value in form.multi_items():
-            if len(form.getlist(name)) > 1:
-                raise InvalidInput(f"the field {name[:40]!r} is given twice", name[:40])
-            # Browsers send the inputs that were left empty.
-            if isinstance(value, str):
-                if value:
-                    given[name] = _form_value(name, value)
-            elif name not in ("file", "series", "divide_by"):
-                raise InvalidInput("upload the series in the field named file", name[:40])
-            elif value.filename or value.size:
-                shown = (value.filename or "")[:MAX_LABEL_LENGTH].encode(errors="replace").decode()
-                uploads["file" if name == "series" else name] = _Upload(shown, await value.read())
-    finally:
-        await form.close()
-    if "file" in given and "file" not in uploads:
-        uploads["file"] = _Upload("", str(given.pop("file")).encode(errors="replace"))
-    return given, uploads
-
-
-def _form_value(name: str, text: str) -> object:
-    if name in _TEXT_IN_FORM:
-        return text
-    if name in ("force", "transition"):
-        return _TRUTH_IN_FORM.get(text.lower(), text)
-    if name == "orders" and not text.startswith("["):
-        text = f"[{text}]"
-    try:
-        return json.loads(text) if _JSON_IN_FORM.fullmatch(text) else text
-    except ValueError:
-        return text
-
-
 async def _reading(
-    store: JobStore, body: AnalysisBody, uploads: dict[str, _Upload], options: Options
+    store: JobStore, body: AnalysisBody, uploads: dict[str, Upload], options: Options
 ) -> tuple[Reading, dict[str, Any]]:
     """The series, and where it came from."""
     terms, source = await _source(store, body, uploads.get("file"), options)
     divisor = uploads["divide_by"].data if "divide_by" in uploads else body.divide_by
     fields = body.model_dump(exclude={"job", "model", *_OF_A_MODEL, "series", "divide_by", "label"})
+    if "divide_by" in uploads:
+        source["divisor_file"] = uploads["divide_by"].name
     source |= {name: value for name, value in fields.items() if value is not None}
     trusted = bool(body.force) or (isinstance(terms, Enumeration) and divisor is None)
 
@@ -167,7 +122,7 @@ async def _reading(
 
 
 async def _source(
-    store: JobStore, body: AnalysisBody, upload: _Upload | None, options: Options
+    store: JobStore, body: AnalysisBody, upload: Upload | None, options: Options
 ) -> tuple[Enumeration | _Terms, dict[str, Any]]:
     sources = {"job": body.job, "model": body.model, "series": body.series, "file": upload}
     given = [name for name, source in sources.items() if source is not None]
@@ -183,13 +138,24 @@ async def _source(
     if body.job is not None:
         return await _counts_of_job(store, body.job)
     if body.model is not None:
+        where.pop("steps", None)
         if options.needs_table and body.observable is None:
             where["observable"] = _first_table(problem_named(body.model, **where))
-        longest = await longest_series(store, body.model, **where)
-        return longest, {"source": "longest"} | _counted(longest)
+        stored = _beginning(await longest_series(store, body.model, **where), body.steps)
+        return stored, {"source": "longest"} | _counted(stored)
     if upload is not None:
         return upload.data, {"source": "file", "file": upload.name}
     return body.series or "", {"source": "series"}
+
+
+def _beginning(longest: Enumeration, steps: int | None) -> Enumeration:
+    request = longest.request
+    if steps is None:
+        return longest
+    if steps > request.steps:
+        detail = f"this server has {request.title} to {request.steps} steps only, not {steps}"
+        raise problems.Problem(404, detail, field="steps")
+    return longest.restricted_to(replace(request, steps=steps))
 
 
 def _first_table(problem: Problem) -> str:
@@ -214,8 +180,9 @@ async def _counts_of_job(store: JobStore, job_id: str) -> tuple[Enumeration, dic
 
 
 def _counted(enumeration: Enumeration) -> dict[str, Any]:
-    problem, observable = enumeration.request.problem, enumeration.request.observable
-    return problem.fields | ({"observable": observable} if observable else {})
+    request = enumeration.request
+    observable = {"observable": request.observable} if request.observable else {}
+    return request.problem.fields | observable | {"steps": request.steps}
 
 
 def _as_file(terms: Enumeration | _Terms, field: str) -> bytes | str:
