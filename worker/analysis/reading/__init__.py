@@ -4,6 +4,9 @@ A file is decoded, and its layout (`text.py`, `exports.py`) gives columns. `colu
 and numbers its terms, which are then checked. Each stage writes what it did in a `Report`.
 """
 
+import re
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any
@@ -12,7 +15,7 @@ from worker.analysis.basics.limits import MAX_FILE_TERMS, MAX_N
 from worker.analysis.basics.series import Series
 from worker.analysis.reading.decoding import decode
 from worker.analysis.reading.division import divided
-from worker.analysis.reading.exports import is_json_object, json_terms
+from worker.analysis.reading.exports import NotJson, is_json_object, json_terms
 from worker.analysis.reading.plausibility import require_plausible
 from worker.analysis.reading.report import Report, outline
 from worker.analysis.reading.selection import Selection, about_divisor, take_selections
@@ -84,8 +87,7 @@ def read(
 
 def _read(text: str, selection: Selection, trusted: bool) -> Reading:
     """The terms up to `last_n`, every one of which must be sound."""
-    report = Report()
-    terms = (json_terms if is_json_object(text) else text_terms)(text, selection, report, trusted)
+    terms, report = _terms(text, selection, trusted)
     if not terms:
         raise refusal("no terms found: expected `n count` lines, or a list of integers")
     if len(terms) > MAX_FILE_TERMS:
@@ -99,6 +101,19 @@ def _read(text: str, selection: Selection, trusted: bool) -> Reading:
         report.notes.append(f"Zeros left out, at the ends or at regular steps: {zeros}.")
     observed = {name: {t.n: t.observed[name] for t in terms} for name in terms[0].observed}
     return Reading(series.observing(observed), report)
+
+
+def _terms(text: str, selection: Selection, trusted: bool) -> tuple[list[Term], Report]:
+    def by(layout: Callable[..., list[Term]]) -> tuple[list[Term], Report]:
+        return layout(text, selection, report := Report(), trusted), report
+
+    try:
+        return by(json_terms if is_json_object(text) else text_terms)
+    except NotJson:
+        if not re.match(r'\s*\{\s*"', text):  # it may be a program with a dictionary in it
+            with suppress(InvalidInput):
+                return by(text_terms)
+        raise
 
 
 def read_selected(
@@ -136,6 +151,8 @@ def _require_regular_n(terms: list[Term]) -> int:
         due = before.n + step
         if term.n > due and due not in seen:
             cause = f"gap in n: {due} is missing between {before.n} and {term.n}"
+            if term is terms[-1] and term.n == sum(seen) - term.n:
+                cause = "the last row looks like totals; remove it"
             raise refusal(cause, term.line, n=due)
         if term.n != due:
             raise refusal(

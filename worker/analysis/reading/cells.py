@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from worker.analysis.basics.limits import MAX_FILE_TERMS
 from worker.analysis.reading.comments import without_comments
-from worker.analysis.reading.digits import GROUPED, ungrouped
+from worker.analysis.reading.digits import GROUPED, is_grouped, ungrouped
 from worker.analysis.reading.report import Report
 from worker.analysis.reading.term import (
     LOST_VALUE,
@@ -26,6 +26,9 @@ _LATEX_FRACTION = re.compile(r"\\[dt]?frac\{([0-9]+)\}\{([0-9]+)\}")
 _LATEX_WRAPPER = re.compile(r"\\(?:num|text\w{0,2}|math\w\w)\{([^{}]*)\}")
 _LATEX_ROW_END = re.compile(r"\\\\(?:\[[\w.]{1,9}\])?")
 _FORTRAN_CONTINUATION = re.compile(r"(?<=[,\[]) ?& *$")
+_BROKEN_CELL = re.compile(
+    r'(?<![^\n,;\t])"(?=[^\W\d])[^"\n]*+(?:\n(?![ \t]*[-0-9])[^"\n]*+){1,9}"(?![^\n,;\t]).*'
+)
 _R_INDEX = re.compile(r"^ *\[[0-9]+\] +(?=-?[0-9]+(?: |$))")
 _BEFORE_BREAK = re.compile(r"(?:([0-9]+)[ ,]+)?([0-9]+)\\$")
 _AFTER_BREAK = re.compile(r"([0-9]+)(?:[ ,]+([0-9]+)(?![0-9./]))?")
@@ -49,22 +52,38 @@ def content_rows(text: str, report: Report | None = None) -> list[Row]:
         raise modular_refusal(1 + text.count("\n", 0, modulus.start()))
     if sum(map(text.count, "[({")) > _MAX_BRACKETS or sum(map(text.count, DELIMITERS)) > _MAX_MARKS:
         raise too_many_terms()
-    rows: list[Row] = []
-    empty = 0
-    for number, line in enumerate(without_comments(text, report).split("\n"), 1):
-        if line.strip() == '""':  # the empty cell of a CSV file with one column
-            empty = number
-            continue
-        if empty and rows and line.strip(_QUOTES).lstrip("+-").isdigit():
-            raise refusal("a value is missing", empty)
-        line = line.replace("(/ ", "[").replace(" /)", "]")
-        line, empty = _FORTRAN_CONTINUATION.sub("", line), 0
-        for part in _without_latex(_R_INDEX.sub("", line)):
-            if part.strip(DELIMITERS + _QUOTES + "-:\\"):
-                rows.append(Row(number, part.strip(" ")))
+    lines = without_comments(_without_breaks_in_cells(text), report).split("\n")
+    _require_no_empty_cell(lines)
+    rows = [
+        Row(number, part.strip(" "))
+        for number, line in enumerate(lines, 1)
+        for part in _without_latex(_without_fortran(_R_INDEX.sub("", line)))
+        if part.strip(DELIMITERS + _QUOTES + "-:\\")
+    ]
     if len(rows) + sum(1 for row in rows for _ in _ANY_DELIMITER.finditer(row.text)) > _MAX_CELLS:
         raise too_many_terms()
     return _rejoined(rows)
+
+
+def _without_breaks_in_cells(text: str) -> str:
+    """A spreadsheet quotes a note of several lines. The rows below keep their lines' numbers."""
+
+    def joined(match: re.Match[str]) -> str:
+        return match[0].replace("\n", " ") + "\n" * match[0].count("\n")
+
+    return _BROKEN_CELL.sub(joined, text) if '"' in text else text
+
+
+def _require_no_empty_cell(lines: list[str]) -> None:
+    """In a CSV file of one column it is `""`, and the terms below it would move up."""
+    for number, (line, below) in enumerate(pairwise(lines), 1):
+        is_empty = number > 1 and line.strip() == '""' and lines[number - 2].strip()
+        if is_empty and below.strip(_QUOTES).lstrip("+-").isdigit():
+            raise refusal("a value is missing", number)
+
+
+def _without_fortran(line: str) -> str:
+    return _FORTRAN_CONTINUATION.sub("", line.replace("(/ ", "[").replace(" /)", "]"))
 
 
 def _without_latex(line: str) -> list[str]:
@@ -116,7 +135,8 @@ def is_title(row: Row) -> bool:
     if re.match(LOST_VALUE, row.text):
         return False
     words = [word.strip(_QUOTES) for word in _ANY_DELIMITER.split(row.text)]
-    numeric = [looks_numeric(word) for word in words if word]
+    words = [word for word in words if word and not re.fullmatch(LOST_VALUE, word)]
+    numeric = [looks_numeric(word) or is_grouped(word) for word in words]
     if not numeric or 2 * sum(numeric) > len(numeric):
         return not any(numeric[:1]) and sum(numeric) < 4
     return not row.text[0].isdigit() or bool(re.search(r"[^\W\d]{2}|\d-\d\d-\d", row.text))

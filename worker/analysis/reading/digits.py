@@ -11,7 +11,7 @@ _SUFFIX = re.compile(
     r"(?<![\w.'])([0-9][0-9_']*?)"
     # Of C, Java, R and Python 2; JavaScript; Rust; Fortran. A lone `l` may be a misread 1.
     r"([uU](?:LL?|ll?)?|LL?[uU]?|ll[uU]?|n|_?[iu](?:32|64|128|size)|_(?:8|16|int\d\d))"
-    r"(?=[ \t]*+(?:[,;\])}]|$))",
+    r"(?=[ \t]*+(?:[,;\])}]|$)|(?<=L)[ \t]+[-0-9])",
     re.MULTILINE,
 )
 _CONVERSION = re.compile(
@@ -53,7 +53,11 @@ def ungrouped(cells: list[str]) -> list[str]:
     return cells
 
 
-def has_commas_in_numbers(lines: Sequence[str]) -> bool:
+def is_grouped(text: str) -> bool:
+    return any(pattern.fullmatch(text) for pattern in GROUPED.values())
+
+
+def has_commas_in_numbers(lines: Sequence[str], is_list: bool) -> bool:
     """Whether commas between digits are those of 2,628 or 2,72, and so part no values."""
     text = "\n".join(lines)
     if "," not in text or _COMMA_IN_NO_NUMBER.search(text):
@@ -62,17 +66,30 @@ def has_commas_in_numbers(lines: Sequence[str]) -> bool:
     joined = [number for number in numbers if "," in number]
     if not joined or len(numbers) < 2:
         return False
+    grouped = sum(1 for number in joined if GROUPED[","].fullmatch(number))
+    only_groups = grouped == len(joined) and text.count(",") == "".join(joined).count(",")
+    if only_groups and any("," not in line for line in lines):
+        return True
     if all(map(_DECIMAL_COMMA.fullmatch, joined)):
         left, right = zip(*(number.split(",") for number in joined), strict=True)
         if any(counts_up([Cell(0, part) for part in side]) for side in (left, right)):
             return False  # n and the term
-        if re.search(r"[0-9][;\t]\s*-?[0-9]", text) or not _may_be_terms(right):
+        if re.search(r"[0-9][;\t]\s*-?[0-9]", text):
             return True
-    grouped = sum(1 for number in joined if GROUPED[","].fullmatch(number))
+        parted_anyway = not is_list or re.search(r"[0-9], +-?[0-9]", text)
+        if parted_anyway and not _may_be_terms(right) and not _is_grouped_otherwise(text):
+            return True
     if grouped < len(joined):  # a few may be mistyped, and are then refused
         return len(numbers) > len(lines) and 4 * grouped >= 3 * len(joined)
     # One or two, as in `12, 36,108, 316`, may only lack a space.
     return grouped > 2 or ("," in numbers[-1] and all(len(n) < 5 or "," in n for n in numbers))
+
+
+def _is_grouped_otherwise(text: str) -> bool:
+    """As in `916,2 628,7 500`."""
+    values = [value.strip(" +-") for value in re.split("[,\n]", text)]
+    others = [value for value in values if value and not value.isdigit()]
+    return bool(others) and all(map(is_grouped, others))
 
 
 def _may_be_terms(parts: Sequence[str]) -> bool:

@@ -2,7 +2,6 @@
 
 import json
 import re
-from collections import Counter
 from dataclasses import replace
 from itertools import islice, zip_longest
 from typing import Any
@@ -16,6 +15,7 @@ from worker.analysis.reading.report import Report, shortened
 from worker.analysis.reading.selection import Selection
 from worker.analysis.reading.term import (
     Cell,
+    Refusal,
     Term,
     looks_numeric,
     modular_refusal,
@@ -33,6 +33,10 @@ _OPENING = re.compile(
 _LAST_COMMA = re.compile(r"(?<=[^\s,\[{])(\s*+),(?=\s*+[\]}])")
 _BETWEEN_VALUES = re.compile(r"[\s,;]*")
 _PYTHON = {"'": '"', "None": "null", "True": "true", "False": "false"}
+
+
+class NotJson(Refusal):
+    """The text only looked like JSON, or is broken."""
 
 
 def is_json_object(text: str) -> bool:
@@ -101,7 +105,7 @@ def _objects(text: str, report: Report) -> list[Any]:
         try:
             value, end = decoder.raw_decode(text, position)
         except json.JSONDecodeError as error:
-            raise refusal(f"broken JSON: {error.msg}", error.lineno) from None
+            raise NotJson(f"line {error.lineno}: broken JSON: {error.msg}", "series") from None
         except RecursionError:
             raise refusal("broken JSON: it is nested too deeply") from None
         found += value if isinstance(value, list) and value else [value]
@@ -113,16 +117,21 @@ def _objects(text: str, report: Report) -> list[Any]:
     rows = [Row(k, line.strip()) for k, line in enumerate(around.split("\n"), 1) if line.strip()]
     for row in rows:
         if not is_title(row) or re.search(r"[\[\]{}]", row.text):
-            raise refusal(f"{shortened(row.text)!r} stands outside the JSON", row.line)
+            cause = f"{shortened(row.text)!r} stands outside the JSON"
+            raise NotJson(f"line {row.line}: {cause}", "series")
     skip_titles(rows, report)
     return found
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    for key, times in Counter(key for key, _ in pairs).most_common(1):
-        if times > 1:
+    """Python would keep the last of two series under one name, or of two terms at one n."""
+    found: dict[str, Any] = {}
+    for key, value in pairs:
+        holds_terms = key.isdecimal() or key == "modulus" or isinstance(value, list)
+        if holds_terms and found.get(key, value) != value:
             raise refusal(f"broken JSON: the key {shortened(key)!r} is repeated")
-    return dict(pairs)
+        found[key] = value
+    return found
 
 
 def _as_result(objects: list[Any]) -> dict[str, Any]:

@@ -5,6 +5,7 @@ A table splits each count by a number m, in columns such as `revisits_0`, `revis
 
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from itertools import count, takewhile
 from operator import eq
 
@@ -15,7 +16,7 @@ from worker.analysis.reading.digits import ungrouped
 from worker.analysis.reading.plausibility import require_plausible
 from worker.analysis.reading.report import Report, shortened
 from worker.analysis.reading.selection import Selection
-from worker.analysis.reading.term import Refusal, Term, refusal
+from worker.analysis.reading.term import Cell, Refusal, Term, refusal
 from worker.problems import OBSERVABLES
 
 TABLES = {"surface_contacts", "end_height"} | {
@@ -32,10 +33,11 @@ def chosen_terms(
     """The series' terms, each with what was observed at its n. A named column is read alone."""
     observed = _observed_columns(columns) if selection.column is None else {}
     beside = [column for group in observed.values() for column in group]
-    terms = terms_of(choose(columns, selection.column, report, beside), selection, report, trusted)
+    counts = choose(columns, selection.column, report, beside)
+    terms = terms_of(counts, selection, report, trusted)
     for name, group in observed.items():
         try:
-            rows = _rows(name, group, selection, trusted)
+            rows = _rows(name, [_grouped_as(counts, each) for each in group], selection, trusted)
             if name != END_TO_END:
                 _require_sums(terms, rows)
         except Refusal as error:
@@ -78,6 +80,13 @@ def _splits_any(group: list[Column], columns: Iterable[Column]) -> bool:
 def _wholes(column: Column) -> list[int]:
     texts = ungrouped([cell.text for cell in column.cells[:MAX_TERMS]])
     return [int(text) if text.isdecimal() and len(text) <= MAX_DIGITS else 0 for text in texts]
+
+
+def _grouped_as(counts: Column, column: Column) -> Column:
+    """The longer counts may show that 1.960 has a thousands separator."""
+    texts = ungrouped([cell.text for cell in (*column.cells, *counts.cells)])
+    cells = [Cell(cell.line, text) for cell, text in zip(column.cells, texts, strict=False)]
+    return replace(column, cells=cells)
 
 
 def _rows(

@@ -72,6 +72,8 @@ def _lost_places(sizes: list[int], base: int, kept_places: int) -> int:
         natural += 1
     if len(short) < 4 or natural > (4 if base == 2 else 0):
         return 0  # such terms as n! and 2^n gain zeros as they grow
+    if base == 10 and short[-1] % 100 == 0:  # such as C(2n, n)², whose zeros come and go
+        natural = len(str(short[-1])) - len(str(short[-1]).rstrip("0"))
     lost = 0
     for size in sizes:
         places = 0
@@ -176,4 +178,6 @@ def _require_growth(series: Series) -> None:
     early, late = sizes[: len(sizes) // 2], sizes[len(sizes) // 2 :]
     falls = any(b < a for a, b in zip(late, late[2:], strict=False))
     if max(late) <= max(early) or (falls and max(late) < 2 * max(early)):
-        raise refusal(f"the terms stop growing, at {Decimal(max(sizes)):.6g}: {_MODULAR_ADVICE}")
+        split = "; or else they were split at thousands separators" * (100 <= max(sizes) < 1000)
+        largest = f"{Decimal(max(sizes)):.6g}"
+        raise refusal(f"the terms stop growing, at {largest}: {_MODULAR_ADVICE}{split}")

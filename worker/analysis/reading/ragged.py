@@ -1,6 +1,7 @@
 """Rows of unequal length: columns may end early or begin late, but no value may change column."""
 
 import math
+import re
 from collections import Counter
 from dataclasses import replace
 
@@ -22,6 +23,7 @@ _MAX_COLUMNS = 200
 _MAX_CELLS = 200_000  # with those that fill out short rows
 _FEWEST_IN_COLUMN = 3
 _SLIGHT_MISS = math.log(1.1)
+_THREE_DIGITS = re.compile("[0-9]{3}")
 
 
 def usual_width(table: Table) -> int:
@@ -57,15 +59,18 @@ def squared(table: Table, names: list[str], by_spaces: bool) -> list[Column]:
     last = len(names) or usual
     longer = {k for k, row in enumerate(table) if any(looks_numeric(c.text) for c in row[last:])}
     for k, row in enumerate(table):
+        doubted, due = width, last
         if k in longer and (names or len(longer) < _FEWEST_IN_COLUMN):
-            doubted, due = last - 1, last  # a value may have come apart
+            doubted = min([last - 1, *_fallen(table, k)])  # a value may have come apart
         elif len(row) < width:
             # Only a header shows that a column may be short, and with spaces even it may mislead.
             doubted, due = _first_moved(table, k, exact, by_spaces), max(usual, len(row) + 1)
             if not names or len(row) == 1:
                 doubted = min(doubted, len(row))
-        else:
-            continue
+        if k and len(table[k - 1]) < len(row):
+            split = [i for i in _fallen(table, k) if _THREE_DIGITS.fullmatch(row[i + 1].text)]
+            if split and split[0] < doubted and len(row[split[0]].text) < 5:
+                doubted, due = split[0], len(table[k - 1])
         faults |= {i: _uneven(row, due) for i in range(doubted, width) if i not in faults}
     return [replace(column, fault=faults.get(i)) for i, column in enumerate(columns)]
 
@@ -79,6 +84,12 @@ def _without_error(row: list[Cell], first_row: list[Cell]) -> list[Cell]:
     """A predicted term may have its error beside it, where the exact ones have nothing."""
     has_error = len(first_row) == 2 and len(row) == 3 and SCIENTIFIC.fullmatch(row[1].text)
     return row[:2] if has_error else row
+
+
+def _fallen(table: Table, k: int) -> list[int]:
+    """The places where a row has less than the row above, as the 2 of 2,628 has under 916."""
+    sizes = zip(_logs(table[k][:-1]), _logs(table[k - 1]) if k else (), strict=False)
+    return [i for i, (size, above) in enumerate(sizes) if size < above]
 
 
 def _first_moved(table: Table, k: int, exact: list[bool], by_spaces: bool) -> int:

@@ -12,7 +12,7 @@ from worker.analysis.reading.term import Cell, refusal
 _SMOOTH_CHANGE = math.log(1.1)  # from one ratio to the next
 _FEWEST_VALUES = 5
 _LAST_NUMBERS = re.compile(r"(?<![\w.-])[0-9]+(?:[ ,;]+[0-9]+)*[ ,;]*$")
-_FIRST_NUMBER = re.compile(r"[0-9]{1,200}(?=[ \t,;])")
+_FIRST_NUMBER = re.compile(r"[0-9]{1,200}(?=[ \t,;]+[(<*])")  # `1 (the empty walk)`
 _INTEGER = re.compile(r"[+-]?([0-9]{1,2000})")
 
 

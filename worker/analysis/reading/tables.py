@@ -85,12 +85,13 @@ def run_columns(run: Run, report: Report, trusted: bool) -> list[Column]:
     if not rows:
         return []
     two_names = bool(titles) and re.fullmatch(r"[^,]+,[^,\s][^,]*", titles[-1].text) is not None
-    commas_part = two_names or not has_commas_in_numbers([row.text for row in rows])
+    marked = run.bracketed or all(row.text.endswith((",", ";")) for row in rows[:-1])
+    is_list = run.bracketed or (marked and len(rows) > 1)
+    commas_part = two_names or not has_commas_in_numbers([row.text for row in rows], is_list)
     delimiter = find_delimiter(rows, commas_part)
     table = _split(rows, delimiter)
     names = _header(titles, table, delimiter, report)
     listed = _as_list(table, commas_part)
-    marked = run.bracketed or all(row.text.endswith((",", ";")) for row in rows[:-1])
     if _is_table(table, listed, marked, bool(names) and delimiter != " "):
         return _table_columns(table, names, delimiter, report)
 
@@ -111,7 +112,9 @@ def run_columns(run: Run, report: Report, trusted: bool) -> list[Column]:
 
 def _titles_and_data(rows: list[Row]) -> tuple[list[Row], list[Row]]:
     start = len(list(takewhile(is_title, rows)))
-    if 0 < start < len(rows) and (delimiter := find_delimiter(rows[start:])) != " ":
+    tabbed = all("\t" in row.text for row in rows[max(0, start - 2) :])
+    delimiter = "\t" if tabbed and start > 1 else find_delimiter(rows[start:])
+    if 0 < start < len(rows) and delimiter != " ":
         # A line with a count in it, under a header or after an n, is a damaged row.
         *above, last, first = _split(rows[max(0, start - 2) : start + 1], delimiter)
         placed = any(len(row) == len(last) for row in above) or last[0].text[-1:].isdigit()
@@ -152,8 +155,8 @@ def _is_table(table: Table, listed: Table, marked: bool, has_header: bool) -> bo
     usual = [row for row in filled if len(row) == width]
     if width > 1 and any(counts_up(column) for column in zip(*usual, strict=True)):
         return True
-    if counts_up([row[0] for row in table]):
-        return True
+    if len(set(map(len, filled[:-1]))) > 1 and counts_up([row[0] for row in table]):
+        return True  # ragged, after n
     if width == max(map(len, filled)) == 2 and not marked:
         return True
     if grows_smoothly([cell for row in listed for cell in row]):

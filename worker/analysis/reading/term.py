@@ -104,6 +104,8 @@ def parse_integer(cell: str, line: int | None) -> int:
     elif re.fullmatch(r"[+-]?[0-9]*[.,][0-9]+", cell):
         mark = "comma" if "," in cell else "point"
         why = f": it has a decimal {mark}, and only exact terms, such as 12 or 9/2, can be analysed"
+    elif re.fullmatch(r"\([0-9,.]+\)?|[0-9,.]+-", cell):
+        why = ": if it is negative, put a minus sign before it"
     raise refusal(f"{shown} is not an integer{why}", line)
 
 
