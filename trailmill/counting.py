@@ -139,7 +139,8 @@ def count_on(
     **how: Any,
 ) -> Enumeration:
     """Draws the progress. `how` goes to `enumeration.count`."""
-    predicted = enumeration.estimate(request, machine, widest).seconds
+    afresh = dataclasses.replace(machine, finished=frozenset())
+    predicted = enumeration.estimate(request, afresh, widest).seconds
     began, spared = time.monotonic(), 0.0
 
     def note_resumption(fraction: float) -> None:

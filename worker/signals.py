@@ -14,9 +14,10 @@ _ECHO_SECONDS = 0.1
 
 @dataclass
 class StopRequest:
-    """Notes the first signal, and calls `insist` with any later one."""
+    """A handler that notes the first signal. It calls `begin` with that, `insist` with the rest."""
 
-    insist: Callable[[int], object]
+    begin: Callable[[int], object] = lambda number: None
+    insist: Callable[[int], object] = lambda number: None
     number: int | None = None
     _since: float = 0
 
@@ -26,6 +27,7 @@ class StopRequest:
     def __call__(self, number: int, _frame: object) -> None:
         if self.number is None:
             self.number, self._since = number, time.monotonic()
+            self.begin(number)
         elif time.monotonic() - self._since > _ECHO_SECONDS:
             self.insist(number)
 

@@ -17,6 +17,7 @@ from trailmill.counting import count_here
 from trailmill.wording import duration
 from worker import enumeration
 from worker.enumeration import Enumeration, Machine, Request, format_bytes
+from worker.enumeration.strips.mpi import launched
 from worker.enumeration.strips.peers import together
 from worker.settings import Settings
 
@@ -63,6 +64,10 @@ def count(
     if not mpi:
         request, settings, _ = read()
         require_writable(output)
+        if (processes := launched()[0]) > 1:
+            click.echo(
+                f"Warning: without --mpi, each of {processes} processes counts alone.", err=True
+            )
         if dry_run:
             machine = replace(settings.this_machine(), speed=enumeration.measured_speed())
             _predict(request, machine, widest, form)

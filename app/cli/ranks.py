@@ -52,12 +52,28 @@ def machines(peers: MpiPeers, settings: Settings) -> tuple[Machine, Machine]:
     whole = together(peers, replace(settings, scratch=None).this_machine)
     neighbours = peers.on_this_machine
     # A launcher that binds ranks to cores has divided those already.
-    cores = whole.cores if settings.threads else max(1, whole.cores // peers.on_these_cores)
+    usable = max(1, Machine.detect().cores // peers.on_these_cores)
+    cores = settings.threads or usable
+    _warn_of_crowding(peers, usable, cores)
     memory = whole.memory_bytes if settings.memory else whole.memory_bytes // neighbours
     speed = together(peers, enumeration.measured_speed)
     own = Machine(cores, memory, ranks=peers.size, speed=speed)
     own = enumeration.with_disk(own, settings.scratch_space(), peers)
     return own, Machine(*map(min, zip(*peers.share(tuple(vars(own).values())), strict=True)))
+
+
+def _warn_of_crowding(peers: MpiPeers, cores: int, threads: int) -> None:
+    crowded = [
+        (rank, *has) for rank, has in enumerate(peers.share((threads, cores))) if has[0] > has[1]
+    ]
+    if crowded and peers.rank == 0:
+        rank, threads, cores = crowded[0]
+        click.echo(
+            f"Warning: rank {rank} has {threads} threads but only {cores} core{'s' * (cores > 1)}. "
+            "Give the ranks more (mpiexec --bind-to none, or srun --cpus-per-task), "
+            "or lower --threads.",
+            err=True,
+        )
 
 
 def count_together(

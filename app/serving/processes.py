@@ -28,9 +28,11 @@ class Part:
         environment: Mapping[str, str] | None = None,
         pass_fds: Sequence[int] = (),
         output: int | None = None,
+        patience_seconds: float = _STOP_SECONDS,
     ) -> None:
         self.name = name
         self.deaths = 0
+        self._patience_seconds = patience_seconds
         self._launch = partial(
             subprocess.Popen,
             command,
@@ -69,15 +71,16 @@ class Part:
         """Only once it has ended."""
         self._start()
 
-    def hurry(self) -> None:
-        """Asks it to stop, or asks again."""
+    def ask_to_stop(self) -> None:
+        self._was_asked = True
         self._process.terminate()
         self._process.send_signal(signal.SIGCONT)
 
-    def stop(self, patience_seconds: float = _STOP_SECONDS) -> None:
-        self.hurry()
+    def stop(self) -> None:
+        if not self._was_asked:
+            self.ask_to_stop()
         try:
-            self._process.wait(patience_seconds)
+            self._process.wait(self._patience_seconds)
         except subprocess.TimeoutExpired:
             log.warning("the %s did not stop; killing it", self.name)
             self._process.kill()
@@ -87,6 +90,7 @@ class Part:
         self._process = self._launch()
         self._started_at = time.monotonic()
         self._restart_at = None
+        self._was_asked = False
 
 
 def _die_with_parent() -> None:

@@ -31,18 +31,19 @@ _SAVING_SECONDS = 1800
 
 def serve(settings: Settings) -> NoReturn:
     parts: list[Part] = []
-    request = StopRequest(
-        insist=lambda _: [part.hurry() for part in parts if part.name == "worker"]
-    )
 
-    def stop(number: int, frame: object) -> None:
-        is_first = not request.is_made()
-        request(number, frame)
-        if is_first:
-            log.info("stopping; unfinished jobs will resume at the next start")
-            raise SystemExit(0)
+    def tell_worker(_: int) -> None:
+        for part in parts:
+            if part.name == "worker":
+                part.ask_to_stop()
 
-    with handling_stops(stop), ExitStack() as stack:
+    def stop(number: int) -> NoReturn:
+        # At once: systemd signals every process, and a later signal would be the worker's second.
+        tell_worker(number)
+        log.info("stopping; unfinished jobs will resume at the next start")
+        raise SystemExit(0)
+
+    with handling_stops(StopRequest(begin=stop, insist=tell_worker)), ExitStack() as stack:
         # The socket is ours, so connections wait rather than fail while the API restarts.
         listener = stack.enter_context(listen(settings))
         if settings.redis_url is None:
@@ -57,8 +58,11 @@ def serve(settings: Settings) -> NoReturn:
         name = settings.worker_name or f"{socket.gethostname()}:{listener.getsockname()[1]}"
         environment = replace(settings, worker_name=name).to_environment()
         fd = listener.fileno()
-        parts.append(Part("worker", [*_TRAILMILL, "worker"], environment=environment))
-        stack.callback(parts[-1].stop, _SAVING_SECONDS)
+        command = [*_TRAILMILL, "worker"]
+        parts.append(
+            Part("worker", command, environment=environment, patience_seconds=_SAVING_SECONDS)
+        )
+        stack.callback(parts[-1].stop)
         command = [*_TRAILMILL, "api", "--fd", str(fd)]
         parts.append(Part("api", command, environment=environment, pass_fds=[fd]))
         stack.callback(parts[-1].stop)

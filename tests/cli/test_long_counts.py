@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 import signal
 import subprocess
 import sys
@@ -19,12 +20,15 @@ MPIEXEC = Path(sys.executable).with_name("mpiexec")
 WALKS_51 = "count", "walks", "--steps", 51, "--widest", 11, "--threads", 1
 
 
-def start(*arguments, ranks=0):
+def start(*arguments, ranks=0, **variables):
     command = (
         [MPIEXEC, "-n", ranks, TRAILMILL, *arguments, "--mpi"] if ranks else [TRAILMILL, *arguments]
     )
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    return subprocess.Popen([*map(str, command)], env=environment(), text=True, **pipes)
+    env = environment() | variables
+    return subprocess.Popen(
+        [*map(str, command)], env=env, text=True, start_new_session=True, **pipes
+    )
 
 
 def finish(process):
@@ -114,6 +118,28 @@ def test_ranks_print_once_what_one_process_does(ranks, what):
     assert json.loads(together) | {"provenance": 0} == alone | {"provenance": 0}
 
 
+@pytest.mark.parametrize("variable", ["OMPI_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS"])
+def test_a_launcher_of_another_library_is_refused(variable):
+    counts, said, status = finish(start("count", "walks", "--steps", 3, "--mpi", **{variable: "4"}))
+    assert (counts, status) == ("", 2)
+    assert re.search(rf"^Error: 4 processes .*{variable}.* MPICH .*libmpi.* sees 1", said, re.M)
+
+
+def test_a_library_that_cannot_start_is_named():
+    process = start("count", "walks", "--steps", 3, "--mpi", MPIR_CVAR_PMI_VERSION="none")
+    counts, said, status = finish(process)
+    assert (counts, status != 0) == ("", True)
+    assert re.search(r"^Error: MPICH .*libmpi.* did not start", said, re.M)
+
+
+def test_wasted_processes_and_threads_get_a_warning():
+    said = finish(start("count", "walks", "--steps", 3, PMI_SIZE="2"))[1]
+    assert said == "Warning: without --mpi, each of 2 processes counts alone.\n"
+    arguments = "count", "walks", "--steps", 3, "--threads", 1000, "--dry-run"
+    said = finish(start(*arguments, ranks=2))[1]
+    assert said.count("Warning: rank 0 has 1000 threads but only") == 1
+
+
 def test_an_error_on_one_rank_ends_all_with_one_message(tmp_path):
     (tmp_path / "file").touch()
     each = TRAILMILL, "count", "walks", "--steps", "9", "--mpi", "--scratch"
@@ -174,7 +200,9 @@ with until_signalled(pathlib.Path("."), None) as should_stop:
     signal.raise_signal(signal.SIGINT)
     print("still saving")
 """
-    run = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    run = subprocess.run(
+        [sys.executable, "-c", program], capture_output=True, text=True, start_new_session=True
+    )
     assert (run.returncode, run.stdout) == (130, "True\n")
 
 

@@ -98,7 +98,12 @@ class Process:
         self._earlier_log = len(self.log) if self._log_path.exists() else 0
         with self._log_path.open("a") as log:
             self.popen = subprocess.Popen(
-                self._command, env=self._env, stdout=log, stderr=log, cwd=self._log_path.parent
+                self._command,
+                env=self._env,
+                stdout=log,
+                stderr=log,
+                cwd=self._log_path.parent,
+                start_new_session=True,
             )
 
     @property

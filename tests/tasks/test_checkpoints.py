@@ -90,22 +90,24 @@ def test_a_strip_carries_on_after_a_kill_a_restart_a_full_disk_and_a_cancel(lab)
 
 def test_a_cancel_and_a_shutdown_save_the_strip(lab):
     server, body = lab.serve(threads=1), lasting(20)
-    key = widest_strip(body).key
+    key, label = widest_strip(body).key, widest_strip(body).label
 
-    def await_progress(job, past):
-        return eventually(lambda: (now := server.job(job)["progress"]["fraction"]) > past and now)
+    def await_progress():
+        eventually(
+            lambda: any(t["label"] == label and t["fraction"] for t in server.running_tasks())
+        )
 
     def saves():
         manifests = lab.data_dir.glob(f"*/{key}.0of1/manifest-[01]")
         return max(sequence_of(manifest) for manifest in manifests)
 
     job = server.submit(body)
-    reached = await_progress(job, 0)
+    await_progress()
     server.cancel(job)
     eventually(lambda: "stopped" in runs_of_widest(body, server))
     assert saves() == 1
 
-    await_progress(server.submit(body), reached)
+    server.submit(body)
     server.await_log(f"resumes {key}")
     assert server.stop() == 0
     assert saves() == 2

@@ -119,8 +119,9 @@ def count(
             scratch.clear_debris()
             if leads:
                 _say_what_is_left_unused(request, machine, widest, first, scratch)
-            disk_bytes = max([0, *(estimate_strip(s, threads).disk_bytes for s in strips)]) // size
-            together(peers, lambda: held.enter_context(scratch.reserving(strips, disk_bytes)))
+            if left := [strip for strip in strips if strip.key not in machine.finished]:
+                disk_bytes = max(estimate_strip(s, threads).disk_bytes for s in left) // size
+                together(peers, lambda: held.enter_context(scratch.reserving(left, disk_bytes)))
         for strip, result in _count_strips(seconds, run, meter, peers):
             results[strip.key] = result
             if on_strip:

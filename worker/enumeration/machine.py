@@ -27,6 +27,8 @@ class Machine:
     """Of one core, as `measured_speed` gives it. Only estimates depend on it, never the plan."""
     held: tuple[tuple[str, int], ...] = ()
     """The keys of the strips that are begun or finished, and the disk that each holds."""
+    finished: frozenset[str] = frozenset()
+    """Those of them that need no more memory or disk."""
 
     @classmethod
     def detect(cls, root: Path = Path("/"), processes: int = 1) -> Self:

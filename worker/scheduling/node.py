@@ -1,11 +1,13 @@
 """Start a worker: a Celery pool, with the scheduler on the event loop of its main process."""
 
+import itertools
 import logging
 import os
 import secrets
 import signal
 import socket
 import time
+from collections.abc import Collection
 from contextlib import suppress
 from typing import Any, NoReturn
 
@@ -44,7 +46,6 @@ class Node:
         self._worker = _describe(settings)
         self._scratch = scratch = settings.scratch_space()
         self._lease_seconds = settings.lease_seconds
-        self._stop = StopRequest(insist=lambda _: self._exit(0))
         self._main_pid = os.getpid()
         self._should_reconnect = False
         # A pool process that ends a task wakes the scheduler, so the next starts without delay.
@@ -64,7 +65,7 @@ class Node:
         )
 
     def run(self) -> NoReturn:
-        with handling_stops(self._on_signal):
+        with handling_stops(StopRequest(begin=self._stop, insist=lambda _: self._exit(0))):
             self._run()
 
     def _run(self) -> NoReturn:
@@ -79,6 +80,7 @@ class Node:
         billiard.set_start_method("fork", force=True)
         signals.setup_logging.connect(_keep_our_logging)
         signals.worker_process_init.connect(_leave_signals_to_the_worker)
+        signals.task_prerun.connect(_leave_signals_to_the_worker)  # Celery resets some in between.
         trace.setup_worker_optimizations(self._app, worker.name)
         log.info(
             "worker %s: cores=%d memory=%d disk=%d",
@@ -135,43 +137,55 @@ class Node:
         except (OperationalError, redis.RedisError) as error:
             raise StoreUnavailable(f"the store took no message: {error}") from error
 
-    def _on_signal(self, number: int, frame: object) -> None:
+    def _stop(self, _signal_number: int) -> NoReturn:
         """Celery would wait for running strips, which may take days: they only save instead."""
-        is_first = not self._stop.is_made()
-        self._stop(number, frame)
-        if is_first:
-            if os.getpid() == self._main_pid:
-                self._let_strips_save()
-            self._exit(0)
+        if os.getpid() == self._main_pid:
+            self._let_strips_save()
+        self._exit(0)
 
     def _let_strips_save(self) -> None:
-        began, has_said = time.monotonic(), False
+        _signal_pool(signal.SIGCONT)
+        polls = itertools.count(1)
         # It is repeated for a process that was just starting, and so missed it.
-        while _signal_pool(signal.SIGTERM):
-            if not has_said and time.monotonic() - began > 1:
-                log.info("saving checkpoints; a second signal or Ctrl-C stops at once")
-                has_said = True
+        while pids := _signal_pool(signal.SIGTERM):
+            seconds, is_between = divmod(next(polls), round(1 / _POLL_SECONDS))
+            if not is_between:
+                if seconds == 1:
+                    log.info("saving checkpoints; a second signal or Ctrl-C stops at once")
+                self._hand_back(but_those_of=pids)
             time.sleep(_POLL_SECONDS)
+
+    def _hand_back(self, but_those_of: Collection[int]) -> None:
+        """A task should not wait out its lease, and count as lost, while another one saves."""
+        with suppress(StoreUnavailable):
+            queue = self._advertise()
+            for attempt in queue.cluster().attempts_of(self._worker):
+                if attempt.pid not in but_those_of:
+                    queue.retry(attempt.token)
+
+    def _advertise(self) -> TaskQueue:
+        """On a new connection, since the signal may have come in the middle of a call."""
+        queue = TaskQueue(self._url)
+        with suppress(DiskFailed):
+            if self._scratch:
+                queue.advertise(self._scratch.resumable(), 2 * self._lease_seconds)
+        return queue
 
     def _exit(self, status: int) -> NoReturn:
         if os.getpid() == self._main_pid:
             _signal_pool(signal.SIGKILL)
-            queue = TaskQueue(self._url)
             with suppress(StoreUnavailable):
-                with suppress(DiskFailed):
-                    if self._scratch:
-                        queue.advertise(self._scratch.resumable(), 2 * self._lease_seconds)
-                queue.leave(self._worker)
+                self._advertise().leave(self._worker)
         os._exit(status)
 
 
-def _signal_pool(number: int) -> bool:
-    """Says whether any of its processes is left."""
+def _signal_pool(number: int) -> list[int]:
+    """Returns the processes that are left."""
     pids = [child.pid for child in billiard.active_children() if child.pid]
     for pid in pids:
         with suppress(ProcessLookupError):
             os.kill(pid, number)
-    return bool(pids)
+    return pids
 
 
 def _leave_signals_to_the_worker(**_: object) -> None:

@@ -121,7 +121,7 @@ def _run_strip(
 @contextmanager
 def _saved_before_ending(heartbeat: Heartbeat) -> Iterator[None]:
     """Puts off a SIGTERM, with which a worker ends its pool, until the strip has stopped."""
-    request = StopRequest(insist=lambda number: None)
+    request = StopRequest()
     heartbeat.stop_when(request.is_made)
     if current_thread() is not main_thread():  # Only that one may take signals.
         yield

@@ -11,6 +11,7 @@ import sys
 import tempfile
 import time
 from contextlib import nullcontext
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -201,6 +202,15 @@ def test_strips_outlast_a_failed_delivery_and_a_long_wait_and_keep_their_split(s
     assert len(Scratch(stored).resumable()) == 3
 
 
+def test_finished_strips_are_delivered_from_a_disk_that_is_full(tmp_path, monkeypatch):
+    leave_undelivered(tmp_path, 4)
+    usage = shutil.disk_usage("/")._replace(free=0)
+    monkeypatch.setattr(shutil, "disk_usage", lambda path: usage)
+    monkeypatch.setattr(Scratch, "reserving", failing(errno.ENOSPC))
+    require_fit(REQUEST, with_disk(Machine(1, AMPLE), Scratch(tmp_path)))
+    assert counted(tmp_path) == len(plan(REQUEST, 4))
+
+
 def test_another_split_says_what_it_gives_up(tmp_path, caplog):
     leave_undelivered(tmp_path, 4)
     counted(tmp_path, widest=6)
@@ -215,6 +225,8 @@ def test_a_begun_split_is_kept_only_while_it_fits():
     assert choose_widest(request, Machine(2, 20 * GIB)) != 14
     assert choose_widest(request, ample) == 14
     assert choose_widest(request, small) < 14
+    largest = frozenset(strip.key for strip in plan(request, 14)[:10])
+    assert choose_widest(request, replace(small, finished=largest)) == 14
 
 
 def test_only_a_count_s_own_checkpoint_is_room_for_it():

@@ -157,7 +157,7 @@ def _open_splits(request: Request, first: Enumeration | None) -> Sequence[int]:
 
 def _cost(request: Request, machine: Machine, widest: int, first: Enumeration | None) -> Cost:
     plans = plans_for(request, widest, first)
-    cost = Cost.in_turn([estimate_plan(plan, machine.cores) for plan in plans])
+    cost = Cost.in_turn([estimate_plan(plan, machine.cores, machine.finished) for plan in plans])
     if machine.ranks > 1:
         cost = cost.shared_by(machine.ranks)
     return cost.slowed(_SLOWDOWN_ON_DISK) if cost.spills_on(machine) else cost

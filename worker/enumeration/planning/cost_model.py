@@ -164,12 +164,14 @@ def estimate_algebra(plan: Plan, threads: int) -> Cost:
 
 
 @lru_cache(maxsize=4096)
-def estimate_plan(plan: Plan, threads: int) -> Cost:
-    """A whole process that counts the strips one after another, then assembles them."""
+def estimate_plan(plan: Plan, threads: int, finished: frozenset[str] = frozenset()) -> Cost:
+    """A whole process that counts the unfinished strips one after another, then assembles all."""
     costs = [estimate_algebra(plan, threads)]
     for kind in Kind:
         # Each width costs about a third of the next, so the narrow ones only add their start-up.
-        widths = plan.widths(kind)
+        widths = [
+            w for w in plan.widths(kind) if not (finished and plan.strip(kind, w).key in finished)
+        ]
         costs += [estimate_strip(plan.strip(kind, w), threads) for w in widths[-_WIDTHS_PRICED:]]
         costs += [Cost(_SECONDS_PER_STRIP, _SECONDS_PER_STRIP, 0, False)] * (
             len(widths) - _WIDTHS_PRICED

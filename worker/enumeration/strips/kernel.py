@@ -213,9 +213,7 @@ class _Run:
         return _read_result(run)
 
     def _has_checkpoint(self) -> bool:
-        return self.folder is not None and any(
-            os.access(self.folder / f"manifest-{slot}", os.F_OK) for slot in (0, 1)
-        )
+        return bool(self.scratch and self.folder and self.scratch.has_checkpoint(self.folder))
 
     def _note_resumption(self, run: Any, on_resume: Callable[[float], None] | None) -> None:
         fraction = ffi.new("double *")

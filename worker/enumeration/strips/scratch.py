@@ -51,6 +51,7 @@ class Space:
     """What those counts may still take."""
     held: dict[str, int]
     """By the key of each strip that can be resumed or is finished: what resuming takes over."""
+    finished: frozenset[str] = frozenset()
 
     @property
     def room(self) -> int:
@@ -86,11 +87,13 @@ class Scratch:
             sizes: Counter[str] = Counter()
             reserved: Counter[frozenset[str]] = Counter()
             held: dict[str, int] = {}
+            finished: set[str] = set()
             for entry, name in self._entries():
                 if name["key"] == _RESERVED:
                     reserved.update(_reservation(entry) if entry != but else {})
                 elif name["part"] == "result":
                     held.setdefault(name["key"], 0)
+                    finished.add(name["key"])
                 else:
                     sizes[name["key"]] += (size := _bytes_in(entry))
                     if name["part"] == f"{rank}of{ranks}" and _has_checkpoint(entry):
@@ -102,6 +105,7 @@ class Scratch:
                 sum(sizes[key] for key in running),
                 sum(max(reserved[keys] - used[keys], 0) for keys in reserved),
                 {key: 0 if key in running else size for key, size in held.items()},
+                frozenset(finished),
             )
 
     def resumable(self) -> list[str]:
@@ -145,6 +149,10 @@ class Scratch:
                     if is_spare or not _has_checkpoint(folder):
                         shutil.rmtree(folder)
 
+    def has_checkpoint(self, folder: Path) -> bool:
+        with self.explained():
+            return _has_checkpoint(folder)
+
     def keep(self, strip: Strip, result: StripResult) -> None:
         """Holds a finished strip until `discard`. On return its checkpoints may be dropped."""
         body = json.dumps(result.to_json()).encode()
@@ -173,6 +181,7 @@ class Scratch:
                 return None
         if heading != _heading(strip, body):
             log.warning("%s is ignored: it is damaged, or of another strip or version", file)
+            _remove(file)  # Or the next plan would count on it again.
             return None
         with suppress(OSError):
             file.touch()
@@ -277,11 +286,13 @@ def _has_checkpoint(folder: Path) -> bool:
 
 
 def _reservation(folder: Path) -> dict[frozenset[str], int]:
+    """That of a count that has died is removed."""
     with suppress(OSError, ValueError):
         terms = json.loads((folder / "terms").read_text())
         with ownership.vacated(folder) as is_over:
             if not is_over:
                 return {frozenset(terms["strips"]): terms["bytes"]}
+            shutil.rmtree(folder)
     return {}
 
 

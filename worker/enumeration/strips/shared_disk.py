@@ -17,11 +17,13 @@ def with_disk(machine: Machine, scratch: Scratch | None, peers: Peers | None = N
     together(peers, scratch.room_bytes)  # It makes the directory.
     space = together(peers, lambda: scratch.space(*place))
     if peers is None:
-        return replace(machine, disk_bytes=space.room, held=tuple(space.held.items()))
+        held = tuple(space.held.items())
+        return replace(machine, disk_bytes=space.room, held=held, finished=space.finished)
     rooms = peers.share(max(space.room // _peers_on_this_disk(scratch, peers), 1))
     parts = peers.share(space.held)
     held = tuple((key, min(part.get(key, 0) for part in parts)) for key in parts[0])
-    return replace(machine, disk_bytes=min(rooms), held=held)
+    finished = peers.share(space.finished)[0]  # Rank 0 keeps what they counted together.
+    return replace(machine, disk_bytes=min(rooms), held=held, finished=finished)
 
 
 def _peers_on_this_disk(scratch: Scratch, peers: Peers) -> int:
