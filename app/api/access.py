@@ -41,6 +41,12 @@ async def authenticate(request: Request, credentials: Credentials) -> Caller:
 CallerParam = Annotated[Caller, Depends(authenticate)]
 
 
+def require_admin(caller: Caller, action: str) -> None:
+    if not caller.admin:
+        advice = "'trailmill token create NAME --admin' makes one"
+        raise Problem(403, f"only an admin may {action}; {advice}")
+
+
 def require_owner_or_admin(caller: Caller, job: Job, verb: str) -> None:
     if caller.name != job.owner and not caller.admin:
         raise Problem(403, f"only its owner, {job.owner}, or an admin may {verb} job {job.id}")

@@ -26,7 +26,7 @@ M = TypeVar("M", bound=BaseModel)
 
 async def read_json(request: Request, limit: int = MAX_BODY_BYTES) -> dict[str, Any]:
     """A JSON object, whatever the Content-Type says, so that a bare `curl -d` works."""
-    body = await _read(request, limit)
+    body = await read_body(request, limit)
     try:
         value = json.loads(body, object_pairs_hook=_without_repeats, parse_constant=_refuse)
     except json.JSONDecodeError as error:
@@ -44,7 +44,7 @@ async def read_json(request: Request, limit: int = MAX_BODY_BYTES) -> dict[str, 
 
 
 async def read_form(request: Request, limit: int) -> FormData:
-    body = await _read(request, limit)
+    body = await read_body(request, limit)
 
     async def replay() -> Message:
         return {"type": "http.request", "body": body}
@@ -79,7 +79,7 @@ def documented_body(schemas: dict[str, str]) -> dict[str, Any]:
     return {"requestBody": {"required": True, "content": content}}
 
 
-async def _read(request: Request, limit: int) -> bytes:
+async def read_body(request: Request, limit: int) -> bytes:
     too_large = Problem(413, f"the body is larger than the limit of {limit} bytes")
     if int(request.headers.get("content-length", 0)) > limit:
         raise too_large

@@ -5,6 +5,7 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from worker.enumeration.result import Origin
 from worker.jobs import model as stored
 from worker.jobs.model import JobKind, Status
 from worker.problems import Model, ObservableName
@@ -35,6 +36,10 @@ class Imported(BaseModel):
     claimed_steps: int | None = Field(description="How far the file claims to be confirmed.")
     checked_steps: int = Field(description="How far a fresh count agreed when it was imported.")
 
+    @staticmethod
+    def of(origin: Origin | None) -> "Imported | None":
+        return Imported(**origin.to_json()) if origin else None
+
 
 class Job(BaseModel):
     id: str
@@ -56,7 +61,6 @@ class Job(BaseModel):
     @classmethod
     def of(cls, job: stored.Job, root_path: str = "") -> "Job":
         path = f"{root_path}/v1/jobs/{job.id}"
-        imported = job.imported or job.request.get("imported")
         return cls(
             id=job.id,
             kind=job.kind,
@@ -68,7 +72,7 @@ class Job(BaseModel):
             error=job.error,
             disputed=job.disputed,
             cancelled_by=job.cancelled_by,
-            imported=Imported(**imported) if imported else None,
+            imported=Imported(**job.imported) if job.imported else None,
             created_at=job.created_at,
             started_at=job.started_at,
             finished_at=job.finished_at,
@@ -110,8 +114,38 @@ class Counts(BaseModel):
     checks: list[str] = Field(description="The self-checks that ran.")
     confirmed_steps: int | None = Field(None, description="How far a recount has agreed.")
     disputed: str | None = Field(None, description="Only if a recount has disagreed: where.")
+    imported: Imported | None = Field(None, description="Only if it is drawn from an import.")
     provenance: dict[str, Any]
     commit: str | None = Field(None, description="Of the source that counted it, if that is known.")
+
+
+class ListedSeries(BaseModel):
+    title: str
+    request: dict[str, Any] = Field(description="A body for POST /v1/jobs that it answers.")
+    confirmed_steps: int | None = Field(description="How far a recount here has agreed.")
+    oeis: str | None = Field(description="The number of its entry, if one is known.")
+    imported: Imported | None
+    downloads: dict[str, str] = Field(description="A path for each format.")
+
+
+class ListedImport(Imported):
+    title: str
+    request: dict[str, Any]
+    disputed: str | None = Field(description="Where a count here contradicts it, if one does.")
+    remove: str = Field(description="The path to DELETE.")
+
+
+class Library(BaseModel):
+    series: list[ListedSeries]
+    imports: list[ListedImport]
+
+
+class ImportOutcome(BaseModel):
+    stored: bool = Field(description="False if the server had it already.")
+    title: str
+    request: dict[str, Any]
+    checks: list[str] = Field(description="Those that it passed here.")
+    imported: Imported | None = Field(description="Null if the server has counted it itself.")
 
 
 class Analysis(BaseModel):
@@ -130,6 +164,7 @@ class Estimate(BaseModel):
     extrapolated: bool = Field(description="Beyond the sizes that the cost model was fitted to.")
     known: bool = Field(description="A stored result answers it, so it would return at once.")
     recount_only: bool = Field(False, description="A stored result stands for the first count.")
+    imported: Imported | None = Field(None, description="If that result is drawn from an import.")
     fits: bool
     refusal: str | None = Field(description="Why it does not fit.")
     largest_steps: int | None = Field(description="If it does not fit, the most that would.")

@@ -92,6 +92,21 @@ class ExactSeries:
 
 
 @dataclass(frozen=True)
+class Import:
+    """Lists a series that was counted elsewhere, until it is removed."""
+
+    key: str  # Of its result.
+    request: Json
+    origin: Json
+    disputed: str | None = None  # If so, that key is no longer its own.
+
+    @classmethod
+    def from_record(cls, record: Mapping[str, str]) -> "Import":
+        request, origin = json.loads(record["request"]), json.loads(record["origin"])
+        return cls(record["key"], request, origin, record.get("disputed"))
+
+
+@dataclass(frozen=True)
 class Submission:
     kind: JobKind
     request: Json

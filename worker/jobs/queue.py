@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from worker.jobs.model import Attempt, Cluster, ExactSeries, Json, Lane, Task, Worker
+from worker.jobs.model import Attempt, Cluster, ExactSeries, Import, Json, Lane, Task, Worker
 from worker.jobs.script import Script
 
 
@@ -149,6 +149,9 @@ class TaskQueue:
         """The key of the longest exact series of this sort."""
         found = self._call_with_result("exact_series", index=like.index)
         return found["key"] if found else None
+
+    def imports(self) -> list[Import]:
+        return [Import.from_record(record) for record in self._call("imports")]
 
     def dispute(
         self, key: str, listing: ExactSeries, reason: str, *, discard: Iterable[str]

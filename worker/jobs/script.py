@@ -18,7 +18,7 @@ from worker.jobs.model import FORMAT_VERSION
 
 TIMEOUT_SECONDS = 1.5
 
-_PARTS = "records", "jobs", "attempts", "removal", "disputes", "workers", "tokens"
+_PARTS = "records", "jobs", "attempts", "removal", "imports", "disputes", "workers", "tokens"
 _SOURCE = "\n".join(
     [
         *(files("worker.jobs").joinpath(f"lua/{name}.lua").read_text() for name in _PARTS),

@@ -11,6 +11,7 @@ from worker.jobs.errors import NoSuchJob, QueueFull, StoreUnavailable
 from worker.jobs.model import (
     Cluster,
     ExactSeries,
+    Import,
     Job,
     Json,
     Lane,
@@ -172,6 +173,16 @@ class JobStore:
         text = await self._call("result", key=key)
         return dict(json.loads(text)) if text else None
 
+    async def results(self, prefix: str) -> dict[str, str]:
+        """Those whose keys start so, as JSON text."""
+        texts: dict[str, str] = {}
+        cursor = "0"
+        while cursor:
+            batch = await self._call("result_keys", prefix=prefix, cursor=cursor)
+            texts |= {key: await self._call("result", key=key) or "" for key in batch["keys"]}
+            cursor = batch.get("cursor")
+        return texts
+
     async def has_result(self, key: str) -> bool:
         return bool(await self._call("has_result", key=key))
 
@@ -191,6 +202,30 @@ class JobStore:
         index = ExactSeries(model, 0, components, observable, confirmed).index
         found = await self._call("exact_series", index=index, steps=steps)
         return (found["key"], json.loads(found["result"])) if found else None
+
+    async def add_import(self, new: Import, result: Json, exact: ExactSeries | None) -> Import:
+        """If an earlier import has the same key, nothing changes, and that one is returned."""
+        record = {
+            "id": new.origin["id"],
+            "key": new.key,
+            "request": json.dumps(new.request),
+            "origin": json.dumps(new.origin),
+            "indexes": json.dumps(exact.indexes if exact else []),
+        }
+        text, steps = json.dumps(result, separators=(",", ":")), exact and exact.steps
+        return Import.from_record(
+            await self._call("import", record=record, result=text, steps=steps)
+        )
+
+    async def imports(self) -> list[Import]:
+        """Newest first."""
+        return [Import.from_record(record) for record in await self._call("imports")]
+
+    async def remove_import(self, import_id: str, reason: str) -> bool:
+        """Whether there was one. Its jobs become disputed, for this reason."""
+        while "again" in (reply := await self._call("remove_import", id=import_id, reason=reason)):
+            pass
+        return "removed" in reply
 
     async def cluster(self) -> Cluster:
         return Cluster.from_record(await self._call("cluster"))

@@ -10,6 +10,7 @@ from functools import partial
 from worker.enumeration import CheckFailed, Enumeration, Request
 from worker.enumeration.confirmation import first_difference
 from worker.enumeration.planning.plan import splits
+from worker.errors import InvalidInput
 from worker.jobs.queue import TaskQueue
 from worker.tasks import work
 from worker.tasks.outcomes import insist
@@ -20,10 +21,14 @@ log = logging.getLogger(__name__)
 _OVERRULED = "a confirmed series differs at n = {}"
 
 
-def stored_series(queue: TaskQueue, key: str) -> Enumeration | None:
-    with suppress(KeyError, TypeError, ValueError):
-        return Enumeration.from_json(json.loads(queue.result(key) or ""))
+def readable(text: str | None) -> Enumeration | None:
+    with suppress(InvalidInput, TypeError, ValueError):
+        return Enumeration.from_json(dict(json.loads(text or "")))
     return None
+
+
+def stored_series(queue: TaskQueue, key: str) -> Enumeration | None:
+    return readable(queue.result(key))
 
 
 def dispute_suspects(
@@ -47,6 +52,7 @@ def dispute_suspects(
 def reconcile(queue: TaskQueue, new: Enumeration, strips: Collection[str] = ()) -> None:
     """A series that was counted twice overrules any that differs, so of two such neither stands.
 
+    One that was counted once overrules only an import.
     Raises CheckFailed if the new one is overruled. `strips` are those that it came from.
     """
     rivals = insist(partial(_rivals, queue, new))
@@ -56,6 +62,9 @@ def reconcile(queue: TaskQueue, new: Enumeration, strips: Collection[str] = ()) 
         doubted = () if objection is None else strips
         for rival, n in rivals:
             insist(partial(_dispute, queue, rival, _OVERRULED.format(n), doubted))
+    elif objection is None:
+        for rival, n in rivals:
+            insist(partial(_dispute, queue, rival, f"a count by this server differs at n = {n}"))
     if objection is not None:
         stored = Stored(work.series_key(new.request), new)
         insist(partial(_dispute, queue, stored, _OVERRULED.format(objection)))
@@ -67,7 +76,7 @@ def reconcile(queue: TaskQueue, new: Enumeration, strips: Collection[str] = ()) 
 
 def _rivals(queue: TaskQueue, new: Enumeration) -> list[tuple[Stored, int]]:
     """The series that matter to it and differ from it, each with the first n at which it does."""
-    others = (_all_series if new.request.confirm else _longest_confirmed)(queue, new.request)
+    others = (_all_series if new.request.confirm else _confirmed_or_imported)(queue, new.request)
     compared = ((other, first_difference(new, other.series)) for other in others)
     return [(other, n) for other, n in compared if n is not None]
 
@@ -78,21 +87,29 @@ def _dispute(queue: TaskQueue, stored: Stored, reason: str, strips: Collection[s
     queue.dispute(stored.key, work.listing(stored.series.request), reason, discard=discard)
 
 
-def _longest_confirmed(queue: TaskQueue, like: Request) -> Iterator[Stored]:
-    for observable in {None, like.observable}:
-        wanted = Request.of(like.problem, 0, observable=observable, confirm=True)
-        if (key := queue.longest(work.listing(wanted))) and (series := stored_series(queue, key)):
+def _confirmed_or_imported(queue: TaskQueue, like: Request) -> Iterator[Stored]:
+    """The longest confirmed series and the imports, which are found with no scan of the store."""
+    confirmed = (
+        Request.of(like.problem, 0, observable=observable, confirm=True)
+        for observable in {None, like.observable}
+    )
+    prefix = work.series_prefix(like)
+    keys = {queue.longest(work.listing(wanted)) for wanted in confirmed}
+    for key in keys | {each.key for each in queue.imports()}:
+        if key and key.startswith(prefix) and (series := stored_series(queue, key)):
             yield Stored(key, series)
 
 
 def _all_series(queue: TaskQueue, like: Request) -> Iterator[Stored]:
-    for key in queue.result_keys(f"series/{like.problem.key}/"):
+    for key in queue.result_keys(work.series_prefix(like)):
         if series := stored_series(queue, key):
             yield Stored(key, series)
 
 
 def strips_of(series: Enumeration) -> set[str]:
     """The keys of those that it came from or, if it has no record of its split, may have."""
+    if series.imported:
+        return set()
     request, widest = replace(series.request, confirm=False), series.provenance.widest
     possible = [widest] if widest in splits(request) else splits(request)
     return {key for split in possible for key in work.strips_by_task_key(request, split)}

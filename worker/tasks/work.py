@@ -21,6 +21,7 @@ from worker.jobs.lanes import lane_of_strip
 from worker.jobs.model import ExactSeries, Lane, Task, Work
 
 _LEAST_ASSEMBLY_SECONDS = 0.005
+_IMPORTED = "/imported"  # lua/records.lua knows it too.
 
 
 class Stored(NamedTuple):
@@ -53,10 +54,24 @@ def enumeration_work(request: Request, machine: Machine, first: Stored | None = 
     return Work(strips, assembly, seconds, pace=1 / machine.speed)
 
 
+def series_prefix(request: Request) -> str:
+    """Of the keys of every series of its problem, and of no other's."""
+    return f"series/{request.problem.key}/"
+
+
 def series_key(request: Request) -> str:
-    key = f"series/{request.problem.key}/{request.steps}/{request.modulus or 'exact'}"
+    key = f"{series_prefix(request)}{request.steps}/{request.modulus or 'exact'}"
     extras = request.observable, "components" * request.components, "confirmed" * request.confirm
     return "/".join(filter(None, [key, *extras]))
+
+
+def import_key(request: Request) -> str:
+    """No task has such a key, so a count never overwrites an import, nor passes for one."""
+    return series_key(request) + _IMPORTED
+
+
+def is_import(key: str) -> bool:
+    return key.endswith(_IMPORTED)
 
 
 def listing(request: Request) -> ExactSeries:

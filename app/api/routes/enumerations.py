@@ -1,5 +1,7 @@
 """Submit an enumeration, or ask what it would cost."""
 
+from dataclasses import replace
+
 from fastapi import APIRouter, Request, Response
 
 from app.api import replies, submission
@@ -8,12 +10,12 @@ from app.api.bodies import documented_body, read_json, validated
 from app.api.context import Context, ContextParam
 from app.api.enumeration_body import EnumerationBody, describe
 from app.api.fitting import best_fit
-from app.api.lookup import find_job, first_count, stored_answer
+from app.api.lookup import find_answer, find_job, first_count
 from app.api.problems import documented
 from worker.enumeration import estimate
 from worker.errors import InvalidInput
 from worker.jobs.model import Job, Submission
-from worker.tasks.work import enumeration_work
+from worker.tasks.work import Stored, enumeration_work
 
 router = APIRouter(tags=["jobs"])
 
@@ -60,15 +62,20 @@ async def _submit(context: Context, body: EnumerationBody, owner: str, key: str 
     shown = describe(request) | {"label": body.label}
     new = Submission("enumeration", shown, owner, request.model, key)
 
-    result_key = await stored_answer(context.store, request)
-    if result_key and (job := await context.store.submit_answered(new, result_key)):
+    answer = await find_answer(context.store, request)
+    if answer and (job := await context.store.submit_answered(_from(answer, new), answer.key)):
         return job
     first = await first_count(context.store, request)
     machine, refusal = await best_fit(context, request, first.series if first else None)
     if refusal:
         raise refusal
     work = enumeration_work(request, machine, first)
-    return await context.store.submit(new, work, context.settings.max_jobs_per_owner)
+    return await context.store.submit(_from(first, new), work, context.settings.max_jobs_per_owner)
+
+
+def _from(stored: Stored | None, new: Submission) -> Submission:
+    origin = stored.series.imported if stored else None
+    return replace(new, imported=origin.to_json() if origin else None)
 
 
 @router.post("/estimates", responses=documented(400, 413, 422), openapi_extra=_BODY)
@@ -81,6 +88,8 @@ async def estimate_enumeration(http: Request, context: ContextParam) -> replies.
     machine, refusal = await best_fit(context, request, first)
     cost = estimate(request, machine, first=first)
     spills = cost.spills_on(machine)
+    answer = await find_answer(context.store, request)
+    drawn_on = answer or stored
     return replies.Estimate(
         request=describe(request),
         seconds=cost.seconds,
@@ -89,7 +98,8 @@ async def estimate_enumeration(http: Request, context: ContextParam) -> replies.
         disk_bytes=cost.disk_bytes if machine.disk_bytes else 0,
         spills=spills,
         extrapolated=cost.extrapolated,
-        known=await stored_answer(context.store, request) is not None,
+        known=answer is not None,
+        imported=replies.Imported.of(drawn_on.series.imported if drawn_on else None),
         recount_only=first is not None,
         fits=refusal is None,
         refusal=str(refusal) if refusal else None,

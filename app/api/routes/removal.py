@@ -6,7 +6,7 @@ from fastapi import APIRouter, Request
 from pydantic import BaseModel, ConfigDict, Field
 
 from app.api import replies
-from app.api.access import CallerParam, require_owner_or_admin
+from app.api.access import CallerParam, require_admin, require_owner_or_admin
 from app.api.bodies import read_json, validated
 from app.api.context import ContextParam
 from app.api.lookup import find_job
@@ -54,10 +54,7 @@ async def delete_job(job_id: str, context: ContextParam, caller: CallerParam) ->
 )
 async def purge(http: Request, context: ContextParam, caller: CallerParam) -> replies.Purged:
     """Remove everybody's jobs that ended long ago. Exact series stay. For an admin."""
-    if not caller.admin:
-        raise Problem(
-            403, "only an admin may purge; 'trailmill token create NAME --admin' makes one"
-        )
+    require_admin(caller, "purge")
     body = validated(PurgeBody, await read_json(http))
     gone = await context.store.purge(body.older_than_days, strips=body.strips, dry_run=body.dry_run)
     if not body.dry_run:

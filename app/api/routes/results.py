@@ -37,7 +37,9 @@ async def get_result(job_id: str, context: ContextParam, form: Format = "json") 
         return _formatted(counts, form)
     if form != "json":
         raise InvalidInput("format must be json for the result of an analysis", "format")
-    return JSONResponse(await context.store.result(job))
+    # Jobs share the analysis of the same terms, wherever each had them from.
+    origin = {"imported": job.imported} if job.imported else {}
+    return JSONResponse(await context.store.result(job) | origin)
 
 
 @router.get(
@@ -53,7 +55,7 @@ async def get_longest_series(
     lattice: LatticeName = "square",
     ensemble: EnsembleName = "bulk",
 ) -> Response:
-    """The longest exact series that this server has computed."""
+    """The longest exact series that this server has counted or imported."""
     where = {"lattice": lattice, "ensemble": ensemble}
     return _formatted(await longest_series(context.store, model, observable, **where), form)
 

@@ -232,12 +232,16 @@ function operations.result(args)
   return call('GET', key('result', args.key))
 end
 
--- The shortest exact series of at least `steps` steps or, without `steps`, the longest.
+-- The shortest exact series of at least `steps` steps or, without `steps`, the longest. An import
+-- is taken only if nothing that was counted here will do.
 function operations.exact_series(args)
   local index = key('exact', args.index)
-  local found = args.steps and call('ZRANGEBYSCORE', index, args.steps, '+inf', 'LIMIT', 0, 1)
-    or call('ZREVRANGE', index, 0, 0)
-  return found[1] and {key = found[1], result = call('GET', key('result', found[1]))}
+  local steps = args.steps or call('ZREVRANGE', index, 0, 0, 'WITHSCORES')[2] or 0
+  local found
+  for _, result_key in ipairs(call('ZRANGEBYSCORE', index, steps, '+inf')) do
+    if not found or (is_import(found) and not is_import(result_key)) then found = result_key end
+  end
+  return found and {key = found, result = call('GET', key('result', found))}
 end
 
 function operations.statistics(args)

@@ -22,6 +22,8 @@
 --   last-used-since                 time from which that is recorded; other strips are older
 --   disposable                      set: results too cheap to keep once no job uses them
 --   exact:MODEL[:EXTRA...]          sorted set: keys of exact series by steps; see ExactSeries
+--   import:ID                       hash: an imported series, whose result's key ends in /imported
+--   imports                         sorted set: their ids by time
 --   workers, heartbeats             hash: id -> JSON; sorted set: ids by the time they expire
 --   unproven                        set: workers that have yet to show that they can run a task
 --   last-worker                     JSON: the largest worker at the latest heartbeat
@@ -75,6 +77,10 @@ local function ready_workers()
     end
   end
   return workers
+end
+
+local function is_import(result_key)
+  return result_key:find('^series/.*/imported$') ~= nil
 end
 
 local function count(counter, amount)

@@ -16,11 +16,13 @@ local function ended_by(id, cutoff)
 end
 
 -- Only what is known to be an analysis, disputed or residues may go. So an exact series of any
--- model or observable stays, whichever index lists it.
+-- model or observable stays, whichever index lists it. So does an import, and its recount.
 local function is_expendable(result_key)
   local text = call('GET', key('result', result_key))
-  if not text then return false end
+  if not text or is_import(result_key) then return false end
   if result_key:find('^analysis/') or result_key:find('^disputed/') then return true end
+  local imported = result_key:gsub('/confirmed$', '/imported')
+  if is_import(imported) and call('EXISTS', key('result', imported)) == 1 then return false end
   local readable, result = pcall(cjson.decode, text)
   return readable and type(result.modulus) == 'string'
 end
