@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from trailmill.errors import JobFailed as JobFailed
     from trailmill.errors import Refused as Refused
     from trailmill.errors import Unavailable as Unavailable
+    from trailmill.library import StoredSeries as StoredSeries
     from worker.enumeration import CheckFailed as CheckFailed
     from worker.enumeration import DiskFailed as DiskFailed
     from worker.enumeration import OutOfMemory as OutOfMemory
@@ -40,6 +41,7 @@ else:
         "trailmill.client": ("Client", "Job", "Purged"),
         "trailmill.counting": ("Counts", "count"),
         "trailmill.errors": ("JobFailed", "Refused", "Unavailable"),
+        "trailmill.library": ("StoredSeries",),
         "worker.enumeration": ("CheckFailed", "DiskFailed", "OutOfMemory", "TooLarge"),
         "worker.errors": ("InvalidInput", "TrailmillError"),
     }

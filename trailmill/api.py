@@ -13,6 +13,8 @@ from worker.errors import InvalidInput
 
 _PAGE_SIZE = 500
 _PURGE_SECONDS = 600
+_IMPORT_SECONDS = 120
+_ID = "[0-9A-Za-z]+"
 
 
 class Api:
@@ -34,13 +36,7 @@ class Api:
         return self._connection.json("POST", "/v1/jobs", "id", json=request)
 
     def submit_analysis(self, fields: Json, file_name: str = "a series") -> Json:
-        """Sent as a form, where bytes are a file and every number is text that nothing rounds."""
-        form = {
-            name: (file_name, value) if isinstance(value, bytes) else (None, sendable(str(value)))
-            for name, value in fields.items()
-            if value is not None
-        }
-        return self._connection.json("POST", "/v1/analyses", "id", files=form)
+        return self._connection.json("POST", "/v1/analyses", "id", files=_form(fields, file_name))
 
     def job(self, job_id: str, wait: float = 0) -> Json:
         return self._connection.json("GET", _path(job_id), "id", wait, params={"wait": wait})
@@ -49,7 +45,10 @@ class Api:
         return self._connection.json("POST", f"{_path(job_id)}/cancel", "id")
 
     def delete(self, job_id: str) -> None:
-        response = self._connection.send("DELETE", _path(job_id))
+        self._delete(_path(job_id))
+
+    def _delete(self, path: str) -> None:
+        response = self._connection.send("DELETE", path)
         if response.status_code != httpx.codes.NO_CONTENT:
             raise self._connection.stranger(response)
 
@@ -71,9 +70,24 @@ class Api:
             raise InvalidInput(f"{model[:40]!r} is not a model", "model")
         return self._connection.json("GET", f"/v1/series/{model}", "counts", params=query)
 
+    def library(self) -> Json:
+        return self._connection.json("GET", "/v1/series", "imports")
+
+    def import_series(self, data: bytes, source: str, fields: Json) -> Json:
+        """`source` stands unless the fields have one."""
+        source = fields.get("source") or source[-200:]
+        form = _form(fields | {"file": data, "source": source}, "file")
+        return self._connection.json("POST", "/v1/series", "stored", _IMPORT_SECONDS, files=form)
+
+    def remove_import(self, import_id: str) -> None:
+        if not re.fullmatch(_ID, import_id):
+            advice = "`trailmill series --imports` lists them"
+            raise InvalidInput(f"{import_id[:40]!r} is not the id of an import; {advice}", "id")
+        self._delete(f"/v1/imports/{import_id}")
+
     def jobs(self, limit: int, **filters: str | None) -> tuple[list[Json], int]:
         """The newest jobs that match, and how many match in all."""
-        query = {name: value for name, value in filters.items() if value}
+        query = {name: sendable(str(value)) for name, value in filters.items() if value}
         found: list[Json] = []
         for page in self._pages(query | {"limit": str(min(limit, _PAGE_SIZE))}):
             found += page["jobs"]
@@ -89,7 +103,16 @@ class Api:
             query = page["next"] and httpx.URL(page["next"]).params
 
 
+def _form(fields: Json, file_name: str) -> dict[str, tuple[str | None, bytes | str]]:
+    """In a form, bytes are a file and every number is text that nothing rounds."""
+    return {
+        name: (file_name, value) if isinstance(value, bytes) else (None, sendable(str(value)))
+        for name, value in fields.items()
+        if value is not None
+    }
+
+
 def _path(job_id: str) -> str:
-    if not re.fullmatch(r"[0-9A-Za-z]+", job_id):
+    if not re.fullmatch(_ID, job_id):
         raise InvalidInput(f"{job_id[:40]!r} is not a job id; `trailmill jobs` lists them", "job")
     return f"/v1/jobs/{job_id}"

@@ -12,13 +12,17 @@ from trailmill.analyses import Analysis, named_options
 from trailmill.api import Api
 from trailmill.connection import DEFAULT_SERVER, Json
 from trailmill.counting import Counts, make_request, request_body
+from trailmill.library import Importable, StoredSeries, file_to_import
 from trailmill.progress import Progress
 from trailmill.sources import Source, name_of, series_file
 from trailmill.values import plain
 from trailmill.waiting import UNFINISHED, follow, refuse_failure
 from trailmill.wording import advance, dispute, printable, sendable, subject
+from worker.enumeration.result import Origin
 from worker.errors import InvalidInput
 from worker.problems import Model
+
+_SOUGHT = ("kind", "lattice", "ensemble", "observable", "label")
 
 
 @dataclass(frozen=True, repr=False)
@@ -37,10 +41,12 @@ class Job:
     error: str | None
     created_at: datetime
     disputed: str | None = None
+    imported: Origin | None = None
 
     @classmethod
     def from_json(cls, job: Json) -> Self:
         flat = job | job["progress"] | {"created_at": datetime.fromisoformat(job["created_at"])}
+        flat["imported"] = Origin.from_json(job["imported"]) if job.get("imported") else None
         return cls(**{field.name: flat[field.name] for field in fields(cls) if field.name in flat})
 
     def __repr__(self) -> str:
@@ -135,6 +141,39 @@ class Client:
         query = where | ({"observable": observable} if observable else {})
         return Counts.from_json(self._api.series(str(model), **query))
 
+    def list_series(self) -> list[StoredSeries]:
+        """The longest exact series of each problem and observable."""
+        return [StoredSeries.from_json(each) for each in self._api.library()["series"]]
+
+    def import_series(
+        self,
+        series: Importable,
+        model: Model | None = None,
+        *,
+        source: str | None = None,
+        **fields: object,
+    ) -> StoredSeries:
+        """Store a series that was counted elsewhere. Only an admin may.
+
+        `model` and `fields` are those of a request, and say what a b-file holds. `imported` is
+        None in the reply if the server has counted the series itself.
+        """
+        said = {name: plain(value) for name, value in fields.items()}
+        said |= {"model": model, "source": source}
+        return StoredSeries.from_json(self._api.import_series(*file_to_import(series), said))
+
+    def imports(self) -> list[StoredSeries]:
+        """Newest first. `list_series` says how far they are confirmed."""
+        return [StoredSeries.from_json(each) for each in self._api.library()["imports"]]
+
+    def remove_import(self, series: StoredSeries | str) -> None:
+        """By what `import_series` or `imports` gave, or by its id. Only an admin may."""
+        if isinstance(series, StoredSeries):
+            if series.imported is None:
+                raise InvalidInput(f"{series} is no import: the server counted it", "series")
+            series = series.imported.id
+        self._api.remove_import(str(series))
+
     def job(self, job: Job | str) -> Job:
         return Job.from_json(self._api.job(_id(job)))
 
@@ -144,12 +183,19 @@ class Client:
         status: str | None = None,
         model: Model | None = None,
         owner: str | None = None,
-        limit: SupportsIndex = 20,
+        limit: SupportsIndex | None = None,
+        **sought: str | None,
     ) -> list[Job]:
-        """Newest first."""
-        if type(most := plain(limit)) is not int or most < 1:
+        """All that match, or the newest `limit` of them, newest first.
+
+        `sought` is any of `kind`, `lattice`, `ensemble`, `observable`, and a part of the `label`.
+        """
+        if type(most := sys.maxsize if limit is None else plain(limit)) is not int or most < 1:
             raise InvalidInput("limit must be an integer, 1 or more", "limit")
-        found, _ = self._api.jobs(most, status=status, model=model, owner=owner)
+        for name in sought.keys() - _SOUGHT:
+            known = ", ".join(["status", "model", "owner", *_SOUGHT])
+            raise InvalidInput(f"unknown filter {name!r}; the filters are: {known}", name)
+        found, _ = self._api.jobs(most, status=status, model=model, owner=owner, **sought)
         return [Job.from_json(job) for job in found]
 
     def cancel(self, job: Job | str) -> Job:

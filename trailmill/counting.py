@@ -10,7 +10,7 @@ from typing import Any, SupportsIndex
 
 from trailmill.progress import Progress, progress_bar
 from trailmill.values import plain
-from trailmill.wording import counted, printable
+from trailmill.wording import described
 from worker import enumeration
 from worker.enumeration import Enumeration, Machine, Request
 from worker.enumeration.request import steps_of_width
@@ -42,13 +42,7 @@ class Counts(Enumeration):
         return html_table(self._rows(), self._title())
 
     def _title(self) -> str:
-        title = counted(self.request.to_record() | {"confirm": False})
-        notes = (
-            self.confirmed_steps is not None and f"confirmed to {self.confirmed_steps}",
-            self.disputed and f"DISPUTED: {self.disputed}",
-            self.imported,
-        )
-        return printable(", ".join([title, *(str(note) for note in notes if note)]))
+        return described(self)
 
     def _rows(self) -> list[list[str]]:
         """A column for each table of the result that has an entry for every n."""

@@ -36,7 +36,7 @@ def series_file(source: Source, field: str = "series", last_n: object = None) ->
         result.pop("components", None)
         return json.dumps(result).encode()
     if isinstance(source, str | os.PathLike):
-        return _read(source, field)
+        return read_bytes(source, field)
     if isinstance(source, Mapping):
         terms = {plain(n): term for n, term in source.items()}
         if any(type(n) is not int or abs(n) > sys.maxsize for n in terms):
@@ -76,10 +76,11 @@ def _is_ordered(source: Any) -> bool:
     return not isinstance(source, Set | bytes | bytearray)
 
 
-def _read(path: str | os.PathLike[str], field: str) -> bytes:
+def read_bytes(path: str | os.PathLike[str], field: str, limit: int = MAX_FILE_BYTES) -> bytes:
+    """One byte more than the limit, if the file is too long."""
     try:
         with Path(path).expanduser().open("rb") as file:
-            return file.read(MAX_FILE_BYTES + 1)
+            return file.read(limit + 1)
     except (OSError, ValueError, RuntimeError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InvalidInput(f"cannot read {os.fspath(path)[:200]!r}: {cause}", field) from None

@@ -1,14 +1,14 @@
 """Rows of text as a table, for a console and for a notebook. The first row is the heading."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from html import escape
 
 Rows = Sequence[Sequence[str]]
 
 
-def text_table(rows: Rows) -> str:
+def text_table(rows: Rows, pad: Callable[[str, int], str] = str.rjust) -> str:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join("  ".join(map(str.rjust, row, widths)) for row in rows)
+    return "\n".join("  ".join(map(pad, row, widths)).rstrip() for row in rows)
 
 
 def html_table(rows: Rows, caption: str, align: str = "right") -> str:

@@ -58,10 +58,30 @@ def counted(request: dict[str, Any]) -> str:
     return f"{request['model']} to {request['steps']}{modulus}" + f" with {extras}" * bool(extras)
 
 
+def described(series: Any) -> str:
+    """Of a result, or a server's line for one: what it is, and how far it can be trusted."""
+    notes = (
+        counted(series.request.to_record() | {"confirm": False}),
+        series.confirmed_steps is not None and f"confirmed to {series.confirmed_steps}",
+        series.disputed and f"DISPUTED: {series.disputed}",
+        series.imported,
+    )
+    return printable(", ".join(str(note) for note in notes if note))
+
+
 def dispute(job: dict[str, Any]) -> str | None:
     """A warning to go with the job's counts, if they need one."""
     reason = job.get("disputed")
     return printable(f"the counts of job {job['id']} are disputed: {reason}") if reason else None
+
+
+def imported(job: dict[str, Any]) -> str | None:
+    """Who imported the series that the job draws on, and from where."""
+    if not job.get("imported"):
+        return None
+    from worker.enumeration.result import Origin  # which loads the kernel
+
+    return printable(str(Origin.from_json(job["imported"])))
 
 
 def percent(fraction: float) -> str:

@@ -6,7 +6,7 @@ from fastapi import Request
 from pydantic import BaseModel, ConfigDict, Field
 
 from app.api.bodies import MAX_BODY_BYTES, MAX_LABEL_LENGTH, Label, read_body, read_form, validated
-from trailmill.wording import printable
+from trailmill.wording import printable, sendable
 from worker.enumeration import MAX_MODULUS
 from worker.enumeration.importing.reading import MAX_FILE_BYTES
 from worker.errors import InvalidInput
@@ -59,9 +59,7 @@ async def read_import(http: Request) -> tuple[bytes, dict[str, Any], str]:
         try:
             for name, value in form.multi_items():
                 if isinstance(value, str):
-                    pairs.append(
-                        (name, value.encode(errors="replace") if name == "file" else value)
-                    )
+                    pairs.append((name, sendable(value).encode() if name == "file" else value))
                 elif name == "file":
                     pairs.append((name, await value.read()))
                     file_name = (value.filename or "")[-MAX_LABEL_LENGTH:]

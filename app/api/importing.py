@@ -1,18 +1,18 @@
 """Take a series that was counted elsewhere into the store, if all that can be checked agrees."""
 
+import asyncio
 import secrets
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any
 
-from anyio import from_thread
 from starlette.concurrency import run_in_threadpool
 
 from app.api.enumeration_body import describe
 from app.api.lookup import longest_like
 from app.api.problems import Problem
-from worker.enumeration import CheckFailed, Enumeration, Request
+from worker.enumeration import CheckFailed, Disagreement, Enumeration, Request
 from worker.enumeration.confirmation import first_difference
 from worker.enumeration.importing import read_series
 from worker.enumeration.importing.checking import checked
@@ -27,9 +27,11 @@ async def import_file(
     store: JobStore, data: bytes, said: Mapping[str, Any], by: str, source: str
 ) -> tuple[Enumeration, bool]:
     """The series with the checks that it passed, and whether it was new to the store."""
+    loop = asyncio.get_running_loop()
 
     def stored_counts(like: Request) -> tuple[int, ...]:
-        longest = from_thread.run(longest_like, store, Request.of(like.problem, 0))
+        looking = longest_like(store, Request.of(like.problem, 0))
+        longest = asyncio.run_coroutine_threadsafe(looking, loop).result()
         return longest.counts if longest else ()
 
     claimed = await run_in_threadpool(read_series, data, said, stored_counts)
@@ -37,7 +39,7 @@ async def import_file(
     try:
         series, checked_steps = await run_in_threadpool(checked, claimed)
     except CheckFailed as error:
-        where = {"n": error.steps} if hasattr(error, "steps") else {}
+        where = {"n": error.steps} if isinstance(error, Disagreement) else {}
         detail = f"the file cannot be imported: {error}"
         raise Problem(422, detail, None, field="file", **where) from None
     request = series.request

@@ -86,11 +86,8 @@ async def find_answer(store: JobStore, request: Request) -> Stored | None:
         if series.answers(request):
             return Stored(found[0], series)
     if request.modulus:
-        for key in (
-            series_key(request),
-            series_key(replace(request, confirm=True)),
-            import_key(request),
-        ):
+        twice = replace(request, confirm=True)
+        for key in series_key(request), series_key(twice), import_key(request):
             if residues := await store.result_at(key):
                 return Stored(key, Enumeration.from_json(residues))
     return None

@@ -1,5 +1,6 @@
 """The `trailmill` command. Each subcommand is a module, imported only when it is used."""
 
+import keyword
 import os
 from importlib import import_module
 from typing import Any
@@ -23,6 +24,8 @@ COMMANDS = (
     "result",
     "cancel",
     "jobs",
+    "series",
+    "import",
     "delete",
     "purge",
     "token",
@@ -42,6 +45,7 @@ class _Commands(click.Group):
         name = ALIASES.get(cmd_name, cmd_name)
         if name not in COMMANDS:
             return None
+        name += "_" * keyword.iskeyword(name)
         command: click.Command = getattr(import_module(f"app.cli.{name}"), name)
         return command
 

@@ -10,13 +10,14 @@ from typing import Any
 import click
 
 from app.cli import options
-from app.cli.counting_options import counting_options, requested
+from app.cli.counting_options import counting_options, note_residues, requested
 from app.cli.output import OutputFailed, deliver, require_writable, unchecked_output_option
 from app.cli.stopping import until_signalled
 from trailmill.counting import count_here
 from trailmill.wording import duration
 from worker import enumeration
 from worker.enumeration import Enumeration, Machine, Request, format_bytes
+from worker.enumeration.formats import FormatName, result_as, usual_format
 from worker.enumeration.strips.mpi import launched
 from worker.enumeration.strips.peers import together
 from worker.settings import Settings
@@ -38,7 +39,7 @@ from worker.settings import Settings
 )
 @click.option("--dry-run", is_flag=True, help="Only predict the time, memory and disk.")
 def count(
-    form: str | None,
+    form: FormatName | None,
     mpi: bool,
     widest: int | None,
     dry_run: bool,
@@ -105,12 +106,11 @@ def _log_to_standard_error() -> None:
 
 
 def _deliver(
-    result: Enumeration, form: str | None, output: Path | None, scratch: Path | None
+    result: Enumeration, form: FormatName | None, output: Path | None, scratch: Path | None
 ) -> None:
-    if result.request.components or form == "json":
-        text = json.dumps(result.to_json(), indent=2) + "\n"
-    else:
-        text = (enumeration.result_to_csv if form == "csv" else enumeration.result_to_bfile)(result)
+    form = form or usual_format(result.request.components)
+    text = result_as(result, form)
+    note_residues(result.request.modulus, form)
     try:
         deliver(text, output)
     except OutputFailed as error:
@@ -122,7 +122,9 @@ def _deliver(
         raise
 
 
-def _predict(request: Request, machine: Machine, widest: int | None, form: str | None) -> None:
+def _predict(
+    request: Request, machine: Machine, widest: int | None, form: FormatName | None
+) -> None:
     if widest is None:
         widest = enumeration.choose_widest(request, machine)
     cost = enumeration.estimate(request, machine, widest)

@@ -5,12 +5,13 @@ from collections.abc import Callable
 import click
 
 from trailmill.counting import make_request
-from worker.enumeration import Request
+from worker.enumeration import Request, formats
+from worker.enumeration.oeis import entry_of
 from worker.errors import InvalidInput
 from worker.problems import CHOICES, OBSERVABLES, Model
 from worker.problems.problem import DEFAULTS
 
-FORMATS = click.Choice(["bfile", "csv", "json"])
+FORMATS = click.Choice(list(formats.FORMATS))
 
 _PARAMETERS = (
     click.argument("model", type=click.Choice(CHOICES["model"])),
@@ -52,6 +53,16 @@ def requested(
         raise InvalidInput("give exactly one of --steps and --width", "steps")
     if components and form not in (None, "json"):
         raise InvalidInput("--components needs --format json", "format")
-    return make_request(
-        model, steps, width, {"modulus": modulus, "components": components} | fields
-    )
+    fields |= {"modulus": modulus, "components": components}
+    request = make_request(model, steps, width, fields)
+    if form == "oeis":  # Refused now, and not after the count.
+        entry_of(request).modulus_left(request.modulus)
+    return request
+
+
+def note_residues(modulus: int | str | None, form: str) -> None:
+    """Modulo 2^64, the first forty or so terms look exact."""
+    naming = [name for name, each in formats.FORMATS.items() if each.names_modulus]
+    if modulus and form not in naming:
+        note = f"Note: these are residues modulo {modulus}, not exact counts"
+        click.echo(f"{note}; the formats {', '.join(naming)} say so in the file.", err=True)

@@ -8,6 +8,8 @@ import click
 
 from app.cli.client import Client, Json
 from app.cli.remote import with_client
+from app.cli.series_options import series_options
+from trailmill.tables import text_table
 from trailmill.waiting import UNFINISHED
 from trailmill.wording import percent, printable, subject, time_left
 from worker.problems import CHOICES
@@ -21,6 +23,9 @@ from worker.problems import CHOICES
     help="Only queued, running, succeeded, failed or cancelled jobs.",
 )
 @click.option("--model", type=click.Choice(CHOICES["model"]), help="Only jobs of this model.")
+@series_options
+@click.option("--kind", type=click.Choice(["enumeration", "analysis"]))
+@click.option("--label", metavar="TEXT", help="Only jobs with this in their label, in any case.")
 @click.option("--owner", metavar="NAME", help="Only this owner's jobs.")
 @click.option(
     "--limit", type=click.IntRange(1), default=20, metavar="N", help="At most N.  [default: 20]"
@@ -38,6 +43,7 @@ def jobs(client: Client, limit: int, form: str, **filters: str | None) -> None:
     \b
     Examples:
       trailmill jobs --status running
+      trailmill jobs --model trails --label paper
       trailmill jobs --owner ada --status queued | cut -f1 | xargs trailmill cancel
     """
     found, total = client.jobs(limit, **filters)
@@ -50,8 +56,8 @@ def jobs(client: Client, limit: int, form: str, **filters: str | None) -> None:
         click.echo("No jobs match." if any(filters.values()) else "No jobs yet.", err=True)
     else:
         _print_table(found)
-        if total > len(found):
-            click.echo(f"The newest {len(found)} of {total}; --limit shows more.", err=True)
+    if total > len(found):
+        click.echo(f"The newest {len(found)} of {total}; --limit shows more.", err=True)
 
 
 def _fields(job: Json) -> list[str]:
@@ -65,10 +71,9 @@ def _print_table(found: list[Json]) -> None:
     for job in found:
         label = f"  “{printable(job['label'])}”" if job["label"] else ""
         rows.append([job["id"], _state(job), job["owner"], subject(job) + label])
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    room = max(shutil.get_terminal_size().columns, sum(widths[:-1]) + 20)
-    for row in rows:
-        line = "  ".join(map(str.ljust, row, widths)).rstrip()
+    fixed = sum(max(map(len, column)) for column in list(zip(*rows, strict=True))[:-1])
+    room = max(shutil.get_terminal_size().columns, fixed + 20)
+    for line in text_table(rows, str.ljust).split("\n"):
         click.echo(line if len(line) <= room else line[: room - 1] + "…")
 
 

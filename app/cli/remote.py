@@ -14,7 +14,7 @@ from app.cli.client import DEFAULT_SERVER, Client, Json, Refused
 from app.cli.output import deliver
 from trailmill.analysis_summary import summarise
 from trailmill.waiting import UNFINISHED, follow, refuse_failure
-from trailmill.wording import dispute
+from trailmill.wording import dispute, imported
 from worker.errors import InvalidInput
 
 
@@ -85,8 +85,14 @@ def print_result(client: Client, job: Json, form: str | None, output: Path | Non
         click.echo(f"Warning: {warning}", err=True)
 
     if job["kind"] == "analysis" and form is None:
-        deliver(summarise(client.result_json(job)), output)
+        origin = f"The series was {told}.\n\n" if (told := imported(job)) else ""
+        deliver(origin + summarise(client.result_json(job)), output)
         return
-    form = form or ("json" if job["request"].get("components") else "bfile")
+    # These load the kernel, which the commands that print no counts can do without.
+    from app.cli.counting_options import note_residues
+    from worker.enumeration.formats import usual_format
+
+    form = form or usual_format(job["request"].get("components", False))
     reply = client.result(job["id"], form)
     deliver(json.dumps(reply.json(), indent=2) + "\n" if form == "json" else reply.text, output)
+    note_residues(job["request"].get("modulus"), form)

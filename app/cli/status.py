@@ -8,7 +8,7 @@ import click
 from app.cli.client import Client, Json
 from app.cli.remote import with_client
 from trailmill.waiting import UNFINISHED
-from trailmill.wording import advance, duration, local_time, printable, subject
+from trailmill.wording import advance, duration, imported, local_time, printable, subject
 
 
 @click.command()
@@ -37,6 +37,7 @@ def status(client: Client, job_id: str, form: str) -> None:
         "progress": _progress(job),
         "error": job["error"],
         "disputed": job.get("disputed"),
+        "series": imported(job),
         "submitted": local_time(job["created_at"]),
         "took": _time_taken(job),
         "page": f"{client.url}/#/jobs/{job['id']}",

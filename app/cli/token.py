@@ -26,7 +26,7 @@ def token() -> None:
 
 @token.command()
 @click.argument("name")
-@click.option("--admin", is_flag=True, help="May cancel or delete anybody's job, and purge.")
+@click.option("--admin", is_flag=True, help="May cancel or delete any job, purge and import.")
 @options.data_dir
 @options.redis_url
 def create(name: str, admin: bool, **flags: str | None) -> None:

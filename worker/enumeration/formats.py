@@ -75,11 +75,9 @@ FORMATS: dict[FormatName, Format] = {
 }
 
 
-def residue_note(modulus: int | str | None, form: FormatName) -> str | None:
-    """For standard error. Modulo 2^64, the first forty or so terms look exact."""
-    if not modulus or FORMATS[form].names_modulus:
-        return None
-    return (
-        f"Note: these are residues modulo {modulus}, not exact counts. "
-        "The formats json, latex and oeis say so in the file."
-    )
+def result_as(result: Enumeration, form: FormatName | None) -> str:
+    return FORMATS[form or usual_format(result.request.components)].write(result)
+
+
+def usual_format(components: bool) -> FormatName:
+    return "json" if components else "bfile"

@@ -1,6 +1,5 @@
 """A b-file with a header, in the indexing of the series' entry in the OEIS (https://oeis.org)."""
 
-from collections.abc import Sequence
 from math import gcd
 from typing import NamedTuple
 
@@ -18,6 +17,19 @@ class Entry(NamedTuple):
     offset: int = 0
     stride: int = 1
     divisor: int = 1
+
+    def modulus_left(self, modulus: int | None) -> int | None:
+        """Dividing residues costs their modulus any factor that it shares with the divisor."""
+        if modulus and self.divisor % modulus == 0:
+            message = f"{self.number} divides by {self.divisor}, which leaves nothing of residues"
+            raise InvalidInput(f"{message} modulo {modulus}", "format")
+        return modulus and modulus // gcd(self.divisor, modulus)
+
+    def divided(self, value: int, modulus: int | None) -> int:
+        shared = gcd(self.divisor, modulus or 0)
+        if left := self.modulus_left(modulus):
+            return value // shared * pow(self.divisor // shared, -1, left) % left
+        return value // self.divisor
 
 
 # By model, lattice, ensemble and observable. The tests hold each entry's first terms.
@@ -44,12 +56,12 @@ def result_to_oeis(result: Enumeration) -> str:
     request, entry = result.request, entry_of(result.request)
     rows = result.rows or [(count,) for count in result.counts]
     values = [value for row in rows[entry.offset * entry.stride :: entry.stride] for value in row]
-    terms, modulus = _divided(values, entry.divisor, request.modulus)
+    terms = [entry.divided(value, request.modulus) for value in values]
     name = entry.number or "No OEIS entry is known to trailmill"
     header = [
         f"{name}: {subject(result)}, to {request.steps} steps.",
         *_definition(request, entry),
-        *standing(result, modulus),
+        *standing(result, entry.modulus_left(request.modulus)),
     ]
     lines = [f"# {line}" for line in header]
     lines += (f"{n} {term}" for n, term in enumerate(terms, start=entry.offset))
@@ -67,17 +79,3 @@ def _definition(request: Request, entry: Entry) -> list[str]:
         return [observable.meaning, order, "Each row ends at its last value that is not 0."]
     divided = f" divided by {entry.divisor}" if entry.divisor > 1 else ""
     return [observable.meaning, f"a(n) is that value{divided}."]
-
-
-def _divided(
-    values: Sequence[int], divisor: int, modulus: int | None
-) -> tuple[list[int], int | None]:
-    """The quotients and their modulus, which loses any factor that it shares with the divisor."""
-    if modulus is None:
-        return [value // divisor for value in values], None
-    shared = gcd(divisor, modulus)
-    if (left := modulus // shared) == 1:
-        message = f"the OEIS divides these values by {divisor}, which leaves nothing of residues"
-        raise InvalidInput(f"{message} modulo {modulus}", "format")
-    inverse = pow(divisor // shared, -1, left)
-    return [value // shared * inverse % left for value in values], left

@@ -34,7 +34,8 @@ def stored_series(queue: TaskQueue, key: str) -> Enumeration | None:
 def dispute_suspects(
     queue: TaskQueue, recount: Enumeration, first_key: str | None, strips: set[str], job: str
 ) -> bool:
-    """Disputes the first count, and any series from its strips that the recount contradicts too.
+    """Disputes the first count, and what the recount contradicts too: series from its strips and,
+    if that count was stored, imports.
 
     One that came from other strips is left for its own recount to judge. Returns whether any went.
     """
@@ -42,7 +43,9 @@ def dispute_suspects(
     for key, series in _all_series(queue, recount.request):
         steps = first_difference(series, recount)
         if steps is not None and (
-            key == first_key or (series.confirmed_steps is None and strips & strips_of(series))
+            key == first_key
+            or (first_key and work.is_import(key))
+            or (series.confirmed_steps is None and strips & strips_of(series))
         ):
             _dispute(queue, Stored(key, series), f"the recount of job {job} differs at n = {steps}")
             found = True

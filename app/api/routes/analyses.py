@@ -66,8 +66,10 @@ async def submit_analysis(
     series = await run_in_threadpool(analysed_part, reading.series, options)
     # Jobs share the result of the same series, so how each one read it is kept with the job.
     source["reading"] = reading.to_json()
+    imported = source.pop("imported", None)
     shown = source | {"terms": len(series), "options": options.to_json(), "label": body.label}
-    new = Submission("analysis", shown, caller.name, source.get("model"), key, sent.to_text())
+    model = source.get("model")
+    new = Submission("analysis", shown, caller.name, model, key, sent.to_text(), imported)
     work = await _of_our_method(context.store, analysis_work(series, options))
     job = await context.store.submit(new, work, context.settings.max_jobs_per_owner)
     return submission.acknowledge(job, response, context.settings.root_path)
@@ -182,7 +184,8 @@ async def _counts_of_job(store: JobStore, job_id: str) -> tuple[Enumeration, dic
 def _counted(enumeration: Enumeration) -> dict[str, Any]:
     request = enumeration.request
     observable = {"observable": request.observable} if request.observable else {}
-    return request.problem.fields | observable | {"steps": request.steps}
+    imported = {"imported": enumeration.imported.to_json()} if enumeration.imported else {}
+    return request.problem.fields | observable | {"steps": request.steps} | imported
 
 
 def _as_file(terms: Enumeration | _Terms, field: str) -> bytes | str:
