@@ -133,6 +133,7 @@ def test_a_series_that_defeats_most_methods_still_gets_a_summary_and_plots(tmp_p
         (["-", "--gamma", "x"], TRAILS, "gamma must be a number"),
         (["-", "--column", "3"], TRAILS, "column '3' is not there"),
         (["-", "--divisor-step", "2"], TRAILS, "no series to divide by (see --divisor-step)"),
+        (["-"], [f"{count} {2 * count}" for count in TRAILS], "(see --column)"),
         (["no-such-file"], TRAILS, "No such file"),
         (["-", "--plots", f"{__file__}/plots"], TRAILS, "cannot write plots"),
     ],

@@ -1,5 +1,7 @@
 """Where each released module and name is now. tests/architecture/released/ lists them all."""
 
+_READING = "worker.analysis.reading"
+
 MOVED_MODULES = (
     # The package that had them, the package that has them, and the modules.
     ("app", "trailmill", "analysis_summary plots"),
@@ -16,6 +18,9 @@ MOVED_MODULES = (
     ("worker.analysis", "worker.analysis.observed", "distances revisits"),
     ("worker.analysis", "worker.analysis.transforms", "adler_moshe_privman baker_hunter pade"),
     ("worker.analysis", "worker.released", "profile_fit"),
+    (_READING, f"{_READING}.checks", "plausibility predicted"),
+    (_READING, f"{_READING}.layouts", "exports formulas lists oeis shapes tables text"),
+    (_READING, f"{_READING}.scanning", "cells decoding"),
     ("worker.enumeration", "worker.enumeration.algebra", "checks"),
     ("worker.enumeration", "worker.enumeration.planning", "calibration cost cost_model"),
     ("worker.enumeration", "worker.enumeration.strips", "kernel strip"),
@@ -44,7 +49,12 @@ MOVED_NAMES = (
         "choose_constants",
     ),
     ("worker.analysis.fits.tail", "worker.analysis.fits.tail", "SHARES=END_FRACTIONS"),
-    ("worker.analysis.reading.text", _STEPS, "Cells"),
+    (f"{_READING}.layouts.text", _STEPS, "Cells"),
+    (
+        f"{_READING}.scanning.cells",
+        f"{_READING}.scanning.rows",
+        "content_rows is_title skip_titles without_brackets",
+    ),
     ("worker.enumeration", "worker.problems", "OBSERVABLES Model ObservableName"),
     ("worker.enumeration", _MODELS, f"{_SIZES} ALL_MODELS MODELS require_observable series_title"),
     ("worker.enumeration.algebra.checks", _MODELS, "RESIDUES"),

@@ -1,6 +1,5 @@
 """Submit a series analysis, and get its input and its figures."""
 
-import re
 from dataclasses import replace
 from typing import Any
 
@@ -117,8 +116,9 @@ async def _reading(
     trusted = bool(body.force) or (isinstance(terms, Enumeration) and divisor is None)
 
     def read_both() -> Reading:
-        below = None if divisor is None else _as_file(divisor, "divide_by")
-        return read_selected(_as_file(terms, "series"), below, fields, trusted=trusted)
+        below = None if divisor is None else _as_file(divisor, "divide_by", options.last_n)
+        data, given = _as_file(terms, "series", options.last_n), fields | {"last_n": options.last_n}
+        return read_selected(data, below, given, trusted=trusted)
 
     return await run_in_threadpool(read_both), source
 
@@ -188,17 +188,6 @@ def _counted(enumeration: Enumeration) -> dict[str, Any]:
     return request.problem.fields | observable | {"steps": request.steps} | imported
 
 
-def _as_file(terms: Enumeration | _Terms, field: str) -> bytes | str:
-    """A list is written out, one term a line, so that it gets the same checks and limits."""
-    if isinstance(terms, Enumeration):
-        return series_file(terms)
-    if not isinstance(terms, list):
-        return terms
-    for k, term in enumerate(terms):
-        if not re.fullmatch(r"[+-]?[0-9]+(/[0-9]+)?", str(term)):
-            raise InvalidInput(
-                f"{field}[{k}] must be an integer, a string of digits or a fraction such as "
-                f'"9/2", not {str(term)[:40]!r}',
-                field,
-            )
-    return '{"counts": [' + ",\n".join(f'"{term}"' for term in terms) + "]}"
+def _as_file(terms: Enumeration | _Terms, field: str, last_n: int | None) -> bytes | str:
+    """A list is written out, so that it gets the same checks and limits as a file."""
+    return terms if isinstance(terms, str | bytes) else series_file(terms, field, last_n)

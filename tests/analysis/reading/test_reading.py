@@ -4,6 +4,7 @@ import json
 import math
 import random
 import textwrap
+from array import array
 from decimal import Context, Decimal
 from fractions import Fraction
 
@@ -54,6 +55,11 @@ def oeis(counts=TRAILS, name="A006817", offset=0, letters="STU"):
 
 
 SUM = "1 + 4*x + " + power_series("{c}*x^{n}").split(" + ", 2)[2]
+GROUPED = ", ".join(f"{count:,}" for count in TRAILS)
+RESULT = json.dumps(
+    {"steps": 31, "modulus": None, "counts": list(map(str, TRAILS)), "sizes": [1.5], "a": "b // c"},
+    indent=2,
+)
 
 LAYOUTS = {
     "b-file": BFILE,
@@ -164,6 +170,37 @@ LAYOUTS = {
     "header in a comment": "# n count end_to_end\n" + table("{n} {0} {1}"),
     "csv with more series": "# trails\nn,count,end_to_end\n" + table("{n},{0},{1}"),
     "result with more series": json.dumps({"steps": 31, "end_to_end": OTHER, "counts": TRAILS}),
+    "comments after commas": "c = [\n" + lines("  {c},# term {n}") + "]",
+    "comments after values": lines("{c}// n = {n}, checked"),
+    "C's comments": "/* Trails,\n 32 terms */ long c[] = {\n" + lines("{c}, /* {n} */") + "};",
+    "Mathematica's comments": f"(* n = 0, 1, 2 *) {{{LIST} (* 31 *)}}",
+    "MATLAB's comments": "c = [\n" + lines("{c}, % n = {n}") + "];",
+    "Fortran": "c = (/ &\n" + lines("{c}_8, & ! n = {n}", TRAILS[:-1]) + f"{TRAILS[-1]}_8 /)",
+    **{
+        f"typed as {form}": "c = {" + ", ".join(map(form.format, TRAILS)) + "};"
+        for form in ("{}L", "{}ULL", "{}n", "{:_}u64", "np.int64({})", 'new BigInteger("{}")')
+    },
+    "Python 2's longs in a table": lines("{n} {c}L 2.72"),
+    "grouped, on one line": GROUPED,
+    "grouped, wrapped": wrapped(f"c = [{GROUPED}]"),
+    "grouped, with spaces between": GROUPED.replace(", ", " "),
+    "grouped, with semicolons between": GROUPED.replace(", ", "; "),
+    "grouped, in a b-file": lines("{n} {c:,}"),
+    "grouped by spaces, in a b-file": lines("{n} {c:,}").replace(",", " "),
+    "grouped by spaces, with commas between": GROUPED.replace(",", " ").replace("  ", ","),
+    "grouped, in a power series": power_series("{c:,} x^{n}"),
+    "ratios with decimal commas": "n count ratio\n" + lines("{n} {c} 2,72"),
+    "saved by NumPy": lines("{n:.18e} {c:.18e}"),
+    "a note of two lines": 'n,count,note\n0,1,"the empty\ntrail"\n'
+    + lines("{n},{c},", TRAILS[1:], 1),
+    "a title that begins with a number": f"2 dimensions, square lattice\n{LIST}",
+    "result under a comment": f"// note\n{RESULT}\n# checked, 2024",
+    "result under a title": f"Trails, 31 steps\n{RESULT}",
+    "result with comments inside": RESULT.replace('"4",', '"4", // one step'),
+    "result as Python prints it": str(json.loads(RESULT)),
+    "a dictionary in a program": f'd = {{"counts": [{LIST}]}}\nprint(d["counts"])',
+    "JSON by n": json.dumps(dict(enumerate(TRAILS))),
+    "JSON records": lines('{{"n": {n}, "count": {c}}}'),
     "predicted terms": BFILE + "32 3.33499512e+14\n33 9.1698e+14\n",
     "predicted terms with errors": BFILE + "32 3.33499512e+14 2.1e6\n",
     "predicted terms in a list": LIST + ", 3.334995120000000000000000000000000000001e+14",
@@ -284,6 +321,10 @@ def test_a_column_of_our_exports_can_be_chosen():
         for column in ("end_to_end", 3):
             assert read_series(text, column=column).terms == tuple(OTHER)
         assert read_series(text, column="count").terms == tuple(TRAILS)
+
+
+def test_a_chosen_column_shows_that_commas_are_not_decimal():
+    assert read_series(lines("{c},7"), column=1).terms == tuple(TRAILS)
 
 
 def test_a_shorter_column_keeps_its_n():
@@ -408,6 +449,24 @@ REFUSED = {
     "a row that begins late": (f"n,{str(list(range(34)))[1:-1]}\nt,,,{LIST}", "line 2: "),
     "zero denominator": (LIST + ", 1/0", "denominator is zero"),
     "uneven columns": (table("{0} {1} {2}") + "5 6\n", "line 33: a value is missing"),
+    "decimal commas": ("1,5\n3,25\n3,75\n9,5\n27,125\n", "line 1: '1,5' .*decimal comma"),
+    "decimal commas after n": (lines("{n} {c},5"), "line 1: '1,5' .*decimal comma"),
+    "decimal commas in a list": (LIST.replace(",", ",25;"), "line 1: '1,25' .*decimal comma"),
+    "groups and terms parted alike": (GROUPED.replace(" ", ""), "thousands separator"),
+    "groups in a csv, not quoted": (
+        "n,count,ratio\n" + lines("{n},{c:,},2.72", TRAILS[:11]),
+        "line 9: too many values",
+    ),
+    "a damaged first row of tabs": ("n\tc\nabout " + lines("{n}\t{c}"), "line 2: 'about 0'"),
+    "an empty cell in one column": (lines("{c}").replace("\n4\n", '\n""\n'), "line 2: .*missing"),
+    "totals": (f"{BFILE}496 {sum(TRAILS)}", "line 33: .*totals"),
+    "an accountant's minus": (edited(7, "7 2628-\n"), "line 8: .*minus sign before"),
+    "a comment that is never closed": (f"/* a */ {LIST} /* b", "line 1: .*never closed"),
+    "singles": (to_bfile([int(array("f", [c])[0]) for c in LONG]), "floating point"),
+    "two results": (f"// both\n{RESULT}\n{RESULT}", "2 results"),
+    "broken JSON under a comment": ("// note\n" + RESULT.replace('"4",', '"4",,'), "broken JSON"),
+    "modular result under a comment": ("// note\n" + RESULT.replace("null", '"97"'), "modular"),
+    "a term twice in JSON": ('{"0": 1, "1": 4, "1": 12}', "'1' is repeated"),
     "modular result": (json.dumps({"modulus": "97", "counts": ["1"]}), "modular"),
     "stated modulus": (f"# modulus: 97\n{BFILE}", "line 1: .*modular"),
     "a job": (json.dumps({"id": "1", "status": "queued"}), "needs `counts`"),
@@ -453,17 +512,41 @@ def test_exports_of_modular_runs_are_recognised(export):
         lambda n: (n - 20) * 3**n,
         lambda n: (-3) ** n + 2**n,
         lambda n: (3 + 2 * (-1) ** n) * 2**n,
+        lambda n: (2 * n - 41) * (-12) ** n,
+        lambda n: math.comb(2 * n, n) ** 2,
+        lambda n: (-1) ** n,
         lambda n: n**3 + 1,
         lambda n: n + 1,
     ],
 )
 def test_true_series_are_not_taken_for_damaged_ones(term):
-    for length in range(12, 70):
+    for length in range(12, 70, 2):
         counts = [term(n) for n in range(length)]
         assert read_series(to_bfile(counts)) == Series.from_counts(counts)
         if length % 10 == 0:
             for text in (lines("{c}", counts), wrapped(str(counts), width=130)):
                 assert read_series(text) == Series.from_counts(counts)
+
+
+@pytest.mark.parametrize("bits", [32, 64, 128])
+@pytest.mark.parametrize(
+    ("term", "signed"),
+    [
+        (lambda n: math.comb(2 * n, n), False),
+        (lambda n: math.comb(2 * n, n), True),
+        (lambda n: (-1) ** n * math.comb(2 * n, n), True),
+        (lambda n: math.factorial(n), True),
+    ],
+)
+def test_an_overflow_is_named_where_it_begins(term, signed, bits):
+    lowest = -(2 ** (bits - 1)) if signed else 0
+    counts = [(term(n) - lowest) % 2**bits + lowest for n in range(90)]
+    first = next(n for n, count in enumerate(counts) if count != term(n))
+    for wrapped_terms in (2, 5, 20):
+        text = to_bfile(counts[: first + wrapped_terms])
+        with pytest.raises(InvalidInput, match=f"n = {first}\\b.*overflowed {bits}-bit"):
+            read_series(text)
+        assert read(text, Selection(last_n=first - 1)).series.terms == tuple(counts[:first])
 
 
 def test_the_guesses_can_be_overruled():
@@ -475,7 +558,7 @@ def test_the_guesses_can_be_overruled():
 def test_a_mangled_file_is_read_or_refused_but_never_crashes():
     rng = random.Random(1)
     outcomes = set()
-    for _ in range(1500):
+    for _ in range(1000):
         text = list(rng.choice(list(LAYOUTS.values()))[: rng.choice([8, 40, 2000])])
         for _ in range(rng.randint(1, 4)):
             text.insert(

@@ -1,26 +1,23 @@
 """Series files as people have them. Text is only ever matched against patterns, never evaluated.
 
-A file is decoded, and its layout (`text.py`, `exports.py`) gives columns. `columns.py` picks one
-and numbers its terms, which are then checked. Each stage writes what it did in a `Report`.
+`scanning/` turns a file into cells, and `layouts/` arranges them in columns. `columns.py` picks one
+and numbers its terms, `observed.py` adds what stands beside them, and `checks/` refuses those that
+cannot be right. Each stage writes what it did in a `Report`.
 """
 
-import re
-from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
 from typing import Any
 
-from worker.analysis.basics.limits import MAX_FILE_TERMS, MAX_N
+from worker.analysis.basics.limits import MAX_FILE_TERMS
 from worker.analysis.basics.series import Series
-from worker.analysis.reading.decoding import decode
+from worker.analysis.reading.checks.numbering import regular_step
+from worker.analysis.reading.checks.plausibility import require_plausible
 from worker.analysis.reading.division import divided
-from worker.analysis.reading.exports import NotJson, is_json_object, json_terms
-from worker.analysis.reading.plausibility import require_plausible
+from worker.analysis.reading.layouts import find_terms
 from worker.analysis.reading.report import Report, outline
+from worker.analysis.reading.scanning.decoding import decode
 from worker.analysis.reading.selection import Selection, about_divisor, take_selections
-from worker.analysis.reading.term import Refusal, Term, refusal, too_many_terms, usual_step
-from worker.analysis.reading.text import text_terms
+from worker.analysis.reading.term import Refusal, refusal, too_many_terms
 from worker.errors import InvalidInput
 
 _WITNESSES = 50  # values of n
@@ -87,12 +84,12 @@ def read(
 
 def _read(text: str, selection: Selection, trusted: bool) -> Reading:
     """The terms up to `last_n`, every one of which must be sound."""
-    terms, report = _terms(text, selection, trusted)
+    terms, report = find_terms(text, selection, trusted)
     if not terms:
         raise refusal("no terms found: expected `n count` lines, or a list of integers")
     if len(terms) > MAX_FILE_TERMS:
         raise too_many_terms(terms[MAX_FILE_TERMS].n)
-    step = _require_regular_n(terms)
+    step = regular_step(terms)
     report.start = terms[0].n
     series = Series.from_counts([term.value for term in terms], terms[0].n, step)
     if not trusted:
@@ -101,19 +98,6 @@ def _read(text: str, selection: Selection, trusted: bool) -> Reading:
         report.notes.append(f"Zeros left out, at the ends or at regular steps: {zeros}.")
     observed = {name: {t.n: t.observed[name] for t in terms} for name in terms[0].observed}
     return Reading(series.observing(observed), report)
-
-
-def _terms(text: str, selection: Selection, trusted: bool) -> tuple[list[Term], Report]:
-    def by(layout: Callable[..., list[Term]]) -> tuple[list[Term], Report]:
-        return layout(text, selection, report := Report(), trusted), report
-
-    try:
-        return by(json_terms if is_json_object(text) else text_terms)
-    except NotJson:
-        if not re.match(r'\s*\{\s*"', text):  # it may be a program with a dictionary in it
-            with suppress(InvalidInput):
-                return by(text_terms)
-        raise
 
 
 def read_selected(
@@ -136,28 +120,3 @@ def read_series(
     """The series alone. `read` also tells how it was read."""
     given = {"column": column, "first_n": first_n}
     return read_selected(data, divide_by, given, trusted=trusted).series
-
-
-def _require_regular_n(terms: list[Term]) -> int:
-    seen: set[int] = set()
-    for term in terms:
-        if not 0 <= term.n <= MAX_N:
-            raise refusal(f"n must be from 0 to {MAX_N:,}", term.line)
-        if term.n in seen:
-            raise refusal(f"n = {term.n} is repeated", term.line, n=term.n)
-        seen.add(term.n)
-    step = usual_step([term.n for term in terms]) or 1
-    for before, term in pairwise(terms):
-        due = before.n + step
-        if term.n > due and due not in seen:
-            cause = f"gap in n: {due} is missing between {before.n} and {term.n}"
-            if term is terms[-1] and term.n == sum(seen) - term.n:
-                cause = "the last row looks like totals; remove it"
-            raise refusal(cause, term.line, n=due)
-        if term.n != due:
-            raise refusal(
-                f"n = {term.n} is out of order after {before.n}: n must rise in equal steps",
-                term.line,
-                n=min(due, term.n),
-            )
-    return step

@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from worker.analysis.reading.digits import ungrouped
-from worker.analysis.reading.predicted import count_exact
+from worker.analysis.reading.checks.predicted import count_exact
 from worker.analysis.reading.report import Report, shortened
+from worker.analysis.reading.scanning.digits import ungrouped
 from worker.analysis.reading.selection import WORDS, Selection
 from worker.analysis.reading.term import (
     Cell,

@@ -11,10 +11,10 @@ from operator import eq
 
 from worker.analysis.basics.limits import MAX_DIGITS, MAX_TERMS
 from worker.analysis.basics.series import END_TO_END, Series
+from worker.analysis.reading.checks.plausibility import require_plausible
 from worker.analysis.reading.columns import Column, choose, terms_of
-from worker.analysis.reading.digits import ungrouped
-from worker.analysis.reading.plausibility import require_plausible
 from worker.analysis.reading.report import Report, shortened
+from worker.analysis.reading.scanning.digits import ungrouped
 from worker.analysis.reading.selection import Selection
 from worker.analysis.reading.term import Cell, Refusal, Term, refusal
 from worker.problems import OBSERVABLES

@@ -1,42 +1,39 @@
 """Rows of cells: a table, with or without a header and n, or a list that is wrapped."""
 
 import re
-from itertools import takewhile
 
-from worker.analysis.reading.cells import (
-    DELIMITERS,
-    Row,
-    find_delimiter,
-    is_title,
-    skip_titles,
-    split_cells,
-    split_mixed,
-    without_brackets,
-)
 from worker.analysis.reading.columns import (
-    COUNT_NAMES,
-    N_NAMES,
     Column,
-    name_key,
     with_n,
 )
-from worker.analysis.reading.digits import has_commas_in_numbers, ungrouped, written_out
-from worker.analysis.reading.lists import Run
-from worker.analysis.reading.ragged import Table, rejoin_groups, squared, usual_width
-from worker.analysis.reading.report import Report
-from worker.analysis.reading.shapes import (
+from worker.analysis.reading.layouts.headers import column_names, fits, is_header, titles_and_data
+from worker.analysis.reading.layouts.lists import Run
+from worker.analysis.reading.layouts.ragged import rejoin_groups, squared, usual_width
+from worker.analysis.reading.layouts.shapes import (
     grows_smoothly,
     paired,
     require_no_lost_start,
     split_at_restarts,
     without_length,
 )
+from worker.analysis.reading.report import Report
+from worker.analysis.reading.scanning.cells import (
+    Table,
+    find_delimiter,
+    split_cells,
+    split_mixed,
+    split_rows,
+)
+from worker.analysis.reading.scanning.digits import has_commas_in_numbers, ungrouped
+from worker.analysis.reading.scanning.rows import (
+    DELIMITERS,
+    Row,
+    skip_titles,
+    without_brackets,
+)
 from worker.analysis.reading.term import (
-    SCIENTIFIC,
     Cell,
     counts_up,
-    looks_exact,
-    looks_numeric,
     refusal,
 )
 
@@ -49,10 +46,10 @@ def headed_columns(rows: list[Row], report: Report) -> list[Column] | None:
         body = rows[position + 1 :]
         for delimiter in DELIMITERS + " ":
             names = split_cells(header.text[:1000], delimiter, header.line)
-            if not _is_header(names, delimiter, body[0]):
+            if not is_header(names, delimiter, body[0]):
                 continue
-            table = _split(body, delimiter)
-            if delimiter == " " and not _fits(names, table):
+            table = split_rows(body, delimiter)
+            if delimiter == " " and not fits(names, table):
                 continue  # a sentence
             skip_titles(rows[:position], report)
             report.skip(header.line, "header", header.text)
@@ -60,37 +57,20 @@ def headed_columns(rows: list[Row], report: Report) -> list[Column] | None:
     return None
 
 
-def _is_header(names: list[str], delimiter: str, below: Row) -> bool:
-    keys = list(map(name_key, names))
-    if not COUNT_NAMES.intersection(keys):
-        return False
-    if N_NAMES.intersection(keys):
-        return len(names) > 2
-    cells = split_cells(below.text, delimiter, below.line)
-    return (delimiter != " " and len(cells) == len(names) > 1) and any(
-        key in COUNT_NAMES and looks_exact(cell) for key, cell in zip(keys, cells, strict=True)
-    )
-
-
-def _fits(names: list[str], table: Table) -> bool:
-    return len(names) in (usual_width(table), max(map(len, table)))
-
-
-def run_columns(run: Run, report: Report, trusted: bool) -> list[Column]:
-    titles, rows = ([], run.rows) if run.bracketed else _titles_and_data(without_brackets(run.rows))
+def run_columns(run: Run, report: Report, trusted: bool, has_choice: bool = False) -> list[Column]:
+    titles, rows = ([], run.rows) if run.bracketed else titles_and_data(without_brackets(run.rows))
     if len(rows) > 3 and rows[0].text.isdecimal() and len(rows[0].text) < 6:
         several = all(len(row.text.replace(",", " ").split()) > 1 for row in rows[1:])
         if several and int(rows[0].text) > 3 and abs(int(rows[0].text) - len(rows[1:])) <= 1:
             report.skip(rows[0].line, "the number of terms", rows.pop(0).text)
     if not rows:
         return []
-    two_names = bool(titles) and re.fullmatch(r"[^,]+,[^,\s][^,]*", titles[-1].text) is not None
     marked = run.bracketed or all(row.text.endswith((",", ";")) for row in rows[:-1])
     is_list = run.bracketed or (marked and len(rows) > 1)
-    commas_part = two_names or not has_commas_in_numbers([row.text for row in rows], is_list)
+    commas_part = _commas_part(titles, rows, is_list, has_choice)
     delimiter = find_delimiter(rows, commas_part)
-    table = _split(rows, delimiter)
-    names = _header(titles, table, delimiter, report)
+    table = split_rows(rows, delimiter)
+    names = column_names(titles, table, delimiter, report)
     listed = _as_list(table, commas_part)
     if _is_table(table, listed, marked, bool(names) and delimiter != " "):
         return _table_columns(table, names, delimiter, report)
@@ -110,36 +90,13 @@ def run_columns(run: Run, report: Report, trusted: bool) -> list[Column]:
     return [paired(Column(name if len(parts) == 1 else "", part), report) for part in parts]
 
 
-def _titles_and_data(rows: list[Row]) -> tuple[list[Row], list[Row]]:
-    start = len(list(takewhile(is_title, rows)))
-    tabbed = all("\t" in row.text for row in rows[max(0, start - 2) :])
-    delimiter = "\t" if tabbed and start > 1 else find_delimiter(rows[start:])
-    if 0 < start < len(rows) and delimiter != " ":
-        # A line with a count in it, under a header or after an n, is a damaged row.
-        *above, last, first = _split(rows[max(0, start - 2) : start + 1], delimiter)
-        placed = any(len(row) == len(last) for row in above) or last[0].text[-1:].isdigit()
-        if placed and len(last) == len(first) and last[-1].text.isdigit():
-            start -= 1
-    return rows[:start], rows[start:]
-
-
-def _header(titles: list[Row], table: Table, delimiter: str, report: Report) -> list[str]:
-    """The columns' names, from the last title or else a comment just above. Titles are skipped."""
-    if titles:
-        line, text = titles[-1]
-        names = split_cells(text[:1000], delimiter, line)
-        if _fits(names, table) and not any(map(looks_numeric, names)):
-            skip_titles(titles[:-1], report)
-            report.skip(line, "header", text)
-            return names
-        skip_titles(titles, report)
-    above = table[0][0].line - 1
-    for line, _, text in report.skipped:
-        if line == above:
-            names = split_cells(text[:1000].lstrip("#%!/ \t"), delimiter, line)
-            if _fits(names, table) and name_key(names[0]) in N_NAMES:
-                return names
-    return []
+def _commas_part(titles: list[Row], rows: list[Row], is_list: bool, has_choice: bool) -> bool:
+    """`2,72` is two values under two names, or if the user has chosen one of two columns."""
+    if titles and re.fullmatch(r"[^,]+,[^,\s][^,]*", titles[-1].text):
+        return True
+    if has_choice and all(re.fullmatch("-?[0-9]+,[0-9]+", row.text) for row in rows):
+        return True
+    return not has_commas_in_numbers([row.text for row in rows], is_list)
 
 
 def _is_table(table: Table, listed: Table, marked: bool, has_header: bool) -> bool:
@@ -221,10 +178,3 @@ def _side_by_side(columns: list[Column]) -> list[Column] | None:
         return None
     pairs.sort(key=lambda pair: (len(pair[0].text), pair[0].text))
     return with_n([Column("n", [n for n, _ in pairs]), Column("", [term for _, term in pairs])])
-
-
-def _split(rows: list[Row], delimiter: str) -> Table:
-    table = [split_cells(text, delimiter, line) for line, text in rows]
-    if len(table) > 3 and any(map(SCIENTIFIC.fullmatch, table[0])) and len({*map(len, table)}) == 1:
-        table = list(map(list, zip(*map(written_out, zip(*table, strict=True)), strict=True)))
-    return [[Cell(row.line, c) for c in cells] for row, cells in zip(rows, table, strict=True)]

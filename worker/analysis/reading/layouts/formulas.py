@@ -7,9 +7,9 @@ from itertools import accumulate, takewhile
 from math import gcd
 
 from worker.analysis.basics.limits import MAX_FILE_TERMS, MAX_N
-from worker.analysis.reading.cells import Row, is_title, skip_titles
 from worker.analysis.reading.columns import Column
 from worker.analysis.reading.report import Report, shortened
+from worker.analysis.reading.scanning.rows import Row, is_title, skip_titles
 from worker.analysis.reading.term import Cell, refusal, too_many_terms
 
 _ASSIGNMENT = re.compile(

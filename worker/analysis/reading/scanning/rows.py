@@ -1,14 +1,13 @@
-"""From lines of text to rows of cells: markup, titles and delimiters."""
+"""From text to the rows that hold data or titles, without the markup of LaTeX, R or Fortran."""
 
-import csv
 import re
 from itertools import pairwise
 from typing import NamedTuple
 
 from worker.analysis.basics.limits import MAX_FILE_TERMS
-from worker.analysis.reading.comments import without_comments
-from worker.analysis.reading.digits import GROUPED, is_grouped, ungrouped
 from worker.analysis.reading.report import Report
+from worker.analysis.reading.scanning.comments import without_comments
+from worker.analysis.reading.scanning.digits import is_grouped
 from worker.analysis.reading.term import (
     LOST_VALUE,
     looks_numeric,
@@ -33,9 +32,9 @@ _R_INDEX = re.compile(r"^ *\[[0-9]+\] +(?=-?[0-9]+(?: |$))")
 _BEFORE_BREAK = re.compile(r"(?:([0-9]+)[ ,]+)?([0-9]+)\\$")
 _AFTER_BREAK = re.compile(r"([0-9]+)(?:[ ,]+([0-9]+)(?![0-9./]))?")
 _BETWEEN_PAIRS = re.compile(r"[\])}] ?,? ?[\[({]")
-_ANY_DELIMITER = re.compile(r"[\s,;|&]+")
+ANY_DELIMITER = re.compile(r"[\s,;|&]+")
 DELIMITERS = "\t;|&,"
-_QUOTES = " \t\"'="
+QUOTES = " \t\"'="
 _MAX_CELLS = 4 * MAX_FILE_TERMS
 _MAX_BRACKETS = 2 * MAX_FILE_TERMS
 _MAX_MARKS = 10 * MAX_FILE_TERMS  # with those between empty cells
@@ -58,9 +57,9 @@ def content_rows(text: str, report: Report | None = None) -> list[Row]:
         Row(number, part.strip(" "))
         for number, line in enumerate(lines, 1)
         for part in _without_latex(_without_fortran(_R_INDEX.sub("", line)))
-        if part.strip(DELIMITERS + _QUOTES + "-:\\")
+        if part.strip(DELIMITERS + QUOTES + "-:\\")
     ]
-    if len(rows) + sum(1 for row in rows for _ in _ANY_DELIMITER.finditer(row.text)) > _MAX_CELLS:
+    if len(rows) + sum(1 for row in rows for _ in ANY_DELIMITER.finditer(row.text)) > _MAX_CELLS:
         raise too_many_terms()
     return _rejoined(rows)
 
@@ -78,7 +77,7 @@ def _require_no_empty_cell(lines: list[str]) -> None:
     """In a CSV file of one column it is `""`, and the terms below it would move up."""
     for number, (line, below) in enumerate(pairwise(lines), 1):
         is_empty = number > 1 and line.strip() == '""' and lines[number - 2].strip()
-        if is_empty and below.strip(_QUOTES).lstrip("+-").isdigit():
+        if is_empty and below.strip(QUOTES).lstrip("+-").isdigit():
             raise refusal("a value is missing", number)
 
 
@@ -134,7 +133,7 @@ def is_title(row: Row) -> bool:
     """Whether a line above the data is prose, rather than data with a mistake in it."""
     if re.match(LOST_VALUE, row.text):
         return False
-    words = [word.strip(_QUOTES) for word in _ANY_DELIMITER.split(row.text)]
+    words = [word.strip(QUOTES) for word in ANY_DELIMITER.split(row.text)]
     words = [word for word in words if word and not re.fullmatch(LOST_VALUE, word)]
     numeric = [looks_numeric(word) or is_grouped(word) for word in words]
     if not numeric or 2 * sum(numeric) > len(numeric):
@@ -145,42 +144,3 @@ def is_title(row: Row) -> bool:
 def skip_titles(rows: list[Row], report: Report) -> None:
     for line, text in rows:
         report.skip(line, "title", text)
-
-
-def split_cells(text: str, delimiter: str, line: int) -> list[str]:
-    """A space as the delimiter stands for any run of white space."""
-    if delimiter == " ":
-        return [cell.removesuffix(",").strip(_QUOTES) for cell in text.split()]
-    try:
-        cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
-    except csv.Error:
-        raise refusal("too many digits or characters in one value", line) from None
-    return [cell.strip(_QUOTES) for cell in cells]
-
-
-def find_delimiter(rows: list[Row], commas_part: bool = True) -> str:
-    """Unless `commas_part`, those between two digits belong to a number."""
-    if all(len(row.text.split()) == 2 and not re.search("[,;|]\\s", row.text) for row in rows):
-        return " "  # also where tabs and spaces are mixed
-    for delimiter in DELIMITERS:
-        if (commas_part or delimiter != ",") and any(delimiter in row.text.strip() for row in rows):
-            return delimiter
-    spaced = [row.text.strip(_QUOTES) for row in rows if " " in row.text.strip()]
-    in_groups = len(spaced) < len(rows) and all(map(GROUPED[" "].fullmatch, spaced))
-    return "\t" if in_groups else " "  # the first is one value a line
-
-
-def split_mixed(cells: list[str], commas_part: bool = True) -> list[list[str]]:
-    """The values in each cell of a list that mixes commas, semicolons and spaces."""
-    cells = [cell.rstrip(",; ") for cell in cells]
-    plain = ungrouped(cells)
-    # 100 284 is two terms, unless every long term is written in groups.
-    if any(len(cell) > 4 and cell.isdigit() for cell in cells) or any(
-        _ANY_DELIMITER.search(cell) and not looks_numeric(cell) for cell in plain
-    ):
-        plain = [
-            cell if re.search("[ ,]", cell) else bare
-            for cell, bare in zip(cells, plain, strict=True)
-        ]
-    parting = re.compile(r"\s*[,;]\s*|\s+" if commas_part else r"\s*(?:;|,\s)\s*|\s+")
-    return [parting.split(cell) for cell in plain]

@@ -94,9 +94,9 @@ def _is_grouped_otherwise(text: str) -> bool:
 
 def _may_be_terms(parts: Sequence[str]) -> bool:
     """Terms grow, and decimal places do not."""
-    if any("+" in part for part in parts):
+    if any("+" in part or re.match("0[0-9]", part) for part in parts):
         return False
-    late = [(len(part), part) for part in parts[len(parts) // 2 :]]
+    late = [(len(part), part) for part in parts[max(0, min(len(parts) // 2, len(parts) - 6)) :]]
     rises = all(a < b for a, b in zip(late, late[2:], strict=False))
     return len(parts) < 4 or (rises and len(set(map(len, parts))) > 1)
 

@@ -17,7 +17,7 @@ _TO_END_OF_LINE = (
     r"(?<=[0-9\[\]{}.][ \t])[ \t]*[%!] *(?=[^\W\d])",
     r"(?:^|(?<=[;\]] ))\\\\ (?![^&\n]*&)",  # PARI/GP's, unless it ends a row in LaTeX
 )
-_QUOTED = r'"(?:[^"\\\n]|\\.)*+"?'
+_QUOTED = r'"(?:[^"\\\n]|\\.)*+"?' r"|(?<=': )'[^'\n]*+'"  # the second in a Python dictionary
 
 
 def without_comments(text: str, report: Report | None = None) -> str:

@@ -7,11 +7,11 @@ from itertools import islice, zip_longest
 from typing import Any
 
 from worker.analysis.basics.limits import MAX_FILE_TERMS
-from worker.analysis.reading.cells import Row, is_title, skip_titles
 from worker.analysis.reading.columns import COUNT_NAMES, N_NAMES, Column, name_key, with_n
-from worker.analysis.reading.comments import without_comments
 from worker.analysis.reading.observed import TABLES, chosen_terms
 from worker.analysis.reading.report import Report, shortened
+from worker.analysis.reading.scanning.comments import without_comments
+from worker.analysis.reading.scanning.rows import Row, is_title, skip_titles
 from worker.analysis.reading.selection import Selection
 from worker.analysis.reading.term import (
     Cell,

@@ -6,8 +6,9 @@ from collections import Counter
 from dataclasses import replace
 
 from worker.analysis.reading.columns import Column
-from worker.analysis.reading.digits import GROUPED, ungrouped
 from worker.analysis.reading.report import Report
+from worker.analysis.reading.scanning.cells import Table
+from worker.analysis.reading.scanning.digits import GROUPED, ungrouped
 from worker.analysis.reading.term import (
     SCIENTIFIC,
     Cell,
@@ -16,8 +17,6 @@ from worker.analysis.reading.term import (
     looks_numeric,
     refusal,
 )
-
-Table = list[list[Cell]]
 
 _MAX_COLUMNS = 200
 _MAX_CELLS = 200_000  # with those that fill out short rows
@@ -46,7 +45,11 @@ def rejoin_groups(table: Table, report: Report) -> Table:
 def squared(table: Table, names: list[str], by_spaces: bool) -> list[Column]:
     """Short rows are filled out. A column that this leaves in doubt is refused if it is read."""
     table = [_without_error(row, table[0]) for row in table]
-    width, usual = len(names) or max(map(len, table)), usual_width(table)
+    usual = usual_width(table)
+    last = len(names) or usual
+    longer = {k for k, row in enumerate(table) if any(looks_numeric(c.text) for c in row[last:])}
+    stray = longer if names or len(longer) < _FEWEST_IN_COLUMN else set()
+    width = last if names or stray else max(map(len, table))
     if width > _MAX_COLUMNS:
         raise refusal(f"too many columns: the limit is {_MAX_COLUMNS}", table[0][0].line)
     if width * len(table) > _MAX_CELLS:
@@ -56,11 +59,9 @@ def squared(table: Table, names: list[str], by_spaces: bool) -> list[Column]:
     exact = [column.holds_terms() for column in columns]
 
     faults: dict[int, Refusal] = {}
-    last = len(names) or usual
-    longer = {k for k, row in enumerate(table) if any(looks_numeric(c.text) for c in row[last:])}
     for k, row in enumerate(table):
         doubted, due = width, last
-        if k in longer and (names or len(longer) < _FEWEST_IN_COLUMN):
+        if k in stray:
             doubted = min([last - 1, *_fallen(table, k)])  # a value may have come apart
         elif len(row) < width:
             # Only a header shows that a column may be short, and with spaces even it may mislead.

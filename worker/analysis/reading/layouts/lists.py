@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass, field
 
-from worker.analysis.reading.cells import Row, is_title, skip_titles, without_brackets
 from worker.analysis.reading.report import Report, shortened
+from worker.analysis.reading.scanning.rows import Row, is_title, skip_titles, without_brackets
 from worker.analysis.reading.term import refusal
 
 _NUMBER = r"""["']?[+-]?[0-9]"""

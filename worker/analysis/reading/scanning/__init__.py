@@ -1,0 +1,1 @@
+"""From bytes to cells, whatever the layout: `decoding`, `comments`, `rows`, `cells`, `digits`."""
