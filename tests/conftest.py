@@ -8,6 +8,7 @@ import pytest
 
 from app.serving.embedded_store import embedded_store
 from tests.service.bench import Bench
+from tests.service.gate import Gate
 from tests.service.harness import Lab
 from worker.enumeration import Request, count
 
@@ -40,6 +41,11 @@ def lab(tmp_path):
     """Starts trailmill's processes, and stops them after the test."""
     with Lab(tmp_path) as lab:
         yield lab
+
+
+@pytest.fixture
+def gate(tmp_path):
+    return Gate(tmp_path)
 
 
 @pytest.fixture(scope="module")

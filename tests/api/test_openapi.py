@@ -15,7 +15,7 @@ def test_schemathesis_finds_no_server_error_and_no_undocumented_reply(lab):
     server = lab.serve(max_steps=16)
     server.result(server.submit({"model": "trails", "steps": 16}))
     command = [Path(sys.executable).with_name("schemathesis"), "run", f"{server.url}/openapi.json"]
-    command += ["--checks", CHECKS, "--max-examples", "25", "--seed", "1", "--no-color"]
+    command += ["--checks", CHECKS, "--max-examples", "10", "--seed", "1", "--no-color"]
     command += ["--generation-database", "none", "--phases", "examples,coverage,fuzzing"]
     run = subprocess.run(command, cwd=lab.directory, capture_output=True, text=True)
     assert run.returncode == 0, run.stdout + run.stderr

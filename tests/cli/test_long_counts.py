@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
@@ -36,6 +37,13 @@ def finish(process):
         return (*process.communicate(timeout=150), process.returncode)
     finally:
         process.terminate()
+
+
+def ranks_of(launcher):
+    with suppress(psutil.NoSuchProcess):
+        family = psutil.Process(launcher.pid).children(recursive=True)
+        return [p for p in family if p.cmdline()[1:2] == [TRAILMILL] and "--mpi" in p.cmdline()]
+    return []
 
 
 def saves(directory):
@@ -155,11 +163,11 @@ def test_ranks_resume_after_one_is_killed_and_after_ctrl_c(tmp_path):
     for stop in signal.SIGKILL, signal.SIGINT:
         before, often = saves(tmp_path), ("--checkpoint-seconds", 0.05)
         launcher = start(*arguments, *often * (stop == signal.SIGKILL), ranks=2)
+        ranks = eventually(lambda launcher=launcher: ranks_of(launcher)[1:])
         if stop == signal.SIGKILL:
             eventually(lambda: len({file.parent for file, _ in saves(tmp_path)}) == 2)
         else:
             assert "resumed from a checkpoint" in launcher.stderr.readline()
-        ranks = [p for p in psutil.Process(launcher.pid).children(True) if "--mpi" in p.cmdline()]
         ranks[-1].send_signal(stop)
         counts, said, status = finish(launcher)
         assert status != 0

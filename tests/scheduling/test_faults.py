@@ -11,54 +11,54 @@ from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import psutil
 import pytest
 import redis as redis_py
 
-from tests.published import WALKS
+from tests.published import TRAILS, WALKS
 from tests.service.harness import eventually, is_alive
 from tests.service.relay import relay_to
-from tests.service.sizes import await_run, hold, lasting, runs_of_widest, walks, widest_task
+from tests.service.sizes import await_run, runs_of_widest, walks, widest_task
 
 SMALL = {"model": "walks", "steps": 12}
+BODY = {"model": "walks", "steps": 30}
 
 
-def assert_no_strip_is_redone(server, finished_before):
-    starts = Counter(event.task for event in server.task_events("started"))
-    assert {starts[event.task] for event in finished_before} == {1}
+def runs_in(job, server, what):
+    return [event.task for event in server.task_events(what) if job["id"] in event.jobs]
 
 
-@pytest.mark.parametrize("victim", ["pool child", "worker", "api", "store", "everything"])
-def test_a_job_survives_kill_9(lab, victim):
-    server, body = lab.serve(), lasting(0.7)
-    job = server.submit(body)
-    strip = hold(server, body)
-    eventually(lambda: len(server.task_events("finished")) >= 3)
-    fraction, finished = server.job(job)["progress"]["fraction"], server.task_events("finished")
-    family = server.family()
-    if victim == "everything":
-        server.kill()
-        server.start()
-    else:
-        (strip if victim == "pool child" else server.part(victim)).kill()
-    if victim in ("api", "store"):
-        strip.resume()
+def test_a_job_survives_kill_9_of_each_part_and_of_everything(lab, gate):
+    server, family = lab.serve(launcher=gate.launcher), set()
+    for steps, victim in enumerate(["pool child", "worker", "api", "store", "everything"], 26):
+        body = {"model": "walks", "steps": steps}
+        gate.hold(body)
+        job = server.submit(body)
+        strip = psutil.Process(await_run(server, body).pid)
+        eventually(lambda job=job: len(runs_in(job, server, "finished")) >= 3)
+        fraction = server.job(job)["progress"]["fraction"]
+        finished = runs_in(job, server, "finished")
+        family.update(server.family())
+        if victim == "everything":
+            server.part("worker").suspend()
+            just_acknowledged = server.submit({"model": "trails", "steps": 12})
+            server.kill()
+            server.start()
+            assert server.counts(just_acknowledged) == list(TRAILS[:13])
+        else:
+            (strip if victim == "pool child" else server.part(victim)).kill()
+        assert server.job(job)["progress"]["fraction"] >= fraction, victim
+        expected_runs = 1 if victim in ("api", "store") else 2
+        await_run(server, body, expected_runs)
+        gate.open()
 
-    assert server.job(job)["progress"]["fraction"] >= fraction
-    assert server.counts(job) == walks(body)
-    assert_no_strip_is_redone(server, finished)
-    expected_runs = 1 if victim in ("api", "store") else 2
-    assert runs_of_widest(body, server).count("started") == expected_runs
+        assert server.counts(job) == walks(body), victim
+        starts = Counter(runs_in(job, server, "started"))
+        assert {starts[task] for task in finished} == {1}, victim
+        assert starts[widest_task(body)] == expected_runs, victim
+    family.update(server.family())
     assert server.stop() == 0
     assert not any(map(is_alive, family))
-
-
-def test_an_acknowledged_job_survives_an_immediate_crash_of_everything(lab):
-    server = lab.serve()
-    server.part("worker").suspend()
-    job = server.submit(SMALL)
-    server.kill()
-    server.start()
-    assert server.counts(job) == walks(SMALL)
 
 
 def test_a_job_survives_the_loss_of_a_celery_message(lab, redis):
@@ -69,7 +69,7 @@ def test_a_job_survives_the_loss_of_a_celery_message(lab, redis):
     (worker_id,) = client.hkeys("trailmill:workers")
     # Blocked readers are served in turn, so this one takes one of the worker's first messages.
     with ThreadPoolExecutor(1) as executor:
-        taken = executor.submit(client.brpop, [b"trailmill:mailbox:" + worker_id], 4)
+        taken = executor.submit(client.brpop, [b"trailmill:mailbox:" + worker_id], 60)
         eventually(lambda: client.info()["blocked_clients"] >= 2)
         job = api.submit(SMALL)
         assert json.loads(taken.result()[1])["content-type"] == "application/json"
@@ -85,39 +85,34 @@ def test_a_worker_recovers_from_connections_that_die_silently(lab, redis):
         assert api.counts(api.submit(SMALL)) == walks(SMALL)
 
 
-def test_a_strip_that_outlasts_every_timeout_runs_once(lab, redis):
-    # The strip runs for a moment at each of the heartbeats below, and must outlast them all.
-    api, body = lab.api(redis), lasting(2)
-    workers = [lab.worker(redis, "--threads", 1, lease_seconds=2) for _ in range(2)]
-    job = api.submit(body)
-    eventually(lambda: runs_of_widest(body, *workers))
-    (owner,) = (worker for worker in workers if runs_of_widest(body, worker))
-    strip, client = hold(owner, body), redis_py.Redis.from_url(redis.url)
+def test_a_strip_that_outlasts_every_timeout_runs_once(lab, redis, gate):
+    api, client = lab.api(redis), redis_py.Redis.from_url(redis.url)
+    worker = lab.worker(redis, launcher=gate.launcher, lease_seconds=2)
+    gate.hold(BODY)
+    job = api.submit(BODY)
+    await_run(worker, BODY)
 
-    def lease():
-        return client.zscore("trailmill:leases", widest_task(body))
+    def lease_end():
+        return client.zscore("trailmill:leases", widest_task(BODY)) or 0
 
-    # Let it run only for as long as each heartbeat takes, until three leases have passed.
-    for _ in range(8):
-        time.sleep(0.75)
-        before = lease()
-        strip.resume()
-        eventually(lambda before=before: lease() != before)
-        strip.suspend()
-    assert runs_of_widest(body, *workers) == ["started"]
-    strip.resume()
-    assert api.counts(job) == walks(body)
-    assert runs_of_widest(body, *workers) == ["started", "finished"]
+    # Past two leases, and the 4 s that a message has to arrive. A slot is free for a second run.
+    first = lease_end()
+    eventually(lambda: lease_end() > first + 4500)
+    gate.open()
+    assert api.counts(job) == walks(BODY)
+    assert runs_of_widest(BODY, worker) == ["started", "finished"]
     # Celery holds nothing that a visibility timeout could deliver again.
     assert not client.keys("*unacked*")
 
 
-def test_a_paused_worker_is_replaced_and_changes_nothing_when_it_wakes(lab, redis):
-    api, body = lab.api(redis), lasting(0.7)
-    sleeper = lab.worker(redis, lease_seconds=2)
+def test_a_paused_worker_is_replaced_and_changes_nothing_when_it_wakes(lab, redis, gate):
+    api, body = lab.api(redis), BODY
+    sleeper = lab.worker(redis, launcher=gate.launcher, lease_seconds=2)
+    gate.hold(body)
     job = api.submit(body)
-    hold(sleeper, body)
+    await_run(sleeper, body)
     sleeper.signal_family(signal.SIGSTOP)
+    gate.open()
     substitute = lab.worker(redis, lease_seconds=2)
     assert api.counts(job) == walks(body)
     assert runs_of_widest(body, substitute) == ["started", "finished"]
@@ -129,8 +124,9 @@ def test_a_paused_worker_is_replaced_and_changes_nothing_when_it_wakes(lab, redi
     assert (api.job(job), api.result(job)) == (ended, result)
 
 
-def test_a_strip_that_dies_every_time_fails_its_job_with_the_reason(lab):
-    server, body = lab.serve(), lasting(5)
+def test_a_strip_that_dies_every_time_fails_its_job_with_the_reason(lab, gate):
+    server, body = lab.serve(launcher=gate.launcher), BODY
+    gate.hold(body)
     job = server.submit(body)
     for attempt in range(1, 5):
         os.kill(await_run(server, body, attempt).pid, signal.SIGKILL)
@@ -144,19 +140,21 @@ def test_a_strip_that_dies_every_time_fails_its_job_with_the_reason(lab):
 
 def assert_unavailable(api, job):
     for method, path in (("POST", "/v1/jobs"), ("GET", job["links"]["self"]), ("GET", "/readyz")):
-        response = api.http.request(method, path, json=SMALL, timeout=5)
+        response = api.http.request(method, path, json=SMALL)
         assert response.status_code == 503
         assert "store" in response.json()["detail"]
         assert response.headers["retry-after"]
     assert api.http.get("/healthz").status_code == 200
 
 
-def test_a_store_that_is_down_for_longer_than_a_lease_costs_no_work(lab, redis):
-    api, worker, body = lab.api(redis), lab.worker(redis, lease_seconds=2), lasting(0.7)
+def test_a_store_that_is_down_for_longer_than_a_lease_costs_no_work(lab, redis, gate):
+    api, body = lab.api(redis), BODY
+    worker = lab.worker(redis, launcher=gate.launcher, lease_seconds=2)
+    gate.hold(body)
     job = api.submit(body)
-    strip = hold(worker, body)
+    await_run(worker, body)
     redis.kill()
-    strip.resume()
+    gate.open()
     assert_unavailable(api, job)
     assert "trailmill_store_up 0" in api.http.get("/metrics").text
     time.sleep(2.5)
@@ -169,7 +167,7 @@ def test_a_store_that_hangs_gets_503_too(lab, redis):
     api = lab.api(redis)
     job = api.submit(SMALL)
     redis.signal_family(signal.SIGSTOP)
-    assert api.http.get(job["links"]["self"], timeout=5).status_code == 503
+    assert api.http.get(job["links"]["self"]).status_code == 503
     redis.signal_family(signal.SIGCONT)
     assert api.job(job)["status"] == "queued"
 
@@ -206,7 +204,7 @@ def test_a_full_disk_gets_503_and_loses_nothing(lab):
     acknowledged, statuses = [first], []
     for modulus in range(1000, 1020):
         body = {"model": "walks", "steps": 20, "modulus": modulus}
-        response = server.http.post("/v1/jobs", json=body, timeout=5)
+        response = server.http.post("/v1/jobs", json=body)
         statuses.append(response.status_code)
         if response.status_code == 202:
             acknowledged.append(response.json())

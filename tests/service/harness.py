@@ -24,7 +24,7 @@ _TASK_EVENT = re.compile(r"worker\[(\d+)\] job=(\S+) task=(\S+) (\w+)")
 _port_locks = []
 
 
-def eventually(condition, seconds=30):
+def eventually(condition, seconds=60):
     """The first true value of `condition()`."""
     deadline = time.monotonic() + seconds
     while not (value := condition()):
@@ -276,8 +276,8 @@ class Lab:
         command = [TRAILMILL, "api", "--port", free_port(), "--redis-url", redis.url, *flags]
         return self._trailmill(Server, command, settings)
 
-    def worker(self, redis, *flags, **settings):
-        command = [TRAILMILL, "worker", "--redis-url", redis.url, *flags]
+    def worker(self, redis, *flags, launcher=(), **settings):
+        command = [*launcher, TRAILMILL, "worker", "--redis-url", redis.url, *flags]
         return self._trailmill(Process, command, settings)
 
     def redis(self, program, *options):

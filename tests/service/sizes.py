@@ -2,8 +2,6 @@
 
 from itertools import count
 
-import psutil
-
 from tests.published import WALKS
 from tests.service.harness import eventually
 from worker.enumeration import Machine, Request, choose_widest, estimate_strip, plan
@@ -42,15 +40,7 @@ def await_run(worker, body, number=1):
         runs = [event for event in worker.task_events("started") if event.task == widest_task(body)]
         return runs[number - 1 :]
 
-    return eventually(started, 60)[0]
-
-
-def hold(worker, body):
-    """Suspend the process that runs the costliest strip, in the middle of it."""
-    process = psutil.Process(await_run(worker, body).pid)
-    process.suspend()
-    assert runs_of_widest(body, worker) == ["started"]
-    return process
+    return eventually(started)[0]
 
 
 def runs_of_widest(body, *workers):

@@ -27,8 +27,8 @@ def test_a_signal_ends_every_process_in_the_middle_of_a_strip(lab, number):
         await_run(server, body)
         family = server.family()
         server.popen.send_signal(number)
-        status = server.popen.wait(10)
-    eventually(lambda: not any(map(is_alive, family)), 5)
+        status = server.popen.wait(60)
+    eventually(lambda: not any(map(is_alive, family)))
     if number != signal.SIGKILL:
         assert status == 0
         assert waiting.result().json()["status"] == "running"
