@@ -5,44 +5,15 @@ import json
 import pytest
 
 import trailmill
-from app.serving.embedded_store import embedded_store
 from tests.enumeration.terms import with_error
+from tests.library.by_hand import falsify, run
 from tests.published import TRAILS
 from tests.service import harness
-from tests.service.bench import WORKER, Bench
 from worker.enumeration import Request, StripResult, plan
 
 ONCE = {"model": "trails", "steps": 23}
 TWICE = ONCE | {"confirm": True}
 RECOUNT = "independent_recount"
-
-
-@pytest.fixture(scope="module")
-def parts(tmp_path_factory):
-    directory = tmp_path_factory.mktemp("confirm")
-    with embedded_store(directory / "store") as (_, url), harness.Lab(directory) as lab:
-        bench = Bench(url)
-        bench.redis.config_set("appendfsync", "no")
-        yield bench, lab.api(bench)
-
-
-@pytest.fixture
-def bench(parts):
-    parts[0].redis.flushall()
-    parts[0].queue.tick(WORKER, 60, first=True)
-    return parts[0]
-
-
-@pytest.fixture
-def api(parts, bench):
-    return parts[1]
-
-
-def run(api, bench, body):
-    """The job once it has ended, and the keys of the strips that were counted for it."""
-    job = api.submit(body)
-    strips = [attempt.task for attempt in bench.drain() if attempt.task.startswith("strip/")]
-    return api.job(job), strips
 
 
 def with_a_wrong_strip(api, bench, body):
@@ -180,12 +151,6 @@ def test_a_confirmed_series_overrules_a_later_one(api, bench):
     bench.drain()
     assert "differ from a confirmed series, first at n = 22" in api.job(job)["error"]
     assert api.counts(run(api, bench, ONCE)[0]) == list(TRAILS[:24])
-
-
-def falsify(bench, key, n):
-    stored = json.loads(bench.redis.get(key))
-    stored["counts"][n] = str(int(stored["counts"][n]) + 8)
-    bench.redis.set(key, json.dumps(stored))
 
 
 @pytest.mark.parametrize("modulus", [None, 1000003])
