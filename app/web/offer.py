@@ -2,16 +2,24 @@
 
 import json
 
+from worker.analysis import MAX_FILE_BYTES, Options
 from worker.enumeration.algebra import checks
+from worker.enumeration.request import WIDEST_STRIP
 from worker.problems import CHOICES, OBSERVABLES, PROBLEMS, Problem
 
 
-def offer_as_javascript() -> str:
+def offer_as_javascript(max_steps: int | None = None) -> str:
+    """`max_steps` is the server's own limit, if it has one."""
     exports = {
         "MODELS": {problem.key: _described(problem) for problem in PROBLEMS},
         "CHOICES": CHOICES,
-        "OBSERVABLES": {name: {"purpose": each.purpose} for name, each in OBSERVABLES.items()},
+        "OBSERVABLES": {
+            name: {"purpose": each.purpose, "meaning": each.meaning, "place": each.place}
+            for name, each in OBSERVABLES.items()
+        },
         "CHECKS": checks.meanings(),
+        "OPTIONS": Options().to_json(),
+        "LIMITS": {"steps": max_steps, "series_bytes": MAX_FILE_BYTES},
     }
     return "".join(f"export const {name} = {json.dumps(data)};\n" for name, data in exports.items())
 
@@ -25,6 +33,7 @@ def _described(problem: Problem) -> dict[str, object]:
         "closed": problem.ensemble.closed,
         "gamma": str(problem.ensemble.gamma),
         "components": not problem.ensemble.why_no_components,
+        "most_width_with_components": WIDEST_STRIP,
         "observables": [name for name, each in OBSERVABLES.items() if each.suits(problem)],
         "steps_by_width": [problem.steps_for_width(m) for m in range(problem.most_width + 1)],
     }

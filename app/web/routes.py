@@ -2,8 +2,9 @@
 
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Annotated
 
-from fastapi import APIRouter, HTTPException, Request, Response
+from fastapi import APIRouter, Depends, HTTPException, Request, Response
 from starlette.staticfiles import StaticFiles
 
 from app.web.offer import offer_as_javascript
@@ -39,9 +40,14 @@ async def api_documentation(http: Request) -> Response:
     return await _serve(_OWN, "docs.html", http)
 
 
+async def _max_steps(http: Request) -> int | None:
+    limit: int | None = http.app.state.context.settings.max_steps
+    return limit
+
+
 @router.get("/static/js/models.js")
-async def models() -> Response:
-    return Response(offer_as_javascript(), 200, _HEADERS, "text/javascript")
+async def models(max_steps: Annotated[int | None, Depends(_max_steps)] = None) -> Response:
+    return Response(offer_as_javascript(max_steps), 200, _HEADERS, "text/javascript")
 
 
 @router.get("/static/{path:path}")

@@ -2,7 +2,9 @@
 
 import subprocess
 
-from tests.service.harness import environment
+from playwright.sync_api import expect
+
+from tests.service.harness import environment, trailmill
 
 
 def button(page, name):
@@ -35,3 +37,44 @@ def reproduce(page, directory, **settings):
 def fits_a_phone(page):
     page.set_viewport_size({"width": 360, "height": 700})
     return page.evaluate("document.documentElement.scrollWidth") <= 360
+
+
+def refusal(page):
+    """The form's error, which must be the only one on the page, and in view."""
+    shown = page.locator(".error:visible")
+    expect(shown).to_be_in_viewport(ratio=0.99)
+    return shown
+
+
+def sign_in(page, token):
+    page.get_by_label("Token", exact=True).fill(token)
+    button(page, "Continue").click()
+    expect(button(page, "Forget token")).to_be_visible()
+
+
+def token_for(lab, name, *flags):
+    return trailmill("token", "create", name, *flags, data_dir=lab.data_dir).stdout.strip()
+
+
+def whole_cells(page, width):
+    """{heading: {n: text}} for the cells of the tables of counts that can be read in full."""
+    page.set_viewport_size({"width": width, "height": 900})
+    script = """async () => {
+        for (const _ of "12") await new Promise(requestAnimationFrame);
+        const columns = {};
+        for (const cell of document.querySelectorAll(".counts td:not(:first-child)")) {
+            const range = document.createRange();
+            range.selectNodeContents(cell);
+            const { left, right } = range.getBoundingClientRect();
+            let isWhole = right <= innerWidth;
+            for (let outer = cell; outer; outer = outer.parentElement) {
+                const box = outer.getBoundingClientRect();
+                isWhole &&= box.left <= left + 1 && right - 1 <= box.right;
+            }
+            if (!cell.textContent || !isWhole) continue;
+            const heading = cell.closest("table").rows[0].cells[cell.cellIndex].textContent;
+            (columns[heading] ??= {})[cell.parentElement.cells[0].textContent] = cell.textContent;
+        }
+        return columns;
+    }"""
+    return page.evaluate(script)

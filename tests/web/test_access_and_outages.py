@@ -1,5 +1,6 @@
 """Tokens, and a server that is empty, fails a job or goes away."""
 
+import re
 from types import SimpleNamespace
 
 from playwright.sync_api import expect
@@ -8,15 +9,12 @@ from app.serving.embedded_store import store_of
 from tests.published import TRAILS, WALKS
 from tests.service.harness import trailmill
 from tests.service.sizes import await_run, lasting
-from tests.web.browsing import button, download, reproduce
+from tests.web.browsing import button, download, refusal, reproduce, sign_in, token_for
 from worker.enumeration import to_bfile
 
 
 def test_a_token_is_asked_for_kept_used_and_revoked(lab, visit, tmp_path, require_program):
-    ada, bob = (
-        trailmill("token", "create", name, data_dir=lab.data_dir).stdout.strip()
-        for name in ("ada", "bob")
-    )
+    ada, bob = token_for(lab, "ada"), token_for(lab, "bob")
     server = lab.serve("--require-token")
     job = server.submit({"model": "trails", "steps": 9}, headers={"Authorization": f"Bearer {ada}"})
     page = visit(server, f"/#/jobs/{job['id']}")
@@ -50,6 +48,45 @@ def test_a_token_is_asked_for_kept_used_and_revoked(lab, visit, tmp_path, requir
     assert page.evaluate("localStorage.length") == 0
 
 
+def test_every_tab_follows_the_token_even_while_the_server_is_down(lab, visit):
+    ada, server = token_for(lab, "ada", "--admin"), lab.serve()
+    first = visit(server, "/#/analyse")
+    terms = first.get_by_label("Terms", exact=True)
+    terms.fill("1, 2, 3")
+    first.get_by_text("Use a token").click()
+    sign_in(first, ada)
+    expect(terms).to_have_value("1, 2, 3")
+
+    api = visit(server, "/docs")
+    expect(api.locator("#identity")).to_contain_text("ada (admin)")
+    api.get_by_text("/v1/analyses").click()
+    button(api, "Try it out").click()
+    api.get_by_label("Request content type").select_option("multipart/form-data")
+    upload = {"name": "t.txt", "mimeType": "text/plain", "buffer": to_bfile(TRAILS[:11]).encode()}
+    api.locator("[data-property-name=file] input[type=file]").set_input_files(upload)
+    button(api, "Execute").click()
+    expect(api.locator(".live-responses-table")).to_contain_text('"owner": "ada"')
+    assert ada not in api.content()
+
+    second, cached = visit(server), visit(server, "/#/analyse")
+    second.get_by_label("Label (optional)").fill("a secret")
+    expect(button(second, "Delete")).to_be_visible()
+    cached.get_by_label("Terms", exact=True).fill("another")
+    cached.goto(f"{server.url}/healthz")
+    server.stop()
+    button(first, "Forget token").click()
+    cached.evaluate("history.back()")  # With no server, only the back/forward cache has it.
+    for page in (first, second, api, cached):
+        expect(page.locator("#identity")).to_have_text("")
+        expect(page.locator("main :is(button, textarea)")).to_have_count(0)
+        assert not re.search("secret|another|1, 2", page.evaluate("JSON.stringify(sessionStorage)"))
+    server.start()
+    expect(terms).to_have_value("")
+    expect(second.locator("#identity")).to_contain_text("local")
+    expect(second.locator(".queue")).to_contain_text("ada")
+    expect(button(second, "Delete")).to_have_count(0)
+
+
 def test_a_job_whose_only_worker_was_killed_says_that_it_waits(lab, visit):
     with store_of(lab.data_dir) as url:
         store, body = SimpleNamespace(url=url), lasting(20)
@@ -72,16 +109,19 @@ def test_empty_then_disconnected_then_back_with_a_job_that_fails(lab, visit):
 
     server.stop()
     expect(banner).to_contain_text("Disconnected")
-    page.get_by_label("Label").fill("typed during the outage")
+    page.get_by_label("Label (optional)").fill("typed during the outage")
     button(page, "Count").click()
-    expect(page.locator("form [role=alert]")).to_have_text("The server cannot be reached.")
+    expect(refusal(page)).to_contain_text("No reply came")
     server.start()
     expect(banner).to_be_hidden()
+    expect(page.locator("#refusal")).to_contain_text("the server answers now")
     expect(page.locator("#estimate")).to_contain_text("31 steps")
-    expect(page.get_by_label("Label")).to_have_value("typed during the outage")
+    expect(page.get_by_label("Label (optional)")).to_have_value("typed during the outage")
 
     # Long enough to outlast the heartbeat that reports its time.
-    job = server.submit({"series": [str(count) for count in WALKS]}, "/v1/analyses")
-    page.get_by_role("link", name="Analysis of a series").click()
+    server.submit({"series": [str(count) for count in WALKS]}, "/v1/analyses")
+    page.locator(".queue").get_by_role("link", name="Analysis of a series").click()
     expect(page.locator("main .status")).to_have_text("failed")
-    expect(page.locator("main .error")).to_have_text(server.job(job)["error"])
+    expect(refusal(page)).to_contain_text("time limit of 0.1 s")
+    page.get_by_text("Run again").click()
+    expect(page.get_by_label("Terms", exact=True)).to_have_value("\n".join(map(str, WALKS)))

@@ -1,6 +1,7 @@
 """Analyses and their plots."""
 
 import json
+import os
 import random
 import shutil
 from math import comb
@@ -9,9 +10,9 @@ from xml.etree import ElementTree
 import pytest
 from playwright.sync_api import expect
 
-from tests.published import TRAILS
+from tests.published import TRAILS, WALKS
 from tests.service.harness import STORED
-from tests.web.browsing import button, download, fits_a_phone, reproduce
+from tests.web.browsing import button, download, fits_a_phone, refusal, reproduce
 from trailmill.analysis_summary import summarise, with_error
 from trailmill.plots import figures
 from worker.enumeration import to_bfile
@@ -55,7 +56,11 @@ def test_one_click_gives_the_estimates_and_four_plots(server, visit, tmp_path, r
     assert json.loads(reproduce(page, tmp_path)) == result
 
     page.get_by_text("Change options").click()
-    expect(page.get_by_label(f"The counts of job {job['id']}")).to_be_checked()
+    expect(page.get_by_label("Trails to 31 steps")).to_be_checked()
+    server.result(server.submit({"model": "trails", "steps": 32}))
+    server.http.delete(job["links"]["self"])
+    page.reload()
+    expect(page.get_by_label("On this server")).to_be_checked()
     button(page, "Analyse").click()
     assert shown_result(server, page) == result
 
@@ -67,20 +72,70 @@ def test_a_pasted_series_is_refused_by_line_then_analysed_and_reanalysed(server,
     expect(page.get_by_text("Paste the terms first")).to_be_visible()
     terms.fill(to_bfile([*TRAILS[:19], "6.18084E+08"]))
     button(page, "Analyse").click()
-    expect(page.locator("form .error")).to_contain_text("line 20")
+    expect(refusal(page)).to_contain_text("Line 20")
     expect(terms).to_be_focused()
 
-    terms.fill(", ".join(map(str, TRAILS[:20])))
+    pasted = ", ".join(map(str, TRAILS[:20]))
+    terms.fill(pasted)
     button(page, "Analyse").click()
     assert shown_result(server, page)["options"]["gamma"] is None
+    page.go_back()
+    expect(terms).to_have_value(pasted)
+    button(page, "Clear the form").click()
+    expect(terms).to_have_value("")
+    page.go_forward()
     page.get_by_text("Change options").click()
-    expect(terms).to_have_value(to_bfile(TRAILS[:20]))
+    expect(terms).to_have_value(pasted)
     assert fits_a_phone(page)
     page.get_by_label("Assumed γ").fill("43/32")
+    page.get_by_label("Orders").fill("4")
+    page.get_by_text("More options").click()
+    button(page, "Analyse").click()
+    expect(refusal(page)).to_contain_text("“Orders of approximants” must be")
     page.get_by_label("Orders").fill("1")
     button(page, "Analyse").click()
     assert shown_result(server, page)["options"]["orders"] == [1]
     expect(page.get_by_role("columnheader", name="biased λ")).to_be_visible()
+
+
+def test_changed_options_apply_to_the_whole_file_as_it_was_given(server, visit, tmp_path):
+    file = tmp_path / "both.csv"
+    file.write_text("nothing yet")
+    page = visit(server, "/#/analyse")
+    page.get_by_label("Upload").check()
+    page.get_by_label("Series file").set_input_files(file)
+    file.write_text("w,t\n" + "".join(f"{WALKS[n]},{TRAILS[n]}\n" for n in range(1, 21)))
+    os.utime(file, (1e9, 1e9))
+    page.get_by_label("Column", exact=True).fill("t")
+    page.get_by_label("First n of a list").fill("1")
+    page.get_by_text("More options").click()
+    page.get_by_label("Last n").fill("12")
+    page.get_by_label("Orders").fill("1")
+    button(page, "Analyse").click()
+    expect(refusal(page)).to_contain_text("has changed or moved since it was chosen")
+    expect(page.get_by_label("Series file")).to_be_focused()
+
+    page.get_by_label("Series file").set_input_files([])
+    page.get_by_label("Series file").set_input_files(file)
+    page.wait_for_function("() => JSON.stringify(sessionStorage).includes('both.csv')")
+    file.unlink()
+    page.reload()
+    button(page, "Analyse").click()
+    expect(page.locator("h1")).to_have_text("Analysis of both.csv, column t, 12 terms")
+
+    page.get_by_text("Change options").click()
+    page.get_by_label("Last n").fill("16")
+    page.get_by_label("Column", exact=True).fill("w")
+    button(page, "Analyse").click()
+    expect(page.locator("h1")).to_have_text("Analysis of both.csv, column w, 16 terms")
+    series = shown_result(server, page)["series"]
+    assert (series["first_n"], series["terms"]) == (1, list(map(str, WALKS[1:17])))
+
+    page.go_back()
+    expect(page.get_by_label("Last n")).to_have_value("16")
+    page.go_back()
+    page.get_by_text("Change options").click()
+    expect(page.get_by_label("Last n")).to_have_value("12")
 
 
 def test_an_uploaded_series_of_even_terms(server, visit, tmp_path, require_program):
@@ -108,15 +163,17 @@ def test_a_column_is_chosen_and_divided_and_the_reading_is_shown(
     rows = "".join(f"7 {(n + 1) * 3**n}\n" for n in range(1, 14))
     page.get_by_label("Terms", exact=True).fill("# <b>made up\nsevens sums\n" + rows)
     button(page, "Analyse").click()
-    expect(page.locator("form .error")).to_contain_text("1 (sevens), 2 (sums)")
+    expect(refusal(page)).to_contain_text("1 (sevens), 2 (sums)")
+    expect(refusal(page)).not_to_contain_text("--")
     page.get_by_label("Column", exact=True).fill("sums")
     page.get_by_label("First n of a list").fill("1")
     page.get_by_text("Divide by another series").click()
     twos = {"name": "twos", "mimeType": "text/plain", "buffer": to_bfile([4] * 14).encode()}
-    page.get_by_label("or its file").set_input_files(twos)
+    page.get_by_label("Divisor's file").set_input_files(twos)
     button(page, "Analyse").click()
-    expect(page.locator("form .error")).to_contain_text("the divisor: the terms stop growing")
-    page.get_by_label("(force)").check()
+    expect(refusal(page)).to_contain_text("The divisor: the terms stop growing")
+    expect(page.get_by_label("Divisor's file")).to_be_focused()
+    page.get_by_label("Accept terms").check()
     button(page, "Analyse").click()
 
     result = shown_result(server, page)
@@ -137,16 +194,18 @@ def test_the_longest_revisits_are_weighted_plotted_and_weighted_anew(
 ):
     server.result(server.submit({"model": "trails", "steps": 15, "observable": "revisits"}))
     page = visit(server, "/#/analyse")
-    page.get_by_label("longest polygons").check()
+    page.get_by_label("On this server").check()
+    page.get_by_label("Polygons").check()
     expect(page.get_by_label("Assumed γ")).to_have_value("-3/2")
-    page.get_by_label("longest trails").check()
-    expect(page.get_by_label("Weight of a revisit")).to_be_hidden()
-    page.get_by_label("Revisits, which").check()
-    page.get_by_label("Weight of a revisit").fill("1/3")
+    page.get_by_label("Trails", exact=True).check()
+    weight = page.get_by_label("Weight (optional)")
+    expect(weight).to_be_hidden()
+    page.get_by_label("Revisits").check()
+    weight.fill("1/3")
     button(page, "Analyse").click()
     result = shown_result(server, page)
     assert (result["options"]["gamma"], result["series"]["terms"][4]) == (None, "308/3")
-    expect(page.get_by_text("With a weight of 1/3")).to_be_visible()
+    expect(page.locator("h1")).to_contain_text("trails with revisits, weight 1/3")
     expect(page.locator("#plot-revisits .scatterlayer .js-line")).to_have_count(10)
     assert fits_a_phone(page)
     require_program("curl")
@@ -155,7 +214,7 @@ def test_the_longest_revisits_are_weighted_plotted_and_weighted_anew(
     assert json.loads(reproduce(page, tmp_path)) == result
 
     page.get_by_text("Change options").click()
-    page.get_by_label("Weight of a revisit").fill("1")
+    weight.fill("1")
     button(page, "Analyse").click()
     assert shown_result(server, page)["series"]["terms"] == list(map(str, TRAILS[:16]))
 
@@ -174,7 +233,7 @@ def test_a_count_with_distances_shows_nu(server, visit):
 
 def test_a_series_that_defeats_the_methods_says_so_in_place_of_plots(server, visit):
     noise = [3, -1, 4, -1, -5, 9, 2, -6, -5, 3, 5, -8]
-    job = server.submit({"series": noise}, "/v1/analyses")
+    job = server.submit({"series": noise, "force": True}, "/v1/analyses")
     page = visit(server, f"/#/jobs/{job['id']}")
     expect(page.locator(".estimates")).to_contain_text("λ not found")
     expect(page.locator(".empty").first).to_contain_text("Not available")
@@ -192,6 +251,9 @@ def test_an_analysis_that_release_0_1_0_stored_is_still_shown(lab, visit):
     expect(page.locator("main")).not_to_contain_text("undefined")
     assert growth in summarise(result)
     assert list(figures(result)) == list(LABELS)
+    page.get_by_text("Change options").click()
+    button(page, "Analyse").click()
+    assert shown_result(server, page)["series"] == result["series"]
 
 
 def test_errors_are_bracketed_as_on_the_command_line(server, visit):

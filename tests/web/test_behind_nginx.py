@@ -37,7 +37,7 @@ def test_links_and_redirects_keep_the_prefix_and_name_no_scheme(site, proxy):
             reply = http.post(f"/trailmill/v1/{path}", json=body)
             links = reply.json()["links"]
             assert reply.headers["location"] == links["self"]
-            assert all(link.startswith("/trailmill/v1/jobs/") for link in links.values())
+            assert all(link.startswith("/trailmill/v1/jobs/") for link in links.values() if link)
             assert http.get(links["self"], params={"wait": 30}).json()["links"] == links
             assert links["result"] in http.get(links["events"]).text
         page = http.get("/trailmill/v1/jobs?limit=1").json()

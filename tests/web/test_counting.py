@@ -8,7 +8,15 @@ from playwright.sync_api import expect
 
 from tests.published import REVISITS_AT_14, TRAILS, WALKS
 from tests.service.sizes import lasting
-from tests.web.browsing import button, copied, download, fits_a_phone, reproduce
+from tests.web.browsing import (
+    button,
+    copied,
+    download,
+    fits_a_phone,
+    refusal,
+    reproduce,
+    whole_cells,
+)
 from worker.enumeration import to_bfile, to_csv
 
 HTML = """<img src=x onerror="document.title='x'"><b>'$(id)'</b></td>&amp;""" + "W" * 100
@@ -23,8 +31,8 @@ def long_job(server):
 
 def test_a_keyboard_alone_gets_from_the_form_to_the_counts(server, visit):
     page = visit(server)
-    page.get_by_label("Trails", exact=True).focus()
-    for key in ("Tab", "ArrowRight", "Tab"):
+    page.get_by_label("Steps", exact=True).focus()
+    for key in ("ArrowRight", "Tab"):
         page.keyboard.press(key)
     expect(page.get_by_label("Width M")).to_have_value("7")
     page.keyboard.type("5")
@@ -35,21 +43,74 @@ def test_a_keyboard_alone_gets_from_the_form_to_the_counts(server, visit):
     expect(page.locator("#estimate")).to_contain_text("23 steps: already computed")
 
 
-def test_a_request_that_cannot_run_says_why_before_it_is_sent(server, visit):
+def test_a_size_changes_only_when_it_is_typed(server, visit):
     page = visit(server)
-    estimate = page.locator("#estimate")
-    page.get_by_label("Number of steps").fill("127")
-    expect(estimate).to_contain_text("Too large")
-    button(page, re.compile(r"Use \d+ steps")).click()
+    steps, width = page.get_by_label("Number of steps"), page.get_by_label("Width M")
+    steps.fill("40")
+    steps.hover()
+    page.mouse.wheel(0, 100)
+    page.get_by_label("Width", exact=True).check()
+    expect(width).to_have_value("10")
+    expect(page.locator("#estimate")).to_contain_text("43 steps")
+    page.get_by_label("Steps", exact=True).check()
+    expect(steps).to_have_value("40")
+    page.get_by_label("Width", exact=True).check()
+    width.fill("5")
+    page.reload()
+    page.get_by_label("Steps", exact=True).check()
+    expect(steps).to_have_value("23")
+
+
+def test_a_request_that_cannot_run_says_why_once_before_it_is_sent(server, visit):
+    page = visit(server)
+    estimate, steps = page.locator("#estimate"), page.get_by_label("Number of steps")
+    most = server.submit({"model": "trails", "steps": 127}, "/v1/estimates")["largest_steps"]
+    for size in ("127", "5000"):
+        steps.fill(size)
+        expect(button(page, f"Use {most} steps")).to_be_visible()
+        button(page, "Count").click()
+        expect(steps).to_be_focused()
+        expect(refusal(page)).to_contain_text("Too large")
+    expect(refusal(page)).not_to_contain_text("127")
+    button(page, f"Use {most} steps").click()
     expect(estimate).to_contain_text(re.compile(r"steps: about .* and .*iB"))
 
-    page.get_by_text("Modulus and components").click()
-    modulus = page.get_by_label("Modulus")
-    modulus.fill("1")
-    expect(estimate).to_contain_text("modulus must be")
+    steps.fill("9")
+    fold, modulus = page.locator("summary"), page.get_by_label("Modulus")
+    fold.click()
+    modulus.fill("2^64")
+    expect(estimate).to_contain_text(f"9 steps mod {2**64}")
+    modulus.fill("2^64+1")
+    expect(refusal(page)).to_contain_text("“Modulus” must be")
+    fold.click()
+    expect(fold).to_contain_text("Modulus: 2^64+1", use_inner_text=True)
     button(page, "Count").click()
     expect(modulus).to_be_focused()
     expect(modulus).to_have_attribute("aria-invalid", "true")
+
+
+def test_a_slow_link_makes_one_job_and_takes_nobody_anywhere(server, visit):
+    page, held = visit(server), []
+    page.route("**/v1/jobs", lambda route: held.append(route))
+    page.get_by_label("Number of steps").fill("3")
+    label = page.get_by_label("Label (optional)")
+    label.fill("slow link")
+    with page.expect_request("**/v1/jobs"):
+        label.press("Enter")
+    label.press("Enter")
+    held[0].fetch()
+    held[0].abort()  # The job is stored, and the reply is lost.
+    expect(refusal(page)).to_contain_text("may have been stored")
+    expect(refusal(page)).to_contain_text("the server answers now")
+
+    with page.expect_request("**/v1/jobs"):
+        label.press("Enter")
+    page.get_by_role("link", name="Analyse").click()
+    expect(page.locator("h1")).to_have_text("Analyse a series")
+    held[1].continue_()
+    expect(page.locator("#notices")).to_contain_text("Submitted: Trails to 3 steps")
+    expect(page.locator("h1")).to_have_text("Analyse a series")
+    assert (len(held), server.get("/v1/jobs", label="slow link")["total"]) == (2, 1)
 
 
 def test_counts_above_2_to_the_53_keep_every_digit(server, visit, tmp_path, require_program):
@@ -76,13 +137,14 @@ def test_a_modulus_above_2_to_the_53_and_components(server, visit):
     page = visit(server)
     page.get_by_label("Number of steps").fill("7")
     page.get_by_text("Modulus and components").click()
-    page.get_by_label("Modulus").fill(str(2**64 - 1))
+    page.get_by_label("Modulus").fill("2^64 - 1")
     page.get_by_label("Add P, Q").check()
     button(page, "Count").click()
     expect(page.locator("h1")).to_have_text(f"Trails to 7 steps mod {2**64 - 1}, with components")
     page.get_by_text(re.compile("^R: ")).click()
     expect(page.locator("details[open] tbody tr").nth(1).locator("td")).to_have_text(list("1225"))
     expect(button(page, "Analyse")).to_have_count(0)
+    expect(page.get_by_text("even where they look like exact")).to_be_visible()
 
     # As over plain HTTP from another machine.
     page.evaluate("window.real = navigator.clipboard; delete Navigator.prototype.clipboard")
@@ -98,6 +160,7 @@ def test_the_queue_is_live_and_shows_a_label_as_text(server, visit, long_job):
     expect(page.locator("main img, main b")).to_have_count(0)
     expect(row).to_contain_text(re.compile(r"local.*running \d+%, ETA \d"))
     expect(page.locator("#workers")).to_contain_text(re.compile(r"[1-9]\d* of \d+ cores? busy"))
+    expect(page.locator("#workers a")).to_have_text(row.get_by_role("link").inner_text())
     assert fits_a_phone(page)
 
     cancel, bar = button(row, "Cancel"), row.locator("progress")
@@ -110,7 +173,7 @@ def test_the_queue_is_live_and_shows_a_label_as_text(server, visit, long_job):
     assert server.job(long_job, wait=0.3)["status"] == "running"
     page.once("dialog", lambda question: question.accept())
     page.keyboard.press("Enter")
-    expect(row).to_contain_text("cancelled")
+    expect(row).to_contain_text("cancelled by local")
     expect(row.get_by_role("link")).to_be_focused()
     assert server.job(long_job)["status"] == "cancelled"
 
@@ -126,11 +189,47 @@ def test_an_old_running_job_stays_on_top_of_newer_ones(server, visit, long_job):
     button(page, "Older").click()
     expect(page.get_by_text("small 0.")).to_be_visible()
 
-    page.get_by_role("link", name=f"to {long_job['request']['steps']} steps").first.click()
+    page.locator(".queue").get_by_role(
+        "link", name=f"to {long_job['request']['steps']} steps"
+    ).first.click()
     page.once("dialog", lambda question: question.accept())
     expect(page.get_by_text("The job goes on")).to_be_visible()
     button(page, "Cancel").click()
     expect(page.locator(".status")).to_have_text("cancelled")
+    expect(page.locator("h1")).to_be_focused()
+    button(page, "Run again").click()
+    expect(page.get_by_label("Number of steps")).to_have_value(str(long_job["request"]["steps"]))
+    expect(page.get_by_label("Label (optional)")).to_have_value(HTML)
+
+
+def test_the_queue_keeps_its_search_and_page_and_never_ends_on_an_empty_one(server, visit):
+    for number in range(17):
+        server.result(server.submit({"model": "polygons", "steps": 2, "label": f"Paged {number}."}))
+    server.submit({"model": "walks", "steps": 2, "label": "paged too"})
+    page = visit(server)
+    page.on("dialog", lambda question: question.accept())
+    rows = page.locator(".queue tbody tr")
+    page.get_by_label("Search labels").fill("paged")
+    expect(page.get_by_text("18 jobs found")).to_be_visible()
+    page.get_by_role("combobox", name="Model").select_option("polygons")
+    expect(page.get_by_text("17 jobs found")).to_be_visible()
+    button(page, "Older").click()
+    for back in (page.go_back, page.get_by_text("Back to the queue").click):
+        expect(rows).to_have_count(2)
+        rows.first.get_by_role("link").click()
+        expect(page.locator(".counts")).to_be_visible()
+        back()
+    expect(rows).to_contain_text(["Paged 1.", "Paged 0."])
+    expect(page.get_by_label("Search labels")).to_have_value("paged")
+
+    button(rows.first, "Delete").click()
+    expect(rows).to_have_count(1)
+    expect(rows.get_by_role("link")).to_be_focused()
+    button(rows, "Delete").click()
+    expect(rows).to_have_count(15)
+    expect(page.locator(".queue a:focus")).to_have_count(1)
+    page.get_by_role("combobox", name="Kind").select_option("analysis")
+    expect(page.get_by_text("No job matches")).to_be_visible()
 
 
 def test_unknown_addresses_say_so(server, visit):
@@ -138,14 +237,6 @@ def test_unknown_addresses_say_so(server, visit):
     expect(page.get_by_text("there is no job with the id")).to_be_visible()
     page.goto(f"{server.url}/#/nowhere")
     expect(page.get_by_text("No such page")).to_be_visible()
-
-
-def test_the_api_documentation_works_offline(server, visit):
-    page = visit(server, "/docs")
-    page.get_by_text("/healthz").click()
-    button(page, "Try it out").click()
-    button(page, "Execute").click()
-    expect(page.locator(".live-responses-table")).to_contain_text('"status": "ok"')
 
 
 def test_only_the_pages_own_files_are_served(server):
@@ -166,12 +257,16 @@ def test_the_form_offers_what_each_model_has_and_the_result_shows_it(server, vis
     page.get_by_label("Trails", exact=True).check()
     page.get_by_label("Revisits", exact=True).check()
     page.get_by_label("Number of steps").fill("14")
+    page.get_by_label("Label (optional)").fill("mine")
     button(page, "Count").click()
     expect(page.locator("h1")).to_have_text("Trails to 14 steps, with revisits")
     last_row = page.locator(".counts").nth(1).locator("tbody tr").last.locator("td")
     expect(last_row).to_have_text(["14", *map(str, REVISITS_AT_14)])
+    expect(page.get_by_text("n + 1 − m distinct sites")).to_be_visible()
     expect(page.locator("#confirmed")).to_contain_text("Not yet")
     assert fits_a_phone(page)
+    on_a_phone = whole_cells(page, 320)
+    assert [on_a_phone[f"m = {m}"]["14"] for m in range(5)] == list(map(str, REVISITS_AT_14))
 
     button(page, "Confirm").click()
     expect(page.locator("#estimate")).to_contain_text("the recount alone")
@@ -179,3 +274,7 @@ def test_the_form_offers_what_each_model_has_and_the_result_shows_it(server, vis
     expect(page.locator("#confirmed")).to_have_text("Confirmed by a recount to 14 steps.")
     assert '"observable":"revisits","confirm":true' in copied(page, "Copy commands")
     assert download(page, button(page, "b-file"))[0] == "trails-revisits-14.txt"
+    expect(page.get_by_text("mine", exact=True)).to_be_visible()
+    page.go_back()
+    expect(page.get_by_label("Revisits", exact=True)).to_be_checked()
+    expect(page.get_by_label("Confirm by")).not_to_be_checked()

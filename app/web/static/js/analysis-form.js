@@ -1,202 +1,234 @@
-// Submit an analysis: of a pasted or uploaded series, of the server's longest, or of a job's.
+// Submit an analysis: of a pasted or uploaded series, of one on the server, or of a job's.
 
-import { seriesFile } from "./analysis-series.js";
-import { ApiError, get, post } from "./api.js";
-import { actionForm, choice, choices, field } from "./controls.js";
-import { errorBox, fill, h } from "./dom.js";
-import { subject, words } from "./format.js";
-import { MODELS, OBSERVABLES } from "./models.js";
+import { address, query } from "./address.js";
+import { startingPoint } from "./analysis-input.js";
+import { ApiError } from "./api.js";
+import { actionForm, choice, choices, field, fileField, fold, showFolded } from "./controls.js";
+import { errorBox, fill, h, setText } from "./dom.js";
+import { draft, drafted, keepDraft, valuesOf } from "./drafts.js";
+import { inPageWords } from "./errors.js";
+import { readable } from "./files.js";
+import { bytes, title, words } from "./format.js";
+import { LIMITS, OBSERVABLES, OPTIONS } from "./models.js";
 import { poll } from "./polling.js";
+import { narrow, observableChoices, problemChoices } from "./problem-controls.js";
 import { problemOf, PROBLEMS } from "./problems.js";
-import { isOfJob } from "./reproduce.js";
+import { submitJob } from "./submitting.js";
+import { subject } from "./titles.js";
 
-const SOURCES = {
-  series: "Paste",
-  file: "Upload",
-  ...Object.fromEntries(PROBLEMS.map((p) => [p.key, `The server's longest ${words(p.title)}`])),
+const SOURCES = { series: "Paste", file: "Upload", stored: "On this server" };
+
+// Each field's label, and what it means if it is left empty.
+const SELECTION = {
+  column: ["Column", "name or number"],
+  first_n: ["First n of a list", "0"],
+  step: ["Step in n of a list", "1"],
 };
-
-const MEASURES = {
-  "": "The counts alone",
-  ...Object.fromEntries(Object.entries(OBSERVABLES).map(([name, { purpose }]) => [name, purpose])),
+const DIVISOR_SELECTION = {
+  divisor_column: ["Divisor's column", "name or number"],
+  divisor_first_n: ["Divisor's first n", "0"],
+  divisor_step: ["Divisor's step in n", "1"],
 };
+const OPTION_LABELS = {
+  lambda: ["Assumed λ", "estimated"],
+  x_c: ["Assumed x_c", "estimated"],
+  delta: ["Assumed Δ", "estimated"],
+  ladder: ["Ladder of exponents", "11/16, 1, 11/8, …"],
+  nu: ["Assumed ν", "estimated"],
+  orders: ["Orders of approximants"],
+  correction_terms: ["Correction terms", "automatic"],
+  predict: ["Terms to predict"],
+  extend: ["Predicted terms to use"],
+  last_n: ["Last n to use", "all"],
+};
+// The server's other options, so that none is ever lost on the way through this form.
+const MORE_OPTIONS = Object.keys(OPTIONS).filter(
+  (name) => !["gamma", "weight", "transition"].includes(name),
+);
+const SENT = [SELECTION, DIVISOR_SELECTION, OPTIONS].flatMap(Object.keys).concat("force", "label");
 
-const SELECTION = [
-  ["column", "Column", "name or number"],
-  ["first_n", "First n of a list", "0"],
-  ["step", "Step in n of a list", "1"],
-];
+/**
+ * A link to the form, filled in from the job of an id or from the fields of a stored series.
+ * Back and a reload keep what was changed there, but the link starts from its source again.
+ */
+export function analysisLink(caption, source, attributes) {
+  const href = typeof source === "string" ? `#/analyse/${source}` : address("/analyse", source);
+  return h("a", { href, onclick: () => keepDraft(href), ...attributes }, caption);
+}
 
-const DIVISOR_SELECTION = [
-  ["divisor_column", "Its column", "name or number"],
-  ["divisor_first_n", "Its first n", "0"],
-  ["divisor_step", "Its step in n", "1"],
-];
-
-const MORE_OPTIONS = [
-  ["lambda", "Assumed λ", "estimated"],
-  ["x_c", "or assumed x_c", "estimated"],
-  ["delta", "Assumed Δ", "estimated"],
-  ["ladder", "Ladder of exponents", "11/16, 1, 11/8, …"],
-  ["nu", "Assumed ν", "estimated"],
-  ["orders", "Orders of approximants", "1, 2, 3"],
-  ["correction_terms", "Correction terms", "automatic"],
-  ["alternating_terms", "Alternating terms", "1"],
-  ["alternating_exponent", "Alternating exponent", "-3/2"],
-  ["predict", "Terms to predict", "8"],
-  ["last_n", "Last n to use", "all"],
-];
-
-/** With the id of a job, the form starts from that job's series and options. */
 export function analysisForm({ signal }, id) {
+  const name = location.hash;
+  const view = h("section", { class: "card slim" });
   const heading = h("h1", {}, "Analyse a series");
-  const view = h("section", { class: "card slim" }, heading, !id && form());
+
+  function show(start) {
+    function onclick() {
+      keepDraft(name);
+      show(start).querySelector("button").focus();
+    }
+    const reset = h("button", { class: "quiet", onclick }, id ? "Undo changes" : "Clear the form");
+    const note = start.note && h("p", { class: "warning" }, start.note);
+    return fill(view, h("div", { class: "row" }, heading, reset), note, form(start, name, signal));
+  }
+
   async function load() {
     try {
-      const job = await get(`/v1/jobs/${id}`);
-      fill(view, heading, form(job, await get(job.links.result)));
+      show(await startingPoint(id));
     } catch (error) {
-      if (error.isTemporary) throw error;
-      fill(view, heading, errorBox(error.message));
+      if (error.isTemporary || !(error instanceof ApiError)) throw error;
+      fill(view, heading, errorBox(inPageWords(error.message)));
     }
     return true;
   }
-  if (id) poll(signal, load);
-  return view;
+
+  if (!id) return show({ values: query().model ? { ...query(), source: "stored" } : {} });
+  poll(signal, load);
+  return fill(view, heading, h("p", { class: "empty" }, "Loading…"));
 }
 
-function form(job, result) {
-  const counted = job?.kind === "enumeration";
-  const origin = counted ? job.id : job && isOfJob(job.request) && job.request.job;
-  const own = origin && { job: counted ? subject(job) : `The counts of job ${origin}` };
-  const pasted = field("Terms", "series", {
-    tag: "textarea",
-    rows: 9,
-    spellcheck: "false",
-    placeholder: "1, 4, 12, 36, 108, …",
-    hint: "At least 10 terms: a list, a table, a b-file, a power series or an OEIS entry.",
-  });
-  const uploaded = field("Series file", "file", {
-    type: "file",
-    hint: "A b-file, .ser, CSV, a plain list or a JSON result, of up to 2 MiB.",
-  });
-  const observables = choices("With", "observable", MEASURES);
-  const weight = field("Weight of a revisit (optional)", "weight", {
-    placeholder: "1",
-    hint: "For a count with revisits: 0 gives walks, 1 trails, and they collapse near 3.",
-  });
+function form({ values, count }, draftName, signal) {
+  const observables = observableChoices("With");
+  const steps = field("Steps (optional)", "steps", { placeholder: "all that it has" });
+  const panels = {
+    series: field("Terms", "series", {
+      tag: "textarea",
+      rows: 9,
+      spellcheck: "false",
+      placeholder: "1, 4, 12, 36, 108, …",
+      hint: "At least 10 terms: a list, a table, a b-file, a power series or an OEIS entry.",
+    }),
+    file: fileField("Series file", "file", {
+      aliases: "series",
+      hint: `A b-file, .ser, CSV, a list or a JSON result, of up to ${bytes(LIMITS.series_bytes)}.`,
+    }),
+    stored: h("div", { class: "stack" }, problemChoices(), observables, steps),
+  };
+  const weight = field("Weight (optional)", "weight", { placeholder: "1", hint: " " });
+  const weighting = h(
+    "div",
+    { class: "stack" },
+    weight,
+    choice("Find the weight of the transition", { type: "checkbox", name: "transition" }),
+  );
+  const gamma = field("Assumed γ (optional)", "gamma", { hint: " " });
+  const more = fold("More options", h("div", { class: "fields" }, MORE_OPTIONS.map(option)));
   const element = actionForm(
     "Analyse",
-    (inputs) => submit(inputs, origin),
-    choices("Series", "source", { ...own, ...SOURCES }),
-    pasted,
-    uploaded,
-    observables,
-    weight,
+    async () => submitJob("/v1/analyses", await content(element, count), signal),
+    choices("Series", "source", { ...(count && { job: subject(count) }), ...SOURCES }),
+    Object.values(panels),
+    weighting,
     textFields(SELECTION),
-    choice("Accept terms that look rounded, modular or mistyped (force)", {
+    choice("Accept terms that look rounded, modular or mistyped", {
       type: "checkbox",
       name: "force",
-      checked: Boolean(job?.request.force),
     }),
-    h(
-      "details",
-      {},
-      h("summary", {}, "Divide by another series"),
-      h(
-        "div",
-        { class: "stack" },
-        field("Divisor", "divide_by", {
-          tag: "textarea",
-          rows: 4,
-          spellcheck: "false",
-          hint: "The term-by-term ratio is analysed, such as squared distances over counts.",
-        }),
-        field("or its file", "divisor_file", { type: "file" }),
-        textFields(DIVISOR_SELECTION),
-      ),
+    fold(
+      "Divide by another series",
+      field("Divisor", "divide_by", {
+        tag: "textarea",
+        rows: 4,
+        spellcheck: "false",
+        hint: "The term-by-term ratio is analysed, such as squared distances over counts.",
+      }),
+      fileField("Divisor's file", "divisor_file", { aliases: "divide_by" }),
+      textFields(DIVISOR_SELECTION),
     ),
-    field("Assumed γ (optional)", "gamma", {
-      hint: `It sharpens λ and A. It is believed to be ${believedGammas()}.`,
-    }),
-    field("Label (optional)", "label", { maxlength: 200, value: job?.label }),
-    h(
-      "details",
-      { open: Boolean(job) },
-      h("summary", {}, "More options"),
-      textFields(MORE_OPTIONS),
-    ),
+    gamma,
+    h("input", { type: "checkbox", name: "gamma_is_chosen", hidden: true }),
+    field("Label (optional)", "label", { maxlength: 200 }),
+    more,
   );
-
   const inputs = element.elements;
-  let gammaIsChosen = Boolean(job) && !counted;
-  if (gammaIsChosen) {
-    inputs.series.value = seriesFile(result.series);
-    for (const [name, value] of Object.entries(result.options)) {
-      if (inputs[name]) inputs[name].value = value ?? "";
-    }
-  }
-  function showSource() {
+  more.open = Boolean(values.source);
+
+  function update(changed) {
+    // A draft may name the job of a count that has been deleted since.
+    if (!count && draft(draftName)?.source === "job" && !changed) inputs.source.value = "stored";
     const source = inputs.source.value;
-    pasted.hidden = source !== "series";
-    uploaded.hidden = source !== "file";
-    observables.hidden = !MODELS[source]?.observables.length;
-    observables.disabled = observables.hidden;
-    const isFile = !pasted.hidden || !uploaded.hidden;
-    const problem = source === "job" ? problemOf(job.request) : MODELS[source];
-    const observable =
-      source === "job" ? job.request.observable : !observables.hidden && inputs.observable.value;
-    weight.hidden = inputs.weight.disabled = !isFile && observable !== "revisits";
-    const isAltered = ["column", "divide_by", "divisor_file", "weight"].some(
-      (name) => inputs[name].value && !inputs[name].disabled,
-    );
-    if (!gammaIsChosen) inputs.gamma.value = isFile || isAltered ? "" : problem.gamma;
+    for (const [name, panel] of Object.entries(panels)) panel.hidden = name !== source;
+    const chosen = narrow(inputs);
+    observables.hidden = !chosen.observables.length;
+    const [problem, observable] = {
+      job: [count && problemOf(count.request), count?.request.observable],
+      stored: [chosen, inputs.observable.value],
+    }[source] ?? [null, null];
+    const table = OBSERVABLES[observable];
+    weighting.hidden = Boolean(problem) && !table?.place;
+    setText(weight.querySelector("small"), weightHint(table));
+    setText(gamma.querySelector("small"), `It sharpens λ and A. ${believedGammas(problem)}`);
+
+    inputs.gamma_is_chosen.checked ||= changed === inputs.gamma;
+    const isAltered =
+      ["column", "divide_by", "divisor_file"].some((name) => inputs[name].value) ||
+      (!weighting.hidden && inputs.weight.value);
+    if (!inputs.gamma_is_chosen.checked) inputs.gamma.value = (!isAltered && problem?.gamma) || "";
+    showFolded(element);
   }
-  inputs.gamma.addEventListener("input", () => (gammaIsChosen = true));
-  element.addEventListener("input", showSource);
-  showSource();
+  drafted(element, draftName, values, update);
   return element;
 }
 
-function believedGammas() {
-  const gammas = [...new Set(PROBLEMS.map(({ gamma }) => gamma))];
-  const models = (gamma) => PROBLEMS.filter((p) => p.gamma === gamma).map((p) => words(p.title));
-  return gammas.map((gamma) => `${gamma} for ${models(gamma).join(" and ")}`).join(", and ");
+function option(name) {
+  const [label = title(name), placeholder = String(OPTIONS[name] ?? "")] =
+    OPTION_LABELS[name] ?? [];
+  if (typeof OPTIONS[name] === "boolean") return choice(label, { type: "checkbox", name });
+  return field(label, name, { placeholder });
 }
 
-function textFields(rows) {
-  const fields = rows.map(([name, label, placeholder]) => field(label, name, { placeholder }));
+function textFields(labels) {
+  const fields = Object.entries(labels).map(([name, [label, placeholder]]) =>
+    field(label, name, { placeholder }),
+  );
   return h("div", { class: "fields" }, fields);
 }
 
-async function submit(inputs, origin) {
-  const source = inputs.source.value;
-  const body = new FormData();
-  if (source === "job") body.set("job", origin);
-  else if (source === "series") body.set("series", required(inputs.series.value, "series"));
-  else if (source === "file") body.set("file", required(inputs.file.files[0], "file"));
-  else for (const [name, value] of Object.entries(MODELS[source].fields)) body.set(name, value);
-  if (!inputs.observable[0].matches(":disabled")) body.set("observable", inputs.observable.value);
-  if (!inputs.weight.disabled) body.set("weight", inputs.weight.value.trim());
-  const [divisorFile] = inputs.divisor_file.files;
-  const divisor = inputs.divide_by.value.trim() && inputs.divide_by.value;
-  if (divisorFile && divisor) {
-    throw new ApiError(422, "Paste the divisor or choose its file, not both.", "divide_by");
-  }
-  body.set("divide_by", divisorFile ?? divisor);
-  if (inputs.force.checked) body.set("force", "true");
-  const options = [...SELECTION, ...DIVISOR_SELECTION, ...MORE_OPTIONS].map(([name]) => name);
-  for (const name of ["gamma", "label", ...options]) {
-    body.set(name, inputs[name].value.trim());
-  }
-  location.hash = `#/jobs/${(await post("/v1/analyses", body)).id}`;
+function weightHint(table) {
+  const what = table?.place
+    ? `${table.meaning} Each then counts weight^${table.place} times.`
+    : "For a file with a table beside its counts, such as revisits.";
+  return `${what} A list 1,2,3 or a range 1:4:1/4 scans the weights.`;
 }
 
-function required(value, name) {
-  if (value) return value;
-  throw new ApiError(
-    422,
-    name === "file" ? "Choose a file first." : "Paste the terms first.",
-    name,
+/** Of one problem or, for a file, of all. It does not depend on the lattice. */
+function believedGammas(problem) {
+  const known = (problem ? [problem] : PROBLEMS.filter((p) => !p.fields.lattice)).filter(
+    ({ gamma }) => gamma,
   );
+  const models = (gamma) => known.filter((p) => p.gamma === gamma).map((p) => words(p.title));
+  const beliefs = [...new Set(known.map(({ gamma }) => gamma))].map(
+    (gamma) => `${gamma} for ${models(gamma).join(" and ")}`,
+  );
+  return beliefs.length ? `It is believed to be ${beliefs.join("; ")}.` : "";
+}
+
+/** What the form shows, and nothing that it hides. */
+async function content(element, count) {
+  const inputs = element.elements;
+  const values = valuesOf(element);
+  const body = new FormData();
+  const add = (name, value) => value && body.set(name, value);
+  const upload = ({ name, files }) => files[0] && readable(files[0], LIMITS.series_bytes, name);
+
+  if (values.source === "job") add("job", count.id);
+  else if (values.source === "stored") {
+    for (const [name, value] of Object.entries(narrow(inputs).fields)) add(name, value);
+    add("observable", values.observable);
+    add("steps", values.steps.trim());
+  } else if (values.source === "file") {
+    if (!inputs.file.files.length) throw new ApiError(422, "Choose a file first.", "file");
+    add("file", await upload(inputs.file));
+  } else {
+    if (!values.series.trim()) throw new ApiError(422, "Paste the terms first.", "series");
+    add("series", values.series);
+  }
+  const divisor = values.divide_by.trim() && values.divide_by;
+  if (divisor && inputs.divisor_file.files.length) {
+    throw new ApiError(422, "Paste the divisor or choose its file, not both.", "divide_by");
+  }
+  add("divide_by", divisor || (await upload(inputs.divisor_file)));
+  for (const name of SENT.filter((each) => !inputs[each].closest("[hidden]"))) {
+    add(name, values[name] && String(values[name]).trim());
+  }
+  return body;
 }

@@ -1,23 +1,16 @@
 // The result of an analysis.
 
+import { analysisLink } from "./analysis-form.js";
 import { seriesFile } from "./analysis-series.js";
 import { getText } from "./api.js";
-import { card, cardWithActions, errorBox, facts, h, table } from "./dom.js";
+import { card, cardWithActions, errorBox, facts, h } from "./dom.js";
 import { downloadButton } from "./export.js";
 import { localTime, percent, significant, withError } from "./format.js";
 import { plots } from "./plots.js";
 import { readingCard } from "./reading.js";
 import { SERIES_FILE, reproduction } from "./reproduce.js";
-
-const SYMBOLS = {
-  lambda: "λ",
-  x_c: "x_c",
-  gamma: "γ",
-  amplitude: "A",
-  delta: "Δ",
-  nu: "ν",
-  distance_amplitude: "D",
-};
+import { table } from "./tables.js";
+import { SYMBOLS } from "./titles.js";
 
 export function analysisResult(job, result, { signal }) {
   const left = [
@@ -44,7 +37,7 @@ export function analysisResult(job, result, { signal }) {
   ];
 }
 
-function headline(job, { estimates, withheld, warnings, caveat, series, options }) {
+function headline(job, { estimates, withheld, warnings, caveat, series }) {
   const errors = errorBox();
   const names = Object.keys(SYMBOLS).filter((name) => name in estimates);
   const values = names.map((name) => {
@@ -58,12 +51,11 @@ function headline(job, { estimates, withheld, warnings, caveat, series, options 
   return cardWithActions(
     [leading, " (1 + b n", power("−Δ"), " + …)", distance],
     [
-      h("a", { href: `#/analyse/${job.id}` }, "Change options"),
+      analysisLink("Change options", job.id),
       downloadButton("JSON", errors, `analysis-${job.id}.json`, () => getText(job.links.result)),
       downloadButton("Series", errors, SERIES_FILE, () => seriesFile(series)),
     ],
     errors,
-    options.weight && h("p", {}, `With a weight of ${options.weight} for each revisit.`),
     h("div", { class: "estimates" }, values),
     warnings.map((warning) => h("p", { class: "warning" }, `Warning: ${warning}`)),
     h("small", {}, `Brackets hold the error in the last digits. ${caveat}`),

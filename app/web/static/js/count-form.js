@@ -1,184 +1,186 @@
 // Submit an enumeration, with its predicted cost shown first.
 
-import { post } from "./api.js";
-import { actionForm, choice, choices, field } from "./controls.js";
-import { card, fill, h } from "./dom.js";
-import { bytes, duration, plural, title } from "./format.js";
-import { CHOICES, OBSERVABLES } from "./models.js";
-import { problemOf, PROBLEMS } from "./problems.js";
+import { ApiError, post } from "./api.js";
+import { actionForm, choice, choices, field, fold, showFolded } from "./controls.js";
+import { card, fill, h, setText } from "./dom.js";
+import { draft, drafted, keepDraft } from "./drafts.js";
+import { showRefusal } from "./errors.js";
+import { bytes, duration, plural } from "./format.js";
+import { LIMITS } from "./models.js";
+import { modulusField, modulusOf } from "./modulus.js";
+import { poll } from "./polling.js";
+import { narrow, observableChoices, problemChoices } from "./problem-controls.js";
+import { problemOf } from "./problems.js";
+import { submitJob } from "./submitting.js";
 
 const TYPING_PAUSE_MS = 150;
-const RETRY_MS = 2000;
-// With one choice there is nothing to ask.
-const PROBLEM_FIELDS = Object.keys(CHOICES).filter((name) => CHOICES[name].length > 1);
+const DRAFT = "count";
 
-// What was last typed, for when the user comes back from a result.
-let draft = { model: "trails", unit: "steps", size: "31" };
-
-/** Goes to the form, filled in with a request, so that its cost is seen before it is sent. */
-export function proposeCount(request) {
-  const { steps, modulus, components, observable, confirm } = request;
-  const options = { modulus: modulus ?? "", components, observable: observable ?? "", confirm };
-  draft = { ...problemOf(request).fields, unit: "steps", size: String(steps), ...options };
-  location.hash = "#/";
+/** A button that fills in the form with a request, so that its cost is seen before it is sent. */
+export function proposeCount(caption, request, attributes) {
+  function onclick() {
+    const { steps, modulus, components, observable, confirm, label } = request;
+    const options = { modulus, components, observable, confirm, label };
+    keepDraft(DRAFT, { ...problemOf(request).names, unit: "steps", steps, ...options });
+    location.hash = "#/";
+  }
+  return h("button", { class: "quiet", onclick, ...attributes }, caption);
 }
 
 export function countForm({ signal }) {
   const estimate = h("div", { id: "estimate", role: "status" });
-  const size = field("", "size", { type: "number", min: 0, required: true });
-  const measures = { "": "Nothing", ...titles(Object.keys(OBSERVABLES)) };
-  const observables = choices("Also measure", "observable", measures);
+  // Not of type number, which a turn of the mouse wheel changes.
+  const sizes = {
+    steps: field("Number of steps", "steps", { inputmode: "numeric", aliases: "width" }),
+    width: field("Width M", "width", { inputmode: "numeric", aliases: "steps", hint: " " }),
+  };
+  const observables = observableChoices("Also measure");
   const form = actionForm(
     "Count",
     submit,
-    PROBLEM_FIELDS.map((name) => choices(title(name), name, titles(CHOICES[name]))),
+    problemChoices(),
     choices("Size by", "unit", { steps: "Steps", width: "Width" }),
-    size,
+    Object.values(sizes),
     observables,
     choice("Confirm by an independent recount", { type: "checkbox", name: "confirm" }),
     field("Label (optional)", "label", { maxlength: 200 }),
-    h(
-      "details",
-      { open: Boolean(draft.modulus || draft.components) },
-      h("summary", {}, "Modulus and components"),
-      field("Modulus", "modulus", {
-        inputmode: "numeric",
-        hint: "2 to 2^64; empty for exact counts",
-      }),
+    fold(
+      "Modulus and components",
+      modulusField("empty for exact counts"),
       choice("Add P, Q, R, S, T and C(h,v)", { type: "checkbox", name: "components" }),
     ),
     estimate,
   );
   const inputs = form.elements;
-  for (const [name, value] of Object.entries(draft)) {
-    inputs[name][inputs[name].type === "checkbox" ? "checked" : "value"] = value;
-  }
+  let problem;
+  let predicting = new AbortController();
+  signal.addEventListener("abort", () => predicting.abort());
 
-  let timer;
-  let latest = 0;
-
-  // Each choice narrows those after it.
-  function offerWhatExists() {
-    let possible = PROBLEMS;
-    for (const name of PROBLEM_FIELDS) {
-      offerOnly(inputs[name], (value) => possible.some(({ names }) => names[name] === value));
-      possible = possible.filter(({ names }) => names[name] === inputs[name].value);
-    }
-    const [problem] = possible;
-    offerOnly(inputs.observable, (value) => !value || problem.observables.includes(value));
+  function update() {
+    problem = narrow(inputs);
     observables.hidden = !problem.observables.length;
     inputs.components.disabled = !problem.components;
     inputs.components.checked &&= problem.components;
-  }
+    for (const [unit, size] of Object.entries(sizes)) size.hidden = unit !== inputs.unit.value;
+    matchSizes(inputs, problem.steps_by_width);
+    const steps = problem.steps_by_width[inputs.width.value.trim()];
+    const gives = Number.isInteger(steps) ? `This one gives ${plural(steps, "step")}.` : "";
+    setText(sizes.width.querySelector("small"), `Of the widest strip. ${gives}`);
+    showFolded(form);
 
-  function changed() {
-    offerWhatExists();
-    draft = Object.fromEntries(new FormData(form));
-    const bySteps = inputs.unit.value === "steps";
-    const caption = bySteps ? "Number of steps" : "Width M, for 4M + 3 steps";
-    size.querySelector("label").textContent = caption;
     // From here on the estimate on show is for another request, and so is any reply on its way.
     estimate.ariaBusy = "true";
-    latest += 1;
-    clearTimeout(timer);
-    timer = setTimeout(predict, TYPING_PAUSE_MS, latest);
+    predicting.abort();
+    const turn = (predicting = new AbortController()).signal;
+    setTimeout(() => poll(turn, () => predict(turn)), TYPING_PAUSE_MS);
   }
 
   async function predict(turn) {
-    if (signal.aborted) return;
-    let message;
+    const show = (...parts) => turn.aborted || (fill(estimate, parts).ariaBusy = null);
     try {
-      message = inputs.size.value
-        ? describe(await post("/v1/estimates", request(inputs)), useSteps)
-        : box("note", "Enter a size to see the time and memory that it needs.");
+      const isSized = inputs[inputs.unit.value].value.trim();
+      show(note(isSized ? describe(await costOf(request())) : "Enter a size to see its cost."));
     } catch (error) {
-      message = box("error", error.message);
-      if (error.isTemporary && turn === latest) timer = setTimeout(predict, RETRY_MS, turn);
+      show(error.isTemporary && note("The cost will be shown when the server answers."));
+      if (error.isTemporary || !(error instanceof ApiError)) throw error;
+      if (!turn.aborted) showRefusal(form, error);
     }
-    if (turn !== latest) return;
-    fill(estimate, message).ariaBusy = null;
+    return true;
+  }
+
+  function request() {
+    const unit = inputs.unit.value;
+    const size = inputs[unit].value.trim();
+    if (!/^\d+$/.test(size)) throw new ApiError(422, `${unit} must be a whole number`, unit);
+    return {
+      ...problem.fields,
+      steps: unit === "steps" ? Number(size) : (problem.steps_by_width[Number(size)] ?? Infinity),
+      modulus: modulusOf(inputs),
+      components: inputs.components.checked,
+      observable: inputs.observable.value || null,
+      confirm: inputs.confirm.checked,
+    };
+  }
+
+  /** Whichever limit a request is past, the refusal offers a size that is within them all. */
+  async function costOf(wanted) {
+    const widest = wanted.components ? problem.most_width_with_components : Infinity;
+    const longest = problem.steps_by_width[widest] ?? problem.steps_by_width.at(-1);
+    const steps = Math.min(wanted.steps, longest, LIMITS.steps ?? Infinity);
+    const cost = await post("/v1/estimates", { ...wanted, steps });
+    const fits = cost.fits || cost.known;
+    if (fits && steps === wanted.steps) return cost;
+    const most = fits ? steps : cost.largest_steps;
+    const cause =
+      steps === wanted.steps || most === null
+        ? cost.refusal
+        : `the most that this server can count is ${plural(most, "step")}`;
+    const shrink = { type: "button", class: "quiet", onclick: () => useSteps(most) };
+    const remedy = most !== null && h("button", shrink, `Use ${most} steps`);
+    throw Object.assign(new ApiError(422, `Too large: ${cause}`, "steps"), { remedy });
   }
 
   function useSteps(steps) {
     inputs.unit.value = "steps";
-    inputs.size.value = steps;
-    inputs.size.focus();
+    inputs.steps.value = steps;
     form.dispatchEvent(new Event("input"));
+    inputs.steps.focus();
   }
 
-  // Keep the same size when the unit changes: 31 steps must not turn into width 31.
-  for (const unit of inputs.unit) {
-    unit.addEventListener("input", () => {
-      const old = inputs.size.valueAsNumber;
-      const steps = chosenProblem(inputs).steps_by_width;
-      const size = unit.value === "width" ? steps.findIndex((most) => old <= most) : steps[old];
-      if (size >= 0) inputs.size.value = size;
-    });
+  async function submit() {
+    const wanted = request();
+    const label = inputs.label.value || null;
+    const sent = draft(DRAFT);
+    // These two are for one job. The rest is a likely start for the next.
+    function onStored() {
+      const isUnchanged = JSON.stringify(draft(DRAFT)) === JSON.stringify(sent);
+      if (isUnchanged) keepDraft(DRAFT, { ...sent, label: "", confirm: false });
+    }
+    try {
+      if (wanted.steps === Infinity) await costOf(wanted);
+      await submitJob("/v1/jobs", { ...wanted, label }, signal, onStored);
+    } catch (error) {
+      if (error.field === "steps") await costOf(wanted);
+      throw error;
+    }
   }
-  form.addEventListener("input", changed);
-  changed();
+
+  drafted(form, DRAFT, { model: "trails", steps: 31 }, update);
   return card("New count", form);
 }
 
-function titles(names) {
-  return Object.fromEntries(names.map((name) => [name, title(name)]));
-}
-
-function offerOnly(radios, exists) {
-  for (const radio of radios) radio.disabled = !exists(radio.value);
-  if (!exists(radios.value)) [...radios].find((radio) => !radio.disabled).checked = true;
-}
-
-function chosenProblem(inputs) {
-  return problemOf(Object.fromEntries(PROBLEM_FIELDS.map((name) => [name, inputs[name].value])));
-}
-
-function request(inputs) {
-  return {
-    ...chosenProblem(inputs).fields,
-    [inputs.unit.value]: inputs.size.valueAsNumber,
-    modulus: inputs.modulus.value.trim() || null,
-    components: inputs.components.checked,
-    observable: inputs.observable.value || null,
-    confirm: inputs.confirm.checked,
-  };
-}
-
-async function submit(inputs) {
-  const job = await post("/v1/jobs", { ...request(inputs), label: inputs.label.value || null });
-  delete draft.label;
-  location.hash = `#/jobs/${job.id}`;
-}
-
-function describe(estimate, useSteps) {
-  const size = `${plural(estimate.request.steps, "step")}: `;
-  if (estimate.known) {
-    return box("note", size, h("strong", {}, "already computed"), ", so the result comes at once.");
+/** The hidden size follows the one on show, but only if they disagree: 40 steps must stay 40. */
+function matchSizes({ unit, steps, width }, stepsByWidth) {
+  const needed = stepsByWidth.findIndex((most) => parseInt(steps.value) <= most);
+  if (unit.value === "steps") width.value = needed < 0 ? "" : needed;
+  else if (Number(width.value || -1) !== needed) {
+    steps.value = stepsByWidth[parseInt(width.value)] ?? "";
   }
-  if (!estimate.fits) {
-    const most = estimate.largest_steps;
-    const shrink = { type: "button", class: "quiet", onclick: () => useSteps(most) };
-    const offer = most !== null && h("button", shrink, `Use ${most} steps`);
-    return box("error", `Too large: ${estimate.refusal}. `, offer);
+}
+
+function describe(cost) {
+  const { steps, modulus } = cost.request;
+  const size = `${plural(steps, "step")}${modulus ? ` mod ${modulus}` : ""}: `;
+  if (cost.known) {
+    return [size, h("strong", {}, "already computed"), ", so the result comes at once."];
   }
-  const time = estimate.seconds < 1 ? "under 1 s" : `about ${duration(estimate.seconds)}`;
-  return box(
-    "note",
+  const time = cost.seconds < 1 ? "under 1 s" : `about ${duration(cost.seconds)}`;
+  return [
     size,
-    h("strong", {}, `${time} and ${bytes(estimate.memory_bytes)}`),
+    h("strong", {}, `${time} and ${bytes(cost.memory_bytes)}`),
     h(
       "small",
       {},
-      estimate.recount_only && "The first count is stored, so this is the recount alone. ",
-      estimate.disk_bytes > 0 &&
-        `Up to ${bytes(estimate.disk_bytes)} of disk, for checkpoints` +
-          (estimate.spills ? " and what does not fit in memory. " : ". "),
-      `Predicted for ${plural(estimate.cores, "idle core")}`,
-      estimate.extrapolated ? ", and extrapolated beyond measured sizes." : ".",
+      cost.recount_only && "The first count is stored, so this is the recount alone. ",
+      cost.disk_bytes > 0 &&
+        `Up to ${bytes(cost.disk_bytes)} of disk, for checkpoints` +
+          (cost.spills ? " and what does not fit in memory. " : ". "),
+      `Predicted for ${plural(cost.cores, "idle core")}`,
+      cost.extrapolated ? ", and extrapolated beyond measured sizes." : ".",
     ),
-  );
+  ];
 }
 
-function box(kind, ...children) {
-  return h("p", { class: `estimate ${kind}` }, children);
+function note(content) {
+  return h("p", { class: "estimate note" }, content);
 }

@@ -1,14 +1,17 @@
 // The result of an enumeration.
 
-import { getText, post } from "./api.js";
+import { analysisLink } from "./analysis-form.js";
+import { getText } from "./api.js";
 import { actionButton } from "./controls.js";
 import { proposeCount } from "./count-form.js";
-import { card, cardWithActions, errorBox, facts, h, table } from "./dom.js";
+import { card, cardWithActions, errorBox, facts, h } from "./dom.js";
 import { bfile, copyButton, downloadButton } from "./export.js";
 import { bytes, duration, localTime, plural, title, words } from "./format.js";
-import { CHECKS } from "./models.js";
+import { CHECKS, OBSERVABLES } from "./models.js";
 import { problemOf } from "./problems.js";
 import { reproduction } from "./reproduce.js";
+import { submitJob } from "./submitting.js";
+import { table } from "./tables.js";
 
 const FORMATS = [
   ["b-file", "bfile", "txt"],
@@ -16,12 +19,12 @@ const FORMATS = [
   ["JSON", "json", "json"],
 ];
 
-export function countsResult(job, result) {
+export function countsResult(job, result, { signal }) {
   const about = [checksCard(job, result), provenanceCard(job, result), reproduction(job)];
   const columns = h(
     "div",
-    { class: "result" },
-    analyseCard(job),
+    { class: result.observable && !isTriangle(result) ? "result wide" : "result" },
+    analyseCard(job, signal),
     h("div", { class: "stack" }, countsCard(job, result), componentsCard(result)),
     h("div", { class: "stack" }, about),
   );
@@ -35,7 +38,13 @@ function countsCard(job, result) {
     .filter(Boolean)
     .join("-");
   const columns = { [model]: counts };
-  if (observable && !isTriangle(result)) columns[observable] = result[observable];
+  const problem = problemOf(result);
+  const start = problem.closed ? "up to translation" : "from one site";
+  const meanings = [`The number of ${words(problem.title)} of n steps, ${start}.`];
+  if (observable && !isTriangle(result)) {
+    columns[observable] = result[observable];
+    meanings.push(`${title(observable)}: ${OBSERVABLES[observable].meaning.replace(/^T/, "t")}`);
+  }
   const reduced = modulus ? ` mod ${modulus}` : "";
   const headings = Object.keys(columns).map((key) => words(key) + reduced);
   const rows = counts.map((_, n) => [n, ...Object.values(columns).map((column) => column[n])]);
@@ -49,24 +58,35 @@ function countsCard(job, result) {
     modulus ? "Residues" : "Exact counts",
     [copyButton("Copy counts", errors, warning + bfile(counts)), downloads],
     errors,
+    h("p", { class: "muted" }, meanings.join(" ")),
+    residueWarning(result),
     digitsTable(["n", ...headings], rows),
     observable && h("small", {}, `The b-file holds ${words(observable)}; CSV and JSON hold both.`),
   );
 }
 
-function isTriangle(result) {
-  return Array.isArray(result[result.observable]?.[0]);
+function residueWarning({ modulus }) {
+  const text = `These are residues modulo ${modulus}, even where they look like exact values.`;
+  return modulus && h("p", { class: "warning" }, text);
+}
+
+function isTriangle({ observable }) {
+  return Boolean(OBSERVABLES[observable]?.place);
 }
 
 function triangleCard(result) {
   if (!isTriangle(result)) return null;
   const rows = result[result.observable];
-  const columns = [...Array(Math.max(...rows.map((row) => row.length))).keys()];
+  const { meaning, place } = OBSERVABLES[result.observable];
+  const longest = Math.max(...rows.map((row) => row.length));
+  const headings = Array.from({ length: longest }, (_, m) => `${place} = ${m}`);
   return card(
     title(result.observable),
+    h("p", { class: "muted" }, meaning, " An empty place is 0."),
+    residueWarning(result),
     digitsTable(
-      ["n", ...columns.map((m) => `m = ${m}`)],
-      rows.map((row, n) => [n, ...columns.map((m) => row[m] ?? "")]),
+      ["n", ...headings],
+      rows.map((row, n) => [n, ...row]),
     ),
   );
 }
@@ -83,15 +103,17 @@ function componentsCard({ components }) {
     });
     return section;
   });
-  return card("Components", sections);
+  const meaning =
+    "C counts the paths with h horizontal and v vertical bonds. P, Q, R, S and T count Conway " +
+    "and Guttmann's five kinds of irreducible route, by their height too.";
+  return card("Components", h("p", { class: "muted" }, meaning), sections);
 }
 
 function digitsTable(headings, rows) {
-  const cells = rows.map((row) => row.map((text) => h("span", { class: "digits" }, text)));
-  return h("div", { class: "counts" }, table(headings, cells));
+  return h("div", { class: "counts" }, table(headings, rows));
 }
 
-function analyseCard(job) {
+function analyseCard(job, signal) {
   if (job.request.modulus) {
     const reason =
       "Residues say nothing about growth. Count without a modulus to analyse a series.";
@@ -104,10 +126,7 @@ function analyseCard(job) {
   const problem = problemOf(job.request);
   const gamma = problem.closed ? undefined : problem.gamma;
   const bias = gamma ? `, with λ biased at γ = ${gamma}` : "";
-  async function analyse() {
-    const request = { job: job.id, gamma, label: job.label };
-    location.hash = `#/jobs/${(await post("/v1/analyses", request)).id}`;
-  }
+  const analyse = () => submitJob("/v1/analyses", { job: job.id, gamma, label: job.label }, signal);
   return card(
     "Analysis",
     h("p", {}, `Estimate λ, γ, A and Δ from these counts${bias}.`),
@@ -115,7 +134,7 @@ function analyseCard(job) {
       "div",
       { class: "row" },
       actionButton("Analyse", errors, analyse, { class: "primary" }),
-      h("a", { href: `#/analyse/${job.id}` }, "Choose options"),
+      analysisLink("Choose options", job.id),
     ),
     errors,
   );
@@ -126,8 +145,7 @@ function checksCard(job, { checks, steps, confirmed_steps: confirmed }) {
   let state = `Confirmed by a recount to ${plural(confirmed, "step")}.`;
   if (confirmed === null) state = "Not yet confirmed by a recount.";
   if (job.disputed) state = "A recount disagrees.";
-  const onclick = () => proposeCount({ ...job.request, confirm: true });
-  const offer = confirmed !== steps && h("button", { class: "quiet", onclick }, "Confirm…");
+  const offer = confirmed !== steps && proposeCount("Confirm…", { ...job.request, confirm: true });
   return card(
     "Checks passed",
     h("ul", { class: "checks" }, items),

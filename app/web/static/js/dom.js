@@ -20,6 +20,31 @@ export function setText(element, text) {
   if (element.textContent !== text) element.textContent = text;
 }
 
+/**
+ * Keeps `parent`'s children in step with a list that is polled. Rebuilding them would lose the
+ * focus and clicks in progress, so `create(item)` gives { element, update(item) } once for each key.
+ * If the focus was in one that goes, it passes to a neighbour's first link, or else to `refuge`.
+ */
+export function liveList(parent, keyOf, create, refuge) {
+  let shown = new Map();
+  return (items) => {
+    const focused = document.activeElement;
+    const place = [...parent.children].findIndex((child) => child.contains(focused));
+    shown = new Map(items.map((item) => [keyOf(item), shown.get(keyOf(item)) ?? create(item)]));
+    const kept = new Set([...shown.values()].map(({ element }) => element));
+    for (const child of [...parent.children]) if (!kept.has(child)) child.remove();
+    items.forEach((item, index) => {
+      const { element, update } = shown.get(keyOf(item));
+      const there = parent.children[index] ?? null;
+      if (there !== element) parent.insertBefore(element, there);
+      update?.(item);
+    });
+    if (place < 0 || parent.contains(document.activeElement)) return;
+    const neighbour = parent.children[Math.min(place, items.length - 1)];
+    (focused.isConnected ? focused : (neighbour?.querySelector("a") ?? refuge))?.focus();
+  };
+}
+
 export function card(title, ...children) {
   return h("section", { class: "card" }, h("h2", {}, title), children);
 }
@@ -27,30 +52,6 @@ export function card(title, ...children) {
 export function cardWithActions(title, actions, ...children) {
   const heading = h("div", { class: "row" }, h("h2", {}, title), actions);
   return h("section", { class: "card" }, heading, children);
-}
-
-export function table(headings, rows) {
-  const head = h(
-    "thead",
-    {},
-    h(
-      "tr",
-      {},
-      headings.map((text) => h("th", { scope: "col" }, text)),
-    ),
-  );
-  const body = h(
-    "tbody",
-    {},
-    rows.map((row) =>
-      h(
-        "tr",
-        {},
-        row.map((cell) => h("td", {}, cell)),
-      ),
-    ),
-  );
-  return h("div", { class: "scroll" }, h("table", {}, head, body));
 }
 
 /** Names and values, without those that have no value. */

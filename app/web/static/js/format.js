@@ -1,6 +1,4 @@
-// Numbers, times and jobs in words. They read as on the command line.
-
-import { problemOf } from "./problems.js";
+// Numbers and times in words. They read as on the command line.
 
 const DOUBLE_DIGITS = 14;
 
@@ -60,19 +58,4 @@ export function withError(value, error) {
   const digits = spread >= 1 ? spread.toFixed(places) : Math.round(spread * 10 ** places);
   const exponent = power ? `e${power > 0 ? "+" : ""}${power}` : "";
   return `${(value / 10 ** power).toFixed(places)}(${digits})${exponent}`;
-}
-
-/** What the job computes. */
-export function subject({ kind, request }) {
-  if (kind === "analysis") {
-    return `Analysis of ${problemOf(request)?.title || request.file || "a series"}, ${request.terms} terms`;
-  }
-  const modulus = request.modulus ? ` mod ${request.modulus}` : "";
-  const extras = [
-    request.observable && words(request.observable),
-    request.components && "components",
-    request.confirm && "a recount",
-  ].filter(Boolean);
-  const more = extras.length ? `, with ${extras.join(" and ")}` : "";
-  return `${title(problemOf(request).title)} to ${plural(request.steps, "step")}${modulus}${more}`;
 }

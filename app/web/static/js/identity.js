@@ -1,8 +1,11 @@
 // Who the user is, and entering or forgetting a token.
 
-import { ApiError, get, hasToken, keepToken } from "./api.js";
+import { address, path, query } from "./address.js";
+import { ApiError, get } from "./api.js";
 import { actionForm, field } from "./controls.js";
-import { errorBox, h } from "./dom.js";
+import { h } from "./dom.js";
+import { showRefusal } from "./errors.js";
+import { keepToken, token } from "./token.js";
 
 /** The reply of /v1/me. `name` is null if a token must be entered first. */
 export async function identify() {
@@ -15,28 +18,34 @@ export async function identify() {
   }
 }
 
-export function identityBadge(me) {
+/** `me` is null while the server has not answered, which must not keep anyone from signing out. */
+export function identityBadge(me, page = "") {
   const forget = h("button", { class: "quiet", onclick: () => useToken(null) }, "Forget token");
+  const back = path() === "/token" ? query().back : !page && location.hash;
+  const href = page + address("/token", { back });
   return h(
     "div",
     { class: "row" },
-    me.name && h("span", {}, me.name, me.admin && " (admin)"),
-    hasToken() ? forget : me.name && h("a", { href: "#/token" }, "Use a token"),
+    me?.name && h("span", {}, me.name, me.admin && " (admin)"),
+    token() ? forget : me?.name && h("a", { href }, "Use a token"),
   );
 }
 
 export function tokenForm({ me }) {
   const input = field("Token", "token", {
     type: "password",
-    required: true,
     autofocus: true,
     hint: "It is kept in this browser until you choose Forget token.",
   });
+  const form = actionForm("Continue", (inputs) => tryToken(inputs.token.value.trim()), input);
+  if (me.rejected) {
+    const cause = "The token that this browser kept is unknown or has been revoked.";
+    showRefusal(form, new ApiError(401, cause, "token"));
+  }
   return h(
     "section",
     { class: "card slim" },
     h("h1", {}, me.token_required ? "This server needs a token" : "Use a token"),
-    me.rejected && errorBox("The token that this browser kept is unknown or has been revoked."),
     h(
       "p",
       {},
@@ -44,18 +53,24 @@ export function tokenForm({ me }) {
       h("code", {}, "trailmill token create NAME"),
       ".",
     ),
-    actionForm("Continue", (inputs) => tryToken(inputs.token.value.trim()), input),
+    form,
   );
 }
 
-async function tryToken(token) {
-  if (!/^[!-~]+$/.test(token)) throw new ApiError(401, "that is not a token", "token");
-  await get("/v1/me", token);
-  useToken(token);
+async function tryToken(given) {
+  const cause = given ? "That is not a token." : "Enter a token first.";
+  if (!/^[!-~]+$/.test(given)) throw new ApiError(401, cause, "token");
+  await get("/v1/me", given).catch((error) => {
+    if (!error.isTemporary) error.field = "token";
+    throw error;
+  });
+  useToken(given);
 }
 
-function useToken(token) {
-  keepToken(token);
-  if (location.hash === "#/token") location.hash = "#/";
-  else window.dispatchEvent(new Event("identitychange"));
+function useToken(value) {
+  if (path() === "/token") {
+    const { back } = query();
+    history.replaceState(null, "", back?.startsWith("#/") ? back : "#/");
+  }
+  keepToken(value);
 }

@@ -1,16 +1,23 @@
 // One job at its own address: its progress, and then its result.
 
+import { leaveFor } from "./address.js";
+import { analysisLink } from "./analysis-form.js";
 import { analysisResult } from "./analysis.js";
 import { get } from "./api.js";
+import { proposeCount } from "./count-form.js";
 import { countsResult } from "./counts.js";
 import { card, errorBox, fill, h } from "./dom.js";
-import { percent, subject } from "./format.js";
+import { inPageWords } from "./errors.js";
+import { percent } from "./format.js";
 import { poll } from "./polling.js";
 import { isUnfinished, jobButton, progressDisplay } from "./progress.js";
+import { queueAddress } from "./queue.js";
+import { origin, settings, subject } from "./titles.js";
 
 export function jobView({ me, signal }, id) {
   const view = h("div", { class: "stack" }, h("p", { class: "empty" }, "Loading…"));
   const progress = progressDisplay();
+  const leave = () => leaveFor(queueAddress(), signal);
 
   async function refresh() {
     const job = await get(`/v1/jobs/${id}`);
@@ -21,36 +28,44 @@ export function jobView({ me, signal }, id) {
     progress.update(job);
     if (result) {
       const present = job.kind === "analysis" ? analysisResult : countsResult;
-      fill(view, heading(job), dispute(job), present(job, result, { me, signal }), deletion(job));
+      show(job, dispute(job), present(job, result, { me, signal }), deletion(job));
     } else if (!isUnfinished(job) || !view.contains(progress.element)) {
-      fill(view, heading(job), withoutResult(job));
+      show(job, withoutResult(job));
     }
     return !isUnfinished(job);
   }
 
+  function show(job, ...parts) {
+    const hadFocus = view.contains(document.activeElement);
+    fill(view, heading(job), parts);
+    if (hadFocus) view.querySelector("h1").focus();
+  }
+
   function withoutResult(job) {
-    const errors = errorBox(job.error ?? "");
-    const advice = isUnfinished(job) && "The job goes on if you close this page. ";
+    const errors = errorBox();
+    const ended = !isUnfinished(job);
+    const button = jobButton(job, me, errors, ended ? leave : hurry);
     return h(
       "section",
       { class: "card live" },
       progress.element,
+      job.error && errorBox(inPageWords(job.error)),
+      h("p", { class: "muted" }, !ended && "The job goes on if you close this page. ", queueLink()),
+      h("div", { class: "row" }, ended && runAgain(job), button),
       errors,
-      h("p", { class: "muted" }, advice, queueLink()),
-      h("div", {}, jobButton(job, me, errors, isUnfinished(job) ? hurry : leave)),
     );
   }
 
   function deletion(job) {
     const errors = errorBox();
-    const button = jobButton(job, me, errors, leave);
-    return button && h("div", {}, errors, button);
+    return [h("div", { class: "row" }, queueLink(), jobButton(job, me, errors, leave)), errors];
   }
 
   const hurry = poll(signal, () =>
     refresh().catch((error) => {
-      if (error.status !== 404) throw error;
-      fill(view, card("No such job", errorBox(error.message), queueLink()));
+      if (error.isTemporary || !error.status || error.status === 401) throw error;
+      const caption = error.status === 404 ? "No such job" : "This job cannot be shown";
+      fill(view, card(caption, errorBox(inPageWords(error.message)), queueLink()));
       return true;
     }),
   );
@@ -61,10 +76,18 @@ function heading(job) {
   return h(
     "div",
     {},
-    h("h1", {}, subject(job)),
+    h("h1", { tabindex: -1 }, subject(job)),
     h("p", {}, job.label),
+    h("small", {}, settings(job)),
     h("small", {}, `Job ${job.id}, submitted by ${job.owner}`),
+    job.imported && h("p", { class: "note origin" }, origin(job.imported)),
   );
+}
+
+/** By way of the form: what made it fail may need changing. */
+function runAgain({ kind, id, request }) {
+  const caption = "Run again…";
+  return kind === "analysis" ? analysisLink(caption, id) : proposeCount(caption, request);
 }
 
 function dispute({ disputed }) {
@@ -72,10 +95,6 @@ function dispute({ disputed }) {
   return disputed && errorBox(`These counts are disputed: ${disputed}. ${advice}`);
 }
 
-function leave() {
-  location.hash = "#/";
-}
-
 function queueLink() {
-  return h("a", { href: "#/" }, "Back to the queue");
+  return h("a", { href: queueAddress() }, "Back to the queue");
 }

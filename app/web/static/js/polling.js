@@ -9,6 +9,9 @@ import { setText } from "./dom.js";
 const INTERVAL_MS = 1000;
 const HIDDEN_INTERVAL_MS = 10_000;
 
+// The last error of each poll that is failing.
+const troubles = new Map();
+
 /**
  * Calls `refresh` until it returns true or `signal` aborts; calls never overlap.
  * Returns a function that asks for a refresh now.
@@ -21,17 +24,21 @@ export function poll(signal, refresh) {
     wake();
   };
   document.addEventListener("visibilitychange", hurry, { signal });
+  signal.addEventListener("abort", () => report(refresh, null));
 
   (async () => {
     // Quick at first, since most jobs end within a second.
     for (let pause = 100; !signal.aborted; pause = Math.min(2 * pause, INTERVAL_MS)) {
       wanted = false;
       try {
+        const began = performance.now();
         const finished = await refresh();
-        showTrouble(null);
+        report(refresh, null);
         if (finished === true) return;
+        // A search of many jobs is slow, and must not keep the server busy.
+        pause = Math.max(pause, Math.min(3 * (performance.now() - began), HIDDEN_INTERVAL_MS / 2));
       } catch (error) {
-        if (!signal.aborted) showTrouble(error);
+        if (!signal.aborted) report(refresh, error);
         if (!(error instanceof ApiError)) throw error;
       }
       if (wanted) continue;
@@ -44,7 +51,10 @@ export function poll(signal, refresh) {
   return hurry;
 }
 
-function showTrouble(error) {
+function report(poller, trouble) {
+  if (trouble) troubles.set(poller, trouble);
+  else troubles.delete(poller);
+  const [error] = troubles.values();
   const banner = document.getElementById("connection");
   banner.hidden = !error;
   document.body.classList.toggle("disconnected", Boolean(error));
@@ -55,7 +65,7 @@ function explain(error) {
   if (!(error instanceof ApiError))
     return `This page hit a fault of its own (${error}). Reload it.`;
   const cause = error.status
-    ? `The server says: ${error.message}.`
+    ? `Disconnected: ${error.message.replace(/\.$/, "")}.`
     : "Disconnected: the server cannot be reached.";
   return `${cause} Jobs are kept, and this page is trying again.`;
 }

@@ -3,7 +3,8 @@
 import { post, remove } from "./api.js";
 import { actionButton } from "./controls.js";
 import { h, setText } from "./dom.js";
-import { duration, localTime, percent, subject } from "./format.js";
+import { duration, localTime, percent } from "./format.js";
+import { subject } from "./titles.js";
 
 export function isUnfinished(job) {
   return job.status === "queued" || job.status === "running";
@@ -22,7 +23,8 @@ export function progressDisplay() {
     const waiting = running && left === null; // It has begun, but its workers are gone.
     status.className = `status ${waiting ? "queued" : job.disputed ? "failed" : job.status}`;
     setText(status, waiting ? "waiting" : job.disputed ? "disputed" : job.status);
-    setText(amount, running ? ` ${percent(fraction)}${eta}` : "");
+    const by = job.cancelled_by ? ` by ${job.cancelled_by}` : "";
+    setText(amount, running ? ` ${percent(fraction)}${eta}` : by);
     bar.hidden = !isUnfinished(job);
     bar.value = fraction;
     setText(detail, isUnfinished(job) ? stage : localTime(job.finished_at));

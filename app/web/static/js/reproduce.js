@@ -1,9 +1,9 @@
 // The curl commands that submit a job again, wait for it and print its result.
 
-import { hasToken } from "./api.js";
 import { cardWithActions, errorBox, h } from "./dom.js";
 import { copyButton } from "./export.js";
 import { problemOf } from "./problems.js";
+import { token } from "./token.js";
 
 export const SERIES_FILE = "series.txt";
 
@@ -13,8 +13,8 @@ export function reproduction(job) {
   const errors = errorBox();
   const script = commands(job);
   const needs = [
-    hasToken() && "Set TRAILMILL_TOKEN to your token first.",
-    job.kind === "analysis" && !isOfJob(job.request) && `Download ${SERIES_FILE} above first.`,
+    token() && "Set TRAILMILL_TOKEN to your token first.",
+    job.kind === "analysis" && !storedSource(job.request) && `Download ${SERIES_FILE} above first.`,
   ].filter(Boolean);
   return cardWithActions(
     "Reproduce it",
@@ -27,7 +27,7 @@ export function reproduction(job) {
 
 // No free text goes into these: the server has checked that each value is a number, name or id.
 function commands(job) {
-  const curl = hasToken() ? 'curl -sS --oauth2-bearer "$TRAILMILL_TOKEN"' : "curl -sS";
+  const curl = token() ? 'curl -sS --oauth2-bearer "$TRAILMILL_TOKEN"' : "curl -sS";
   const isCount = job.kind === "enumeration";
   const format = isCount && !job.request.components ? "?format=bfile" : "";
   return [
@@ -46,15 +46,17 @@ function body({ kind, request }) {
     const { steps, modulus, components, observable = null, confirm = false } = request;
     return json({ ...problemOf(request).fields, steps, modulus, components, observable, confirm });
   }
-  if (isOfJob(request)) return json({ job: request.job, ...request.options });
+  if (storedSource(request)) return json({ ...storedSource(request), ...request.options });
   const options = { ...request.options, force: request.force ?? null };
   const fields = given(options).map(([name, value]) => `-F ${name}=${value}`);
   return [`-F file=@${SERIES_FILE}`, ...fields].join(" ");
 }
 
-/** Whether the series is a job's own counts. A column or a ratio is sent again as a file. */
-export function isOfJob({ job, column, reading }) {
-  return Boolean(job) && !column && !reading?.divisor;
+/** The series outlasts the job that counted it. A column or a ratio is sent again as a file. */
+function storedSource(request) {
+  const { steps, observable = null, column, reading } = request;
+  if (steps === undefined || column || reading.divisor) return null;
+  return { ...problemOf(request).fields, observable, steps };
 }
 
 function json(members) {
