@@ -29,8 +29,13 @@ def examples(page, language):
 def execute(server, tmp_path):
     """The test's server, on a free port, stands in for that of `make serve`."""
 
+    (tmp_path / "docs").symlink_to(DOCS)
+    (tmp_path / ".venv").symlink_to(Path(TRAILMILL).parents[1])
+
     def execute(interpreter, program):
-        env = environment(server=server.url) | {"no_proxy": "127.0.0.1"}
+        env = environment(server=server.url, data_dir=server.part("store").cwd()) | {
+            "no_proxy": "127.0.0.1"
+        }
         env["PATH"] = f"{Path(TRAILMILL).parent}{os.pathsep}{env['PATH']}"
         command = [*interpreter, "-c", program.replace("http://localhost:8000", server.url)]
         run = subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, text=True)
@@ -48,7 +53,7 @@ def test_the_tutorial_with_curl(execute, require_program):
     require_program("jq")
     program, shown = examples("tutorial.md", "sh")
     assert "2.7206" in shown
-    assert re.fullmatch(re.escape(shown).replace("…", r"\d*"), execute(BASH, program))
+    assert re.fullmatch(re.escape(shown).replace("…", ".*"), execute(BASH, program), re.S)
 
 
 @pytest.mark.parametrize("page", ["tutorial.md", "python.md"])

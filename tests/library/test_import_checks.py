@@ -110,7 +110,7 @@ GOOD = {"model": "trails", "modulus": None, "counts": list(map(str, TRAILS[:13])
         (GOOD | {"model": ["x"]}, {}, "model must be"),
         (GOOD | {"observable": "revisits"}, {}, "revisits must be a list"),
         (GOOD | {"disputed": "so"}, {}, "disputed"),
-        (GOOD, {"model": "walks"}, "has the model trails, not walks"),
+        (GOOD, {"model": "walks"}, "has model = trails, but walks was given"),
         (GOOD, {"modulus": 7}, "has no modulus"),
     ],
     ids=lambda value: str(value)[-20:],

@@ -192,7 +192,7 @@ def test_a_form_is_read_as_a_browser_sends_it(api, token):
     file = {"file": ("b006817.txt", TRAILS_FILE)}
     assert send(file, modulus="1")["field"] == "modulus"
     assert send(file, confirm="true")["field"] == "confirm"
-    assert send(file, steps="20")["detail"] == "the file has the steps 19, not 20"
+    assert send(file, steps="20")["detail"] == "the file has steps = 19, but 20 was given"
     assert send({"file": ("empty.txt", "")})["field"] == "file"
     assert send(file, model="", width="4", source="")["imported"]["source"] == "b006817.txt"
 

@@ -76,6 +76,6 @@ def _definition(request: Request, entry: Entry) -> list[str]:
     observable = OBSERVABLES[request.observable]
     if observable.is_triangle:
         order = f"A triangle T(n,{observable.place}), read by rows from T(0,0)."
-        return [observable.meaning, order, "Each row ends at its last value that is not 0."]
+        return [observable.meaning, order, "Each row ends at the last place that has any paths."]
     divided = f" divided by {entry.divisor}" if entry.divisor > 1 else ""
     return [observable.meaning, f"a(n) is that value{divided}."]

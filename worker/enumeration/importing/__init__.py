@@ -25,6 +25,6 @@ def read_series(
         if field == "width":
             field, value = "steps", steps_of_width(request.problem, value)
         if (found := getattr(request, field)) != value:
-            message = f"the file has {f'the {field} {found}' if found else f'no {field}'}"
-            raise InvalidInput(f"{message}, not {value}", field)
+            has = f"no {field}" if found is None else f"{field} = {found}"
+            raise InvalidInput(f"the file has {has}, but {value} was given", field)
     return series

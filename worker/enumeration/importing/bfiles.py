@@ -63,8 +63,10 @@ def _recognised(file: BFile, said: Mapping[str, Any]) -> Request:
 def _as_ours(terms: _Terms, like: Request) -> _Terms | None:
     """In our indexing, if they begin like such a series in that or in its OEIS entry's."""
     entry, modulus = entry_of(like), like.modulus
-    whole = {n * entry.stride: term * entry.divisor for n, term in terms.items()}
-    for reading in terms, {n: term % modulus if modulus else term for n, term in whole.items()}:
+    theirs = {n * entry.stride: term * entry.divisor for n, term in terms.items()}
+    if modulus and entry.divisor > 1:
+        theirs = {n: term % modulus for n, term in theirs.items()}
+    for reading in terms, theirs:
         if all(reading.get(n, value) == value for n, value in enumerate(_first_values(like))):
             return reading
     return None
