@@ -453,6 +453,7 @@ REFUSED = {
     "decimal commas after n": (lines("{n} {c},5"), "line 1: '1,5' .*decimal comma"),
     "decimal commas in a list": (LIST.replace(",", ",25;"), "line 1: '1,25' .*decimal comma"),
     "groups and terms parted alike": (GROUPED.replace(" ", ""), "thousands separator"),
+    "groups with signs": ("1,-4,12,-36,108,-316,2,628,-60,092", "line 1: -60 and 092 look like"),
     "groups in a csv, not quoted": (
         "n,count,ratio\n" + lines("{n},{c:,},2.72", TRAILS[:11]),
         "line 9: too many values",

@@ -28,6 +28,11 @@ def test_a_complete_column_is_read_beside_a_short_one(header, delimiter):
         assert read_series(text, column=3).terms == tuple(CENTRAL[:20])
 
 
+def test_a_few_values_beside_a_column_without_n_are_not_terms():
+    pairs = itertools.zip_longest(TRAILS, CENTRAL[:4], fillvalue="")
+    assert read_series("".join(f"{a}\t{b}\n" for a, b in pairs), column=1).terms == tuple(TRAILS)
+
+
 def test_counts_are_read_beside_a_triangle():
     triangle = [[None] * (4 * m) + CENTRAL[: 32 - 4 * m] for m in range(8)]
     assert read_series(rows(TRAILS, *triangle), column=2).terms == tuple(TRAILS)
@@ -38,6 +43,19 @@ def test_a_value_never_moves_into_the_column_that_ended():
     for column in "ab":
         with pytest.raises(InvalidInput, match="line 22: a value is missing"):
             read_series(text, column=column, trusted=True)
+
+
+def test_a_gap_shows_an_empty_cell_where_growth_cannot():
+    signs = [(-1) ** (n * n // 3) * (n % 5 + 7) for n in range(32)]
+    text = "n a b\n" + rows(["   "] * 20 + signs[20:], signs)
+    with pytest.raises(InvalidInput, match="line 2: a value is missing"):
+        read(text, Selection("a", last_n=15), trusted=True)
+
+
+def test_rows_with_a_remark_are_not_taken_for_titles():
+    remarks = ["by hand", "by hand", "", *["checked", ""] * 15]
+    text = "a,b\n" + "".join(f"{c},{remark}\n" for c, remark in zip(TRAILS, remarks, strict=False))
+    assert read_series(text, column="a").terms == tuple(TRAILS)
 
 
 @pytest.mark.parametrize(

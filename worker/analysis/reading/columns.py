@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from worker.analysis.reading.checks.predicted import count_exact
 from worker.analysis.reading.report import Report, shortened
@@ -141,9 +142,22 @@ def terms_of(column: Column, selection: Selection, report: Report, trusted: bool
     cells = cells[: count_exact(cells, report, trusted)]
     ns = _ns(column, range(start, start + len(cells)), selection, report)
     last_n = selection.last_n
-    return [
-        _term(n, cell) for n, cell in zip(ns, cells, strict=True) if last_n is None or n <= last_n
-    ]
+    wanted = [(n, c) for n, c in zip(ns, cells, strict=True) if last_n is None or n <= last_n]
+    if not trusted:
+        _require_no_lone_group(wanted)
+    return [_term(n, cell) for n, cell in wanted]
+
+
+def _require_no_lone_group(cells: list[tuple[int, Cell]]) -> None:
+    """Where 60 is not padded with zeros, the 092 after it is part of 60,092."""
+    for (_, before), (_, cell) in pairwise(cells):
+        is_group = cell.line == before.line and re.fullmatch("0[0-9]{2}", cell.text)
+        if is_group and re.fullmatch("-?[1-9][0-9]?", before.text):
+            raise refusal(
+                f"{before.text} and {cell.text} look like one term, split at a thousands "
+                "separator; write the terms without separators",
+                cell.line,
+            )
 
 
 def _above_fault(column: Column, fault: Refusal, selection: Selection) -> Column:

@@ -10,11 +10,15 @@ from worker.analysis.reading.columns import (
 from worker.analysis.reading.layouts.ragged import usual_width
 from worker.analysis.reading.report import Report
 from worker.analysis.reading.scanning.cells import Table, find_delimiter, split_cells, split_rows
+from worker.analysis.reading.scanning.digits import is_grouped
 from worker.analysis.reading.scanning.rows import Row, is_title, skip_titles
 from worker.analysis.reading.term import (
+    Cell,
     looks_exact,
     looks_numeric,
 )
+
+_SAMPLE = 50  # rows
 
 
 def titles_and_data(rows: list[Row]) -> tuple[list[Row], list[Row]]:
@@ -27,7 +31,28 @@ def titles_and_data(rows: list[Row]) -> tuple[list[Row], list[Row]]:
         placed = any(len(row) == len(last) for row in above) or last[0].text[-1:].isdigit()
         if placed and len(last) == len(first) and last[-1].text.isdigit():
             start -= 1
+    if 0 < start < len(rows):
+        sample = split_rows(rows[start : start + _SAMPLE], delimiter)
+        while start and _is_like(split_rows([rows[start - 1]], delimiter)[0], sample):
+            start -= 1
     return rows[:start], rows[start:]
+
+
+def _is_like(row: list[Cell], table: Table) -> bool:
+    """In a table with a column of words, a row of data may look like prose."""
+    kinds = [[_kind(cell) for cell in each] for each in table]
+    worded = {i for each in kinds for i, kind in enumerate(each) if kind == "words"}
+    own = dict(enumerate(map(_kind, row)))
+    numbers = {i for i, kind in enumerate(kinds[0]) if kind == "number"} - worded
+    return (
+        bool(worded)
+        and any(own.get(i) == "number" for i in numbers)
+        and all(i in worded for i, kind in own.items() if kind == "words")
+    )
+
+
+def _kind(cell: Cell) -> str:
+    return "number" if looks_numeric(cell.text) or is_grouped(cell.text) else cell.text and "words"
 
 
 def column_names(titles: list[Row], table: Table, delimiter: str, report: Report) -> list[str]:

@@ -3,12 +3,16 @@
 import math
 import re
 from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import groupby, pairwise
+from typing import NamedTuple
 
 from worker.analysis.reading.columns import Column
 from worker.analysis.reading.report import Report
 from worker.analysis.reading.scanning.cells import Table
 from worker.analysis.reading.scanning.digits import GROUPED, ungrouped
+from worker.analysis.reading.scanning.rows import Row
 from worker.analysis.reading.term import (
     SCIENTIFIC,
     Cell,
@@ -22,7 +26,16 @@ _MAX_COLUMNS = 200
 _MAX_CELLS = 200_000  # with those that fill out short rows
 _FEWEST_IN_COLUMN = 3
 _SLIGHT_MISS = math.log(1.1)
-_THREE_DIGITS = re.compile("[0-9]{3}")
+_GROSS_MISS = math.log(1.5)
+_SPACED_CELL = re.compile(r"(\s*)\S+")
+
+
+class _Doubt(NamedTuple):
+    """From this row down, and this place rightwards, values may be in the wrong column."""
+
+    row: int
+    place: int
+    due_width: int
 
 
 def usual_width(table: Table) -> int:
@@ -42,14 +55,16 @@ def rejoin_groups(table: Table, report: Report) -> Table:
     return [[row[0], Cell(row[0].line, term)] for row, term in zip(table, terms, strict=True)]
 
 
-def squared(table: Table, names: list[str], by_spaces: bool) -> list[Column]:
-    """Short rows are filled out. A column that this leaves in doubt is refused if it is read."""
+def squared(table: Table, names: list[str], spaced: Sequence[Row] = ()) -> list[Column]:
+    """Short rows are filled out. A column that this leaves in doubt is refused if it is read.
+
+    `spaced` has the rows' text if only spaces part the cells, so that an empty one does not show.
+    """
     table = [_without_error(row, table[0]) for row in table]
-    usual = usual_width(table)
-    last = len(names) or usual
-    longer = {k for k, row in enumerate(table) if any(looks_numeric(c.text) for c in row[last:])}
+    usual = len(names) or usual_width(table)
+    longer = {k for k, row in enumerate(table) if any(looks_numeric(c.text) for c in row[usual:])}
     stray = longer if names or len(longer) < _FEWEST_IN_COLUMN else set()
-    width = last if names or stray else max(map(len, table))
+    width = usual if names or stray else max(map(len, table))
     if width > _MAX_COLUMNS:
         raise refusal(f"too many columns: the limit is {_MAX_COLUMNS}", table[0][0].line)
     if width * len(table) > _MAX_CELLS:
@@ -58,21 +73,15 @@ def squared(table: Table, names: list[str], by_spaces: bool) -> list[Column]:
     columns = list(map(Column, names or [""] * width, zip(*filled, strict=True)))
     exact = [column.holds_terms() for column in columns]
 
+    doubts = [
+        *(_Doubt(k, min([usual - 1, *_fallen(table, k)]), usual) for k in stray),
+        *_split_values(table),
+        *_short_rows(table, exact, usual, bool(names)),
+        *(_slid_values(table, exact, spaced) if spaced else ()),
+    ]
     faults: dict[int, Refusal] = {}
-    for k, row in enumerate(table):
-        doubted, due = width, last
-        if k in stray:
-            doubted = min([last - 1, *_fallen(table, k)])  # a value may have come apart
-        elif len(row) < width:
-            # Only a header shows that a column may be short, and with spaces even it may mislead.
-            doubted, due = _first_moved(table, k, exact, by_spaces), max(usual, len(row) + 1)
-            if not names or len(row) == 1:
-                doubted = min(doubted, len(row))
-        if k and len(table[k - 1]) < len(row):
-            split = [i for i in _fallen(table, k) if _THREE_DIGITS.fullmatch(row[i + 1].text)]
-            if split and split[0] < doubted and len(row[split[0]].text) < 5:
-                doubted, due = split[0], len(table[k - 1])
-        faults |= {i: _uneven(row, due) for i in range(doubted, width) if i not in faults}
+    for k, place, due in sorted(doubts):
+        faults |= {i: _uneven(table[k], due) for i in range(place, width) if i not in faults}
     return [replace(column, fault=faults.get(i)) for i, column in enumerate(columns)]
 
 
@@ -93,18 +102,63 @@ def _fallen(table: Table, k: int) -> list[int]:
     return [i for i, (size, above) in enumerate(sizes) if size < above]
 
 
-def _first_moved(table: Table, k: int, exact: list[bool], by_spaces: bool) -> int:
-    """The first place in a short row whose value may belong further right, or else the width."""
-    row, width = table[k], len(exact)
-    moved = [i for i, cell in enumerate(row) if cell.text.isdigit() and not exact[i]]
-    for near, far in ((k - 1, k - 2), (k + 1, k + 2)) if by_spaces else ():
-        if 0 <= far < len(table) and len(table[near]) > len(row):
-            due = [2 * a - b for a, b in zip(_logs(table[near]), _logs(table[far]), strict=False)]
-            for i, size in enumerate(_logs(row)[: len(due)]):
-                miss = abs(size - due[i])
-                if miss > _SLIGHT_MISS and any(2 * abs(size - d) < miss for d in due[i + 1 :]):
-                    moved.append(i)
-    return min(moved, default=width)
+def _split_values(table: Table) -> Iterator[_Doubt]:
+    """A row may be longer than the one above because a value came apart at its separator."""
+    for k, (above, row) in enumerate(pairwise(table), 1):
+        for i in _fallen(table, k) if len(above) < len(row) else ():
+            if GROUPED[","].fullmatch(f"{row[i].text},{row[i + 1].text}"):
+                yield _Doubt(k, i, len(above))
+
+
+def _short_rows(table: Table, exact: list[bool], usual: int, has_header: bool) -> Iterator[_Doubt]:
+    """Only a header shows that a column may be short. An integer among ratios is out of place."""
+    for k, row in enumerate(table):
+        if len(row) < len(exact):
+            places = [i for i, cell in enumerate(row) if cell.text.isdigit() and not exact[i]]
+            places += [len(row)] * (not has_header or len(row) == 1)
+            if places:
+                yield _Doubt(k, min(places), max(usual, len(row) + 1))
+
+
+def _slid_values(table: Table, exact: list[bool], spaced: Sequence[Row]) -> Iterator[_Doubt]:
+    """Where short rows meet longer ones, the empty cell need not be the last."""
+    has_n = counts_up([row[0] for row in table])
+    for _, group in groupby(range(len(table)), lambda k: len(table[k])):
+        ks = list(group)
+        first, last = ks[0], ks[-1]
+        for k, near, far in ((first, first - 1, first - 2), (last, last + 1, last + 2)):
+            if not 0 <= near < len(table) or len(table[near]) <= len(table[k]):
+                continue
+            lacks_terms = any(exact[len(table[k]) : len(table[near])])
+            places = _after_gaps(spaced[k].text, spaced[near].text) if lacks_terms else []
+            if 0 <= far < len(table):
+                places += _misfits(table[k], table[near], table[far], lacks_terms and not has_n)
+            if places:
+                yield _Doubt(first, min(places), len(table[near]))
+
+
+def _after_gaps(text: str, neighbour: str) -> list[int]:
+    """The places of values that follow a wider gap than the neighbour's, out of line with it."""
+    pairs = zip(_SPACED_CELL.finditer(text), _SPACED_CELL.finditer(neighbour), strict=False)
+    return [
+        i
+        for i, (own, other) in enumerate(pairs)
+        if len(own[1]) > len(other[1]) and own.end(1) != other.end(1) and own.end() != other.end()
+    ]
+
+
+def _misfits(row: list[Cell], near: list[Cell], far: list[Cell], needs_proof: bool) -> list[int]:
+    """The places of values that continue a column further right better than their own."""
+    due = [2 * a - b for a, b in zip(_logs(near), _logs(far), strict=False)]
+    places = []
+    for i, size in enumerate(_logs(row)[: len(due)]):
+        miss, rivals = abs(size - due[i]), [abs(size - other) for other in due[i + 1 :]]
+        if needs_proof:
+            if not miss < _GROSS_MISS or any(rival <= miss for rival in rivals):
+                places.append(i)
+        elif miss > _SLIGHT_MISS and any(2 * rival < miss for rival in rivals):
+            places.append(i)
+    return places
 
 
 def _logs(row: list[Cell]) -> list[float]:

@@ -25,6 +25,10 @@ def grows_smoothly(cells: Sequence[Cell]) -> bool:
     )
 
 
+def ever_falls(cells: Sequence[Cell]) -> bool:
+    return any(b < a for a, b in pairwise(_sizes(cells)))
+
+
 def split_at_restarts(rows: list[list[Cell]]) -> list[list[Cell]]:
     """One series, or several if it is rising runs that each start low on a line of their own."""
     parts: list[list[Cell]] = [[]]

@@ -10,6 +10,7 @@ from worker.analysis.reading.layouts.headers import column_names, fits, is_heade
 from worker.analysis.reading.layouts.lists import Run
 from worker.analysis.reading.layouts.ragged import rejoin_groups, squared, usual_width
 from worker.analysis.reading.layouts.shapes import (
+    ever_falls,
     grows_smoothly,
     paired,
     require_no_lost_start,
@@ -53,7 +54,7 @@ def headed_columns(rows: list[Row], report: Report) -> list[Column] | None:
                 continue  # a sentence
             skip_titles(rows[:position], report)
             report.skip(header.line, "header", header.text)
-            return _table_columns(table, names, delimiter, report)
+            return _table_columns(body, table, names, delimiter, report)
     return None
 
 
@@ -73,7 +74,7 @@ def run_columns(run: Run, report: Report, trusted: bool, has_choice: bool = Fals
     names = column_names(titles, table, delimiter, report)
     listed = _as_list(table, commas_part)
     if _is_table(table, listed, marked, bool(names) and delimiter != " "):
-        return _table_columns(table, names, delimiter, report)
+        return _table_columns(rows, table, names, delimiter, report)
 
     if (
         len(listed) == 2
@@ -116,7 +117,11 @@ def _is_table(table: Table, listed: Table, marked: bool, has_header: bool) -> bo
         return True  # ragged, after n
     if width == max(map(len, filled)) == 2 and not marked:
         return True
-    if grows_smoothly([cell for row in listed for cell in row]):
+    values = [cell for row in listed for cell in row]
+    is_padded = len(set(map(len, table))) == 1 and sum(len(row) == 1 for row in filled) > 2
+    if is_padded and not marked and ever_falls(values):
+        return True  # a spreadsheet's long column, beside a short one
+    if grows_smoothly(values):
         return False
     parts = split_at_restarts(listed)
     if 1 < len(parts) <= min(map(len, parts)):
@@ -136,12 +141,14 @@ def _as_list(table: Table, commas_part: bool) -> Table:
     return [[Cell(cell.line, text) for cell in row for text in next(values)] for row in trimmed]
 
 
-def _table_columns(table: Table, names: list[str], delimiter: str, report: Report) -> list[Column]:
+def _table_columns(
+    rows: list[Row], table: Table, names: list[str], delimiter: str, report: Report
+) -> list[Column]:
     if len(names) <= 2 and delimiter in ", ":
         table = rejoin_groups(table, report)
     columns = [
         column
-        for column in squared(table, names, delimiter == " ")
+        for column in squared(table, names, rows if delimiter == " " else ())
         if column.name or any(cell.text for cell in column.cells)
     ]
     filled = [column for column in columns if any(cell.text for cell in column.cells)]
