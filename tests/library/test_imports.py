@@ -10,9 +10,11 @@ import trailmill
 from app.cli import main
 from tests.library.by_hand import falsify, run
 from tests.published import TRAILS, WALKS
-from worker.enumeration import to_bfile
+from worker.enumeration import Request, to_bfile
 from worker.enumeration.formats import FORMATS
+from worker.enumeration.importing.checking import first_terms
 from worker.jobs.tokens import Tokens
+from worker.problems import PROBLEMS
 
 SERIES = Path(__file__).parents[2] / "docs/series"
 TRAILS_FILE = to_bfile(TRAILS[:20])
@@ -91,6 +93,7 @@ def test_every_answer_from_an_import_says_so(api, bench, post, command, client):
     assert "imported by ada" in command("status", job["id"]).stdout
     assert client.job(job["id"]).imported == client.result(job["id"]).imported
     assert "imported by ada" in repr(client.series("trails"))
+    assert trailmill.analyse(client.series("trails"), orders=[1]).reading["terms"] == 20
 
     analysis = api.submit({"model": "trails", "orders": [1]}, "/v1/analyses")
     bench.drain()
@@ -182,6 +185,17 @@ def test_a_count_here_disputes_an_import_that_differs(api, bench, post, client, 
     post(TRAILS_FILE, 201 if "confirm" in more else 200)
     client.remove_import(first["id"])
     assert client.series("trails").counts[:20] == TRAILS[:20]
+
+
+def test_a_series_of_one_problem_neither_answers_nor_disputes_another(api, bench, client):
+    requests = [Request.of(problem, 12) for problem in PROBLEMS]
+    for request in requests:
+        assert not api.http.post("/v1/estimates", json=request.to_record()).json()["known"]
+        client.import_series(first_terms(request))
+        run(api, bench, request.to_record() | {"steps": 9, "confirm": True})
+    listed = [(each.request, each.confirmed_steps) for each in client.list_series()]
+    assert listed == [(request, 9) for request in requests]
+    assert not any(each.disputed for each in client.imports())
 
 
 def test_a_form_is_read_as_a_browser_sends_it(api, token):

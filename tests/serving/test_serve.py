@@ -132,6 +132,26 @@ def test_data_of_format_version_2_opens(lab):
     assert server.get("/v1/series/trails")["steps"] == 14
 
 
+def test_data_of_format_version_3_opens(lab):
+    shutil.copytree(STORED / "format-3", lab.data_dir)
+    server = lab.serve()
+    jobs = {job["label"]: job for job in server.get("/v1/jobs")["jobs"]}
+    assert server.counts(jobs["unfinished recount"]) == list(TRAILS[:16])
+    longest = server.get("/v1/series/trails")
+    assert longest["counts"] == list(map(str, TRAILS[:32])) and longest["confirmed_steps"] == 15
+    origin = longest["imported"]
+    assert (origin["by"], origin["source"], origin["claimed_steps"]) == ("fixture", "a paper", 31)
+    assert jobs["from an import"]["imported"] == jobs["analysis"]["imported"] == origin
+    assert server.counts(jobs["from an import"]) == [count % 7 for count in TRAILS[:21]]
+    assert server.result(jobs["analysis"])["approximants"]
+    assert server.get(f"/v1/jobs/{jobs['analysis']['id']}/input")["fields"]["model"] == "trails"
+    residues = server.submit({"model": "walks", "steps": 13, "modulus": 1000})
+    assert residues["imported"] and server.counts(residues)[13] == WALKS[13] % 1000
+    disputed = [each["disputed"] for each in server.get("/v1/series")["imports"]]
+    assert disputed == ["a count by this server differs at n = 12", None, None]
+    assert "removed the import" in server.result(jobs["from a removed import"])["disputed"]
+
+
 def test_a_scratch_directory_that_cannot_be_used_is_refused(tmp_path):
     (tmp_path / "file").touch()
     scratch = tmp_path / "file" / "scratch"

@@ -174,7 +174,7 @@ class Enumeration:
             return cls._from_members(data)
         except KeyError as error:
             raise NotAResult(f"it has no {str(error)[:40]}") from None
-        except (AttributeError, TypeError, ValueError) as error:
+        except (AttributeError, OverflowError, TypeError, ValueError) as error:
             cause = str(error)[:100] if isinstance(data, dict) else "it is not a JSON object"
             raise NotAResult(cause) from None
 
