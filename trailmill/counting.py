@@ -1,6 +1,7 @@
 """Counting in this process, and the result of a count wherever it was made."""
 
 import dataclasses
+import logging
 import re
 import time
 from collections.abc import Callable, Mapping
@@ -13,6 +14,7 @@ from trailmill.values import plain
 from trailmill.wording import described
 from worker import enumeration
 from worker.enumeration import Enumeration, Machine, Request
+from worker.enumeration.planning.cost import threads_to_resume
 from worker.enumeration.request import steps_of_width
 from worker.errors import InvalidInput
 from worker.problems import Model
@@ -118,9 +120,20 @@ def request_body(request: Request) -> dict[str, Any]:
 def count_here(
     request: Request, settings: Settings, widest: int | None, progress: Progress = True, **how: Any
 ) -> Enumeration:
-    machine = settings.this_machine()
+    machine = fitted_to_resume(request, settings.this_machine(), widest)
     enumeration.require_fit(request, machine, widest)
     return count_on(machine, request, settings, widest, progress, **how)
+
+
+def fitted_to_resume(request: Request, machine: Machine, widest: int | None) -> Machine:
+    """More threads than before are no reason to give up the strips that are done."""
+    cores = threads_to_resume(request, machine) if widest is None else machine.cores
+    if cores < machine.cores:
+        logging.getLogger("worker.enumeration").info(
+            "using %d of %d threads, since with more the split that is begun would not fit",
+            *(cores, machine.cores),
+        )
+    return dataclasses.replace(machine, cores=cores)
 
 
 def count_on(

@@ -13,7 +13,7 @@ from app.cli import options
 from app.cli.counting_options import counting_options, note_residues, requested
 from app.cli.output import OutputFailed, deliver, require_writable, unchecked_output_option
 from app.cli.stopping import until_signalled
-from trailmill.counting import count_here
+from trailmill.counting import count_here, fitted_to_resume
 from trailmill.wording import duration
 from worker import enumeration
 from worker.enumeration import Enumeration, Machine, Request, format_bytes
@@ -125,6 +125,7 @@ def _deliver(
 def _predict(
     request: Request, machine: Machine, widest: int | None, form: FormatName | None
 ) -> None:
+    machine = fitted_to_resume(request, machine, widest)
     if widest is None:
         widest = enumeration.choose_widest(request, machine)
     cost = enumeration.estimate(request, machine, widest)

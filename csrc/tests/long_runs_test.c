@@ -46,16 +46,19 @@ static void every_budget_spills_or_ends_cleanly(tm_strip strip) {
     EXPECT(spills > 0);
 }
 
+static void (*stop)(tm_run *run);
+
 static void *stop_half_way(void *run) {
     while (tm_run_progress(run) < 0.6) {
         sched_yield();
     }
-    tm_run_stop(run);
+    stop(run);
     return NULL;
 }
 
 /* If the first run ends before it is stopped, it leaves its last checkpoint all the same. */
-static void a_checkpoint_is_resumed(tm_strip strip) {
+static void a_checkpoint_is_resumed(tm_strip strip, void (*how)(tm_run *run)) {
+    stop = how;
     directory scratch = new_directory();
     tm_resources resources = AMPLE;
     resources.scratch = scratch.path;
@@ -164,8 +167,8 @@ void test_long_runs(void) {
         EXPECT(pipe(pipes[i / PEERS][i % PEERS]) == 0);
     }
     every_budget_spills_or_ends_cleanly(plain_strip(TM_TRAILS, 6, 22, 12));
-    a_checkpoint_is_resumed(plain_strip(TM_WALKS, 6, 13, 12));
-    a_checkpoint_is_resumed(capped_strip(TM_TRAILS, false));
+    a_checkpoint_is_resumed(plain_strip(TM_WALKS, 6, 13, 12), tm_run_stop);
+    a_checkpoint_is_resumed(capped_strip(TM_TRAILS, false), tm_run_save_and_stop);
     peers_agree_or_fail_together(plain_strip(TM_TRAILS, 5, 13, 10));
     peers_agree_or_fail_together(capped_strip(TM_WALKS, true));
 }

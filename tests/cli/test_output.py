@@ -9,6 +9,7 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 
@@ -43,7 +44,8 @@ def files_limited_to(size):
     before = resource.getrlimit(resource.RLIMIT_FSIZE)
     resource.setrlimit(resource.RLIMIT_FSIZE, (size, before[1]))
     try:
-        yield
+        with patch("sys.dont_write_bytecode", True):
+            yield
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, before)
 
@@ -56,7 +58,7 @@ def exit_status(arguments):
 
 def test_an_unbuffered_count_leaves_no_cut_off_term(tmp_path):
     script = 'echo earlier > o; ulimit -f 1; "$0" count trails --steps 25 --components >> o'
-    env = environment() | {"PYTHONUNBUFFERED": "1"}
+    env = environment() | {"PYTHONUNBUFFERED": "1", "PYTHONDONTWRITEBYTECODE": "1"}
     run = subprocess.run(
         ["sh", "-c", script, TRAILMILL], cwd=tmp_path, env=env, capture_output=True, text=True
     )
@@ -64,6 +66,15 @@ def test_an_unbuffered_count_leaves_no_cut_off_term(tmp_path):
     assert run.stderr == (
         "Error: cannot write to standard output: File too large; the part written is removed\n"
     )
+
+
+def test_a_limit_on_files_leaves_no_cut_off_bytecode(tmp_path):
+    (tmp_path / "late.py").write_text(f"text = {'x' * 4000!r}")
+    env = environment() | {"PYTHONDONTWRITEBYTECODE": ""}
+    subprocess.run([sys.executable, "-c", "import app"], env=env, check=True)
+    script = 'ulimit -f 1; "$0" -c "import app, late"'
+    subprocess.run(["sh", "-c", script, sys.executable], cwd=tmp_path, env=env, check=True)
+    assert not (tmp_path / "__pycache__").exists()
 
 
 @pytest.mark.parametrize("arguments", [["--version"], ["jobs", "--help"], COUNT], ids=" ".join)

@@ -161,10 +161,11 @@ def _say_what_is_left_unused(
                 f", not {widest}" if fits else ", which does not fit this memory and disk",
             )
     if old := set(scratch.abandoned()) - used:
+        size = sum(held.get(key, 0) for key in old)
         log.info(
-            "%s also holds %d strips (%s) that nobody has used for %d days",
-            *(scratch.directory, len(old), format_bytes(sum(held.get(key, 0) for key in old))),
-            ABANDONED_DAYS,
+            "%s also holds %d strips that nobody has used for %d days%s",
+            *(scratch.directory, len(old), ABANDONED_DAYS),
+            f", with {format_bytes(size)} of checkpoints" * bool(size),
         )
 
 

@@ -20,6 +20,7 @@ from benchmarks.threaded_peers import on_every_peer
 from tests.enumeration.long_strips import AMPLE, PLAIN, in_memory, run
 from tests.published import TRAILS_TO_39
 from tests.service.harness import STORED, eventually
+from trailmill.counting import fitted_to_resume
 from worker.enumeration import (
     DiskFailed,
     Machine,
@@ -227,6 +228,15 @@ def test_a_begun_split_is_kept_only_while_it_fits():
     assert choose_widest(request, small) < 14
     largest = frozenset(strip.key for strip in plan(request, 14)[:10])
     assert choose_widest(request, replace(small, finished=largest)) == 14
+
+
+def test_more_threads_do_not_cost_a_begun_split():
+    request, few = Request("walks", 51), Machine(2, 170 * 2**20, 2**40)
+    begun, many = choose_widest(request, few), replace(few, cores=4)
+    assert choose_widest(request, many) != begun
+    assert fitted_to_resume(request, many, None) == many
+    many = replace(many, held=((plan(request, begun)[0].key, 0),))
+    assert choose_widest(request, fitted_to_resume(request, many, None)) == begun
 
 
 def test_only_a_count_s_own_checkpoint_is_room_for_it():

@@ -77,6 +77,16 @@ def begun_split(request: Request, machine: Machine, first: Enumeration | None = 
     return max(begun, key=begun.__getitem__, default=None)
 
 
+def threads_to_resume(request: Request, machine: Machine) -> int:
+    """Each thread takes memory: the most with which a begun split fits, if any do."""
+    if (begun := begun_split(request, machine)) is not None:
+        for cores in range(machine.cores, 0, -1):
+            needs = _needs(request, replace(machine, cores=cores), begun, None)
+            if all(need <= has for _, need, has in needs):
+                return cores
+    return machine.cores
+
+
 def choose_widest(request: Request, machine: Machine, first: Enumeration | None = None) -> int:
     """The split that is begun if it fits the machine, or the fastest that does, or the nearest.
 
