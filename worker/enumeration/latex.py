@@ -21,6 +21,8 @@ _ESCAPES = {
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
     "−": "$-$",
+    "≤": r"$\le$",
+    "≥": r"$\ge$",
 }
 
 _Row = Sequence[str]
