@@ -1,5 +1,6 @@
 """The commit of this source, so that a result can say exactly what made it."""
 
+import re
 import subprocess
 from contextlib import suppress
 from functools import cache
@@ -8,7 +9,8 @@ from pathlib import Path
 STAMP = Path(__file__).with_name("commit.txt")
 """setup.py writes it into a package that is built from a checkout."""
 
-_DESCRIBE = "describe", "--always", "--dirty", "--abbrev=40", "--exclude=*"
+# `describe --dirty` would lock and rewrite the index, and leave it locked if the disk is full.
+_STATUS = "status", "--porcelain=v2", "--branch", "--no-ahead-behind", "--untracked-files=no"
 
 
 @cache
@@ -18,7 +20,8 @@ def source_commit(root: Path = STAMP.parents[1]) -> str | None:
         # Git would look in the parents too, where it may find some other project.
         if not (root / ".git").exists() or not (root / "csrc").exists():
             return (root / "worker" / STAMP.name).read_text().strip()
-        command = "git", "--no-optional-locks", "-C", str(root), *_DESCRIBE
-        described = subprocess.run(command, capture_output=True, text=True, check=True, timeout=5)
-        return described.stdout.strip()
+        command = "git", "--no-optional-locks", "-C", str(root), *_STATUS
+        status = subprocess.run(command, capture_output=True, check=True, timeout=5).stdout
+        if head := re.match(rb"# branch\.oid (\w+)", status):
+            return head[1].decode() + "-dirty" * bool(re.search(rb"^[^#]", status, re.MULTILINE))
     return None

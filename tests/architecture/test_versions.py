@@ -1,5 +1,6 @@
 """What a result says of the source that made it."""
 
+import os
 import shutil
 import subprocess
 
@@ -25,7 +26,10 @@ def test_the_commit_is_that_of_our_own_checkout_or_of_its_stamp(tmp_path):
     git(tmp_path, "commit", "--quiet", "--message", "First")
     git(tmp_path, "tag", "--message", "A release", "v1")
     head = git(tmp_path, "rev-parse", "HEAD")
+    os.utime(tmp_path / "csrc/run.c", (1, 1))
+    index = (tmp_path / ".git/index").read_bytes()
     assert describe(tmp_path) == head
+    assert (tmp_path / ".git/index").read_bytes() == index
     (tmp_path / "csrc/run.c").write_text("another")
     assert describe(tmp_path) == f"{head}-dirty"
     assert describe(installed) is None

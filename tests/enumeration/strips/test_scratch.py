@@ -47,7 +47,7 @@ def test_any_budget_gives_the_same_terms_or_none(strip, tmp_path):
 
 @pytest.mark.parametrize("strip", STRIPS, ids=lambda strip: strip.key)
 def test_a_stopped_strip_carries_on_with_other_resources(strip, tmp_path):
-    interrupt(strip, tmp_path)
+    interrupt(strip, tmp_path, instruction_set="portable")
     spared, shown = [], []
     result = run(strip, tmp_path, threads=2, on_resume=spared.append, on_progress=shown.append)
     assert result.packed_terms == in_memory(strip).packed_terms
