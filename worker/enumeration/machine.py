@@ -5,6 +5,7 @@ import os
 import resource
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Self
 
@@ -65,6 +66,13 @@ def resident_bytes() -> int:
     if pages:
         return pages[1] * os.sysconf("SC_PAGE_SIZE")
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss  # in bytes on macOS
+
+
+@cache
+def idle_bytes() -> int:
+    """What this process held when it was first asked, which a worker does before any task. Work
+    leaves libraries and caches behind, which are no part of the next count's memory."""
+    return resident_bytes()
 
 
 def _control_groups(root: Path) -> Iterator[Path]:

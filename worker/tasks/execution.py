@@ -18,6 +18,7 @@ from worker.enumeration import (
     estimate_strip,
     measured_speed,
 )
+from worker.enumeration.machine import idle_bytes
 from worker.errors import TrailmillError
 from worker.jobs.queue import Assignment, TaskQueue
 from worker.signals import StopRequest
@@ -38,6 +39,7 @@ TRIAL = "trial:"
 
 
 def execute(queue: TaskQueue, token: str, scratch: Scratch | None = None) -> None:
+    idle_bytes()
     if token.startswith(TRIAL):
         return insist(partial(queue.prove, token.removeprefix(TRIAL)))
     assignment = insist(partial(queue.start, token, os.getpid()))

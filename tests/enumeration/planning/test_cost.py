@@ -10,6 +10,7 @@ from worker.enumeration import (
     Request,
     TooLarge,
     choose_widest,
+    count,
     count_strip,
     estimate,
     estimate_strip,
@@ -87,3 +88,12 @@ def test_a_refusal_says_when_nothing_fits():
     with pytest.raises(TooLarge, match="nothing fits") as refused:
         require_fit(Request("walks", 5), Machine(1, 1000))
     assert refused.value.largest_steps is None
+
+
+def test_peak_memory_leaves_out_what_earlier_work_left_in_the_process():
+    def peak():
+        result = count(Request("walks", 15), threads=1, memory_bytes=2**30)
+        return result.provenance.peak_memory_bytes
+
+    before, left_behind = peak(), b"x" * 2**27
+    assert peak() < before + len(left_behind) // 4

@@ -11,7 +11,7 @@ from worker.enumeration.algebra import checks
 from worker.enumeration.algebra.components import components_of
 from worker.enumeration.algebra.plain import PlainStrips, Results
 from worker.enumeration.algebra.series import Ring, Series, Term
-from worker.enumeration.machine import resident_bytes
+from worker.enumeration.machine import idle_bytes, resident_bytes
 from worker.enumeration.planning import Plan
 from worker.enumeration.request import Request
 from worker.enumeration.result import Enumeration, Provenance
@@ -34,13 +34,14 @@ def assemble_plan(
     observable = observable_named(request.observable)
     ring = Ring(request.max_bonds, request.max_vertical, request.working_modulus, observable)
     used = [results[strip.key] for strip in plan.strips]
-    peak_bytes = resident_bytes() + max((strip.peak_memory_bytes for strip in used), default=0)
+    left_over = resident_bytes() - idle_bytes()
+    peak_bytes = idle_bytes() + max((strip.peak_memory_bytes for strip in used), default=0)
     plain_fraction = _PLAIN_FRACTION_BESIDE_TALL if plan.excess >= 0 else 1.0
     passed = []
 
     def report(fraction: float) -> None:
         nonlocal peak_bytes
-        peak_bytes = max(peak_bytes, resident_bytes())
+        peak_bytes = max(peak_bytes, resident_bytes() - left_over)
         checkpoint()
         on_progress(fraction)
 
