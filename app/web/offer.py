@@ -4,6 +4,8 @@ import json
 
 from worker.analysis import MAX_FILE_BYTES, Options
 from worker.enumeration.algebra import checks
+from worker.enumeration.formats import FORMATS
+from worker.enumeration.importing.reading import MAX_FILE_BYTES as MAX_IMPORT_BYTES
 from worker.enumeration.request import WIDEST_STRIP
 from worker.problems import CHOICES, OBSERVABLES, PROBLEMS, Problem
 
@@ -18,8 +20,13 @@ def offer_as_javascript(max_steps: int | None = None) -> str:
             for name, each in OBSERVABLES.items()
         },
         "CHECKS": checks.meanings(),
+        "FORMATS": {name: each.suffix for name, each in FORMATS.items()},
         "OPTIONS": Options().to_json(),
-        "LIMITS": {"steps": max_steps, "series_bytes": MAX_FILE_BYTES},
+        "LIMITS": {
+            "steps": max_steps,
+            "series_bytes": MAX_FILE_BYTES,
+            "import_bytes": MAX_IMPORT_BYTES,
+        },
     }
     return "".join(f"export const {name} = {json.dumps(data)};\n" for name, data in exports.items())
 

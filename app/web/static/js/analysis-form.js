@@ -4,13 +4,12 @@ import { address, query } from "./address.js";
 import { startingPoint } from "./analysis-input.js";
 import { ApiError } from "./api.js";
 import { actionForm, choice, choices, field, fileField, fold, showFolded } from "./controls.js";
-import { errorBox, fill, h, setText } from "./dom.js";
+import { fill, h, setText } from "./dom.js";
 import { draft, drafted, keepDraft, valuesOf } from "./drafts.js";
-import { inPageWords } from "./errors.js";
 import { readable } from "./files.js";
 import { bytes, title, words } from "./format.js";
 import { LIMITS, OBSERVABLES, OPTIONS } from "./models.js";
-import { poll } from "./polling.js";
+import { load } from "./polling.js";
 import { narrow, observableChoices, problemChoices } from "./problem-controls.js";
 import { problemOf, PROBLEMS } from "./problems.js";
 import { submitJob } from "./submitting.js";
@@ -71,23 +70,13 @@ export function analysisForm({ signal }, id) {
     return fill(view, h("div", { class: "row" }, heading, reset), note, form(start, name, signal));
   }
 
-  async function load() {
-    try {
-      show(await startingPoint(id));
-    } catch (error) {
-      if (error.isTemporary || !(error instanceof ApiError)) throw error;
-      fill(view, heading, errorBox(inPageWords(error.message)));
-    }
-    return true;
-  }
-
   if (!id) return show({ values: query().model ? { ...query(), source: "stored" } : {} });
-  poll(signal, load);
-  return fill(view, heading, h("p", { class: "empty" }, "Loading…"));
+  fill(view, heading, h("p", { class: "empty" }, "Loading…"));
+  return load(view, signal, async () => show(await startingPoint(id)));
 }
 
 function form({ values, count }, draftName, signal) {
-  const observables = observableChoices("With");
+  const observables = observableChoices("Beside the counts", (name) => OBSERVABLES[name].purpose);
   const steps = field("Steps (optional)", "steps", { placeholder: "all that it has" });
   const panels = {
     series: field("Terms", "series", {
@@ -140,7 +129,7 @@ function form({ values, count }, draftName, signal) {
     more,
   );
   const inputs = element.elements;
-  more.open = Boolean(values.source);
+  more.open = "gamma_is_chosen" in values; // The user has come to change an option.
 
   function update(changed) {
     // A draft may name the job of a count that has been deleted since.

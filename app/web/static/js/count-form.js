@@ -12,6 +12,7 @@ import { poll } from "./polling.js";
 import { narrow, observableChoices, problemChoices } from "./problem-controls.js";
 import { problemOf } from "./problems.js";
 import { submitJob } from "./submitting.js";
+import { origin } from "./titles.js";
 
 const TYPING_PAUSE_MS = 150;
 const DRAFT = "count";
@@ -161,8 +162,10 @@ function matchSizes({ unit, steps, width }, stepsByWidth) {
 function describe(cost) {
   const { steps, modulus } = cost.request;
   const size = `${plural(steps, "step")}${modulus ? ` mod ${modulus}` : ""}: `;
+  const source = cost.imported && h("small", {}, origin(cost.imported));
   if (cost.known) {
-    return [size, h("strong", {}, "already computed"), ", so the result comes at once."];
+    const state = h("strong", {}, cost.imported ? "already stored" : "already computed");
+    return [size, state, ", so the result comes at once.", source];
   }
   const time = cost.seconds < 1 ? "under 1 s" : `about ${duration(cost.seconds)}`;
   return [
@@ -178,6 +181,7 @@ function describe(cost) {
       `Predicted for ${plural(cost.cores, "idle core")}`,
       cost.extrapolated ? ", and extrapolated beyond measured sizes." : ".",
     ),
+    source,
   ];
 }
 

@@ -1,4 +1,4 @@
-// The result of an enumeration.
+// A series of counts: the result of a job, or one that the server holds.
 
 import { analysisLink } from "./analysis-form.js";
 import { getText } from "./api.js";
@@ -7,36 +7,59 @@ import { proposeCount } from "./count-form.js";
 import { card, cardWithActions, errorBox, facts, h } from "./dom.js";
 import { bfile, copyButton, downloadButton } from "./export.js";
 import { bytes, duration, localTime, plural, title, words } from "./format.js";
-import { CHECKS, OBSERVABLES } from "./models.js";
+import { CHECKS, FORMATS, OBSERVABLES } from "./models.js";
 import { problemOf } from "./problems.js";
 import { reproduction } from "./reproduce.js";
 import { submitJob } from "./submitting.js";
 import { table } from "./tables.js";
+import { origin } from "./titles.js";
 
-const FORMATS = [
-  ["b-file", "bfile", "txt"],
-  ["CSV", "csv", "csv"],
-  ["JSON", "json", "json"],
-];
+const FORMAT_LABELS = { bfile: "b-file", latex: "LaTeX" };
 
-export function countsResult(job, result, { signal }) {
-  const about = [checksCard(job, result), provenanceCard(job, result), reproduction(job)];
+export function countsResult(job, result, context) {
+  return seriesResult({ request: job.request, path: job.links.result, job }, result, context);
+}
+
+/** `source` has the `request` that the series answers, its `path`, and any `job` of it. */
+export function seriesResult(source, result, { signal }) {
+  const { request, path, job } = source;
+  const about = [
+    checksCard(request, result),
+    provenanceCard(job, result),
+    reproduction({ kind: "enumeration", request }),
+  ];
   const columns = h(
     "div",
     { class: result.observable && !isTriangle(result) ? "result wide" : "result" },
-    analyseCard(job, signal),
-    h("div", { class: "stack" }, countsCard(job, result), componentsCard(result)),
+    analyseCard(source, result, signal),
+    h("div", { class: "stack" }, countsCard(path, result), componentsCard(result)),
     h("div", { class: "stack" }, about),
   );
   return [columns, triangleCard(result)];
 }
 
-function countsCard(job, result) {
-  const { model, observable, steps, modulus, counts } = result;
+/** A button for each format. `pathOf` gives a format's path. */
+export function seriesDownloads(series, pathOf, errors) {
+  const { observable, steps, modulus } = series;
+  const parts = [problemOf(series).key, observable, String(steps), modulus && `mod-${modulus}`];
+  const name = parts.filter(Boolean).join("-");
+  return Object.entries(FORMATS).map(([format, suffix]) => {
+    const label = FORMAT_LABELS[format] ?? format.toUpperCase();
+    return downloadButton(label, errors, `${name}.${suffix}`, () => getText(pathOf(format)));
+  });
+}
+
+/** How far this server's own recount has agreed, whatever an imported file claims. */
+export function confirmation({ steps, confirmed = null, imported }) {
+  const here = imported ? " on this server" : "";
+  if (confirmed === null) return `Not yet confirmed by a recount${here}.`;
+  const text = `Confirmed by a recount${here} to ${plural(confirmed, "step")}.`;
+  return h("span", { class: confirmed === steps && "good" }, text);
+}
+
+function countsCard(path, result) {
+  const { model, observable, modulus, counts, disputed, imported } = result;
   const errors = errorBox();
-  const name = [problemOf(result).key, observable, String(steps), modulus && `mod-${modulus}`]
-    .filter(Boolean)
-    .join("-");
   const columns = { [model]: counts };
   const problem = problemOf(result);
   const start = problem.closed ? "up to translation" : "from one site";
@@ -48,20 +71,19 @@ function countsCard(job, result) {
   const reduced = modulus ? ` mod ${modulus}` : "";
   const headings = Object.keys(columns).map((key) => words(key) + reduced);
   const rows = counts.map((_, n) => [n, ...Object.values(columns).map((column) => column[n])]);
-  const warning = job.disputed ? `# DISPUTED: ${job.disputed}\n` : "";
-  const downloads = FORMATS.map(([label, format, suffix]) =>
-    downloadButton(label, errors, `${name}.${suffix}`, () =>
-      getText(`${job.links.result}?format=${format}`),
-    ),
-  );
+  const comments = [disputed && `DISPUTED: ${disputed}`, imported && origin(imported)];
+  const text = comments.map((line) => (line ? `# ${line}\n` : "")).join("") + bfile(counts);
+  const pathOf = (format) => `${path}${path.includes("?") ? "&" : "?"}format=${format}`;
   return cardWithActions(
     modulus ? "Residues" : "Exact counts",
-    [copyButton("Copy counts", errors, warning + bfile(counts)), downloads],
+    copyButton("Copy counts", errors, text),
+    h("div", { class: "row" }, seriesDownloads(result, pathOf, errors)),
     errors,
     h("p", { class: "muted" }, meanings.join(" ")),
     residueWarning(result),
     digitsTable(["n", ...headings], rows),
     observable && h("small", {}, `The b-file holds ${words(observable)}; CSV and JSON hold both.`),
+    h("small", {}, "The OEIS file is indexed and scaled as its entry is, which its header says."),
   );
 }
 
@@ -113,20 +135,21 @@ function digitsTable(headings, rows) {
   return h("div", { class: "counts" }, table(headings, rows));
 }
 
-function analyseCard(job, signal) {
-  if (job.request.modulus) {
+function analyseCard({ request, job }, { disputed }, signal) {
+  if (request.modulus) {
     const reason =
       "Residues say nothing about growth. Count without a modulus to analyse a series.";
     return card("Analysis", h("p", { class: "muted" }, reason));
   }
-  if (job.disputed) {
+  if (disputed) {
     return card("Analysis", h("p", { class: "muted" }, "A disputed series cannot be analysed."));
   }
   const errors = errorBox();
-  const problem = problemOf(job.request);
+  const problem = problemOf(request);
   const gamma = problem.closed ? undefined : problem.gamma;
   const bias = gamma ? `, with λ biased at γ = ${gamma}` : "";
-  const analyse = () => submitJob("/v1/analyses", { job: job.id, gamma, label: job.label }, signal);
+  const body = job ? { job: job.id, label: job.label } : request;
+  const analyse = () => submitJob("/v1/analyses", { ...body, gamma }, signal);
   return card(
     "Analysis",
     h("p", {}, `Estimate λ, γ, A and Δ from these counts${bias}.`),
@@ -134,18 +157,18 @@ function analyseCard(job, signal) {
       "div",
       { class: "row" },
       actionButton("Analyse", errors, analyse, { class: "primary" }),
-      analysisLink("Choose options", job.id),
+      analysisLink("Choose options", job?.id ?? request),
     ),
     errors,
   );
 }
 
-function checksCard(job, { checks, steps, confirmed_steps: confirmed }) {
+function checksCard(request, { checks, steps, confirmed_steps: confirmed, disputed, imported }) {
   const items = checks.map((name) => h("li", { title: name }, CHECKS[name] ?? title(name)));
-  let state = `Confirmed by a recount to ${plural(confirmed, "step")}.`;
-  if (confirmed === null) state = "Not yet confirmed by a recount.";
-  if (job.disputed) state = "A recount disagrees.";
-  const offer = confirmed !== steps && proposeCount("Confirm…", { ...job.request, confirm: true });
+  const state = disputed
+    ? "These counts are disputed."
+    : confirmation({ steps, confirmed, imported });
+  const offer = confirmed !== steps && proposeCount("Confirm…", { ...request, confirm: true });
   return card(
     "Checks passed",
     h("ul", { class: "checks" }, items),
@@ -153,17 +176,21 @@ function checksCard(job, { checks, steps, confirmed_steps: confirmed }) {
   );
 }
 
-function provenanceCard(job, { provenance, commit, width }) {
+function provenanceCard(job, { provenance, commit, width, imported }) {
+  const { version, cpu_seconds: seconds, peak_memory_bytes: memory } = provenance;
+  const note = imported
+    ? `The version and costs are the file's word. A fresh count here agreed to ${plural(imported.checked_steps, "step")}.`
+    : job && "If a stored series answered this job, the version and costs are that run's.";
   return card(
     "Provenance",
     facts({
-      Version: `trailmill ${provenance.version}`,
+      Version: version === "unknown" ? version : `trailmill ${version}`,
       Commit: commit?.replace(/(?<=^\w{12})\w+/, ""),
       Width: width,
-      "CPU time": duration(provenance.cpu_seconds),
-      "Peak memory": bytes(provenance.peak_memory_bytes),
-      Finished: localTime(job.finished_at),
+      "CPU time": seconds > 0 && duration(seconds),
+      "Peak memory": memory > 0 && bytes(memory),
+      Finished: job && localTime(job.finished_at),
     }),
-    h("small", {}, "If a stored series answered this job, the version and costs are that run's."),
+    h("small", {}, note),
   );
 }

@@ -36,13 +36,13 @@ export function drafted(form, name, initial, update) {
   form.addEventListener("input", ({ target }) => {
     update(target);
     save();
-    const file = target.files?.[0];
+    const file = !target.multiple && target.files?.[0];
     // A file that cannot be read is reported when the form is sent.
     if (file) pack(file).then(save, () => {});
   });
 }
 
-/** Each control's text, whether it is ticked, or its packed file. */
+/** Each control's text, whether it is ticked, or its packed file. Imports are too large to keep. */
 export function valuesOf(form) {
   const values = {};
   for (const { name, type, value, checked, files } of form.elements) {

@@ -2,7 +2,7 @@
 
 import { get } from "./api.js";
 import { fill, h } from "./dom.js";
-import { words } from "./format.js";
+import { sentence, words } from "./format.js";
 import { poll } from "./polling.js";
 
 // Quoted text is the user's own. Otherwise: an option's name, perhaps with its flag.
@@ -70,7 +70,7 @@ export function inPageWords(message, form) {
     const label = labelOf(controlNamed(form, name));
     return label ? `“${label}”` : flag ? words(name) : name;
   });
-  return worded.replace(/^[a-z](?=[a-z]* )/, (c) => c.toUpperCase()).replace(/(?<=[\w)”])$/, ".");
+  return sentence(worded);
 }
 
 export function labelOf(control) {

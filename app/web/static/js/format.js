@@ -41,6 +41,11 @@ export function title(name) {
   return name[0].toUpperCase() + words(name).slice(1);
 }
 
+/** One of the server's messages, with a capital and a full stop. */
+export function sentence(text) {
+  return text.replace(/^[a-z](?=[a-z]* )/, (c) => c.toUpperCase()).replace(/(?<=[\w)”])$/, ".");
+}
+
 export function localTime(timestamp) {
   return new Date(timestamp).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
 }

@@ -11,6 +11,7 @@ import { card, fill, h } from "./dom.js";
 import { draftsAreFor } from "./drafts.js";
 import { identify, identityBadge, tokenForm } from "./identity.js";
 import { jobView } from "./job.js";
+import { library, librarySeries } from "./library.js";
 import { poll } from "./polling.js";
 import { queue } from "./queue.js";
 import { token } from "./token.js";
@@ -19,6 +20,8 @@ import { workers } from "./workers.js";
 const ROUTES = [
   [/^\/$/, "Count", home],
   [/^\/analyse(?:\/(\w+))?$/, "Analyse", analysisForm],
+  [/^\/series$/, "Series", library],
+  [/^\/series\/(\w+)$/, "Series", librarySeries],
   [/^\/jobs\/(\w+)$/, "Job", jobView],
   [/^\/token$/, "Token", tokenForm],
   [/^/, "No such page", notFound],

@@ -4,7 +4,7 @@ import { get } from "./api.js";
 import { cardWithActions, errorBox, fill, h } from "./dom.js";
 import { downloadButton } from "./export.js";
 import { forPlotly } from "./figures.js";
-import { poll } from "./polling.js";
+import { load } from "./polling.js";
 
 // No mode bar: its buttons cannot be reached by keyboard, and one of them uploads the plot.
 const CONFIG = { responsive: true, displayModeBar: false, showTips: false };
@@ -18,18 +18,12 @@ let loading = null;
 
 export function plots(job, signal) {
   const cards = h("div", { class: "halves figures" });
-  poll(signal, async () => {
-    try {
-      const figures = await get(`/v1/jobs/${job.id}/figures`);
-      fill(
-        cards,
-        figures.map((figure) => plot(figure, signal)),
-      );
-    } catch (error) {
-      if (error.isTemporary) throw error;
-      fill(cards, errorBox(error.message));
-    }
-    return true;
+  load(cards, signal, async () => {
+    const figures = await get(`/v1/jobs/${job.id}/figures`);
+    fill(
+      cards,
+      figures.map((figure) => plot(figure, signal)),
+    );
   });
   const hint = h("small", {}, "Drag on a plot to zoom in, and double-click to zoom out.");
   return [cards, !ON_TOUCH_SCREEN && hint];

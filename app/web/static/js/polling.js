@@ -4,7 +4,8 @@
 // six connections, which a few tabs with open streams would use up.
 
 import { ApiError } from "./api.js";
-import { setText } from "./dom.js";
+import { errorBox, fill, setText } from "./dom.js";
+import { sentence } from "./format.js";
 
 const INTERVAL_MS = 1000;
 const HIDDEN_INTERVAL_MS = 10_000;
@@ -49,6 +50,20 @@ export function poll(signal, refresh) {
     }
   })();
   return hurry;
+}
+
+/** Calls `show`, which fills `view`, until the server answers. A refusal is shown in its place. */
+export function load(view, signal, show) {
+  poll(signal, async () => {
+    try {
+      await show();
+    } catch (error) {
+      if (error.isTemporary || !(error instanceof ApiError)) throw error;
+      fill(view, errorBox(sentence(error.message)));
+    }
+    return true;
+  });
+  return view;
 }
 
 function report(poller, trouble) {

@@ -9,15 +9,21 @@ export function problemChoices() {
   return PROBLEM_FIELDS.map((name) => choices(title(name), name, titles(CHOICES[name])));
 }
 
-/** For a filter, in which each may be left open. */
-export function problemMenus() {
+/** Menus, in which each choice may be left open. `prefix` keeps the ids of two forms apart. */
+export function problemMenus(prefix = "filter", open = "Any") {
   return PROBLEM_FIELDS.map((name) =>
-    menu(title(name), name, { "": "Any", ...titles(CHOICES[name]) }, { id: `filter-${name}` }),
+    menu(title(name), name, { "": open, ...titles(CHOICES[name]) }, { id: `${prefix}-${name}` }),
   );
 }
 
-export function observableChoices(legend) {
-  return choices(legend, "observable", { "": "Nothing", ...titles(Object.keys(OBSERVABLES)) });
+export function observableMenu() {
+  return menu("Observable", "observable", { "": "None", ...titles(Object.keys(OBSERVABLES)) });
+}
+
+/** `describe` gives the text for an observable's name. */
+export function observableChoices(legend, describe = title) {
+  const labels = Object.keys(OBSERVABLES).map((name) => [name, describe(name)]);
+  return choices(legend, "observable", { "": "Nothing", ...Object.fromEntries(labels) });
 }
 
 /** Lets each choice narrow those after it, and returns the first problem that is left. */
@@ -28,9 +34,9 @@ export function narrow(inputs) {
     const { value } = inputs[name];
     if (value) possible = possible.filter(({ names }) => names[name] === value);
   }
-  const [problem] = possible;
-  if (inputs.observable) offerOnly(inputs.observable, (name) => problem.observables.includes(name));
-  return problem;
+  const isMeasured = (name) => possible.some(({ observables }) => observables.includes(name));
+  if (inputs.observable) offerOnly(inputs.observable, isMeasured);
+  return possible[0];
 }
 
 /** `control` is a menu or a list of radio buttons. */

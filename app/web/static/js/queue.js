@@ -111,7 +111,8 @@ function pageButton(label, onclick) {
 function row(job, me, errors, onChange) {
   const progress = progressDisplay();
   const link = h("a", { href: `#/jobs/${job.id}` }, subject(job));
-  const about = [link, h("small", {}, job.label), h("small", {}, settings(job))];
+  const notes = [job.label, settings(job), job.imported && `From ${job.imported.by}'s import`];
+  const about = [link, notes.map((note) => h("small", {}, note))];
   const cells = [about, job.owner, progress.element].map((cell) => h("td", {}, cell));
   const action = h("td", {}, jobButton(job, me, errors, onChange));
   let unfinished = isUnfinished(job);

@@ -43,7 +43,7 @@ function commands(job) {
 
 function body({ kind, request }) {
   if (kind === "enumeration") {
-    const { steps, modulus, components, observable = null, confirm = false } = request;
+    const { steps, modulus, components, observable, confirm } = request;
     return json({ ...problemOf(request).fields, steps, modulus, components, observable, confirm });
   }
   if (storedSource(request)) return json({ ...storedSource(request), ...request.options });
@@ -64,5 +64,5 @@ function json(members) {
 }
 
 function given(members) {
-  return Object.entries(members).filter(([, value]) => value !== null && value !== false);
+  return Object.entries(members).filter(([, value]) => (value ?? false) !== false);
 }
