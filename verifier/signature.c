@@ -1,7 +1,5 @@
 #include "signature.h"
 
-#include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
 static Signature no_bonds(void) {
@@ -227,27 +225,4 @@ uint32_t number_of(const Catalogue *catalogue, const Signature *signature) {
         fail("a signature was not listed");
     }
     return entry - 1;
-}
-
-/* ---- Memory ---- */
-
-void fail(const char *cause) {
-    fprintf(stderr, "sweep: %s\n", cause);
-    exit(EXIT_FAILURE);
-}
-
-static void *allocated(void *memory) {
-    if (!memory) {
-        fail("out of memory");
-    }
-    return memory;
-}
-
-void *zeroed(size_t count, size_t size) {
-    return allocated(calloc(count, size));
-}
-
-void *grown(void *items, size_t count, size_t size) {
-    bool is_full = (count & (count - 1)) == 0; /* The room doubles at each power of two. */
-    return is_full ? allocated(realloc(items, (count ? 2 * count : 1) * size)) : items;
 }

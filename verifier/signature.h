@@ -15,8 +15,8 @@
 #ifndef SIGNATURE_H
 #define SIGNATURE_H
 
-#include <stdbool.h>
-#include <stddef.h>
+#include "memory.h"
+
 #include <stdint.h>
 
 typedef enum {
@@ -70,10 +70,5 @@ Signature next_column(Signature signature);
 static inline bool is_cap_row(Strip strip, int row) {
     return (strip.caps >= 1 && row == 0) || (strip.caps == 2 && row == strip.rows - 1);
 }
-
-/* These end the program if they must. `grown` makes room for one more than `count` items. */
-_Noreturn void fail(const char *cause);
-void *zeroed(size_t count, size_t size);
-void *grown(void *items, size_t count, size_t size);
 
 #endif

@@ -1,4 +1,4 @@
-"""Compile and run sweep.c, once for each strip."""
+"""Compile and run the C programs, once for each strip or box."""
 
 import logging
 import os
@@ -13,8 +13,6 @@ import numpy as np
 from verifier.series import Array, Limits, Series
 
 log = logging.getLogger(__name__)
-
-_SOURCES = sorted(Path(__file__).parent.glob("*.c"))
 
 
 @dataclass(frozen=True)
@@ -43,22 +41,36 @@ class Strips:
 
     def _sweep(self, kind: str, width: int, caps: int, max_h: int, max_v: int) -> Array:
         powers = max_v // 8 * 8 + 8  # Whole vector registers.
-        arguments = [self.model, kind, str(width), str(caps), str(max_h)]
-        result = self.directory / "-".join([*arguments, str(powers)])
+        arguments = [kind, width, caps, max_h]
+        name = "-".join(map(str, [self.model, *arguments, powers]))
+        return self.run(["sweep", "signature"], powers, arguments, name)[:, : max_v + 1]
+
+    def run(
+        self,
+        sources: list[str],
+        powers: int,
+        arguments: list[object],
+        name: str,
+        text: bytes = b"",
+    ) -> Array:
+        """The polynomials that a program writes when it reads `text`. They are kept as `name`."""
+        result = self.directory / name
         if not result.exists():
-            log.info("%s: %s, width %d, %d caps", self.model, kind, width, caps)
+            log.info("%s", name)
+            command = [str(x) for x in (self._program(sources, powers), self.model, *arguments)]
             unfinished = result.with_suffix(".part")
             with unfinished.open("wb") as output:
-                subprocess.run([self._program(powers), *arguments], stdout=output, check=True)
+                subprocess.run(command, input=text, stdout=output, check=True)
                 os.fsync(output)
             unfinished.rename(result)
-        return np.fromfile(result, np.int16).reshape(-1, powers)[:, : max_v + 1]
+        return np.fromfile(result, np.int16).reshape(-1, powers)
 
-    def _program(self, powers: int) -> Path:
-        program = self.directory.resolve() / f"sweep-{powers}"
+    def _program(self, sources: list[str], powers: int) -> Path:
+        program = self.directory.resolve() / f"{sources[0]}-{powers}"
         if not program.exists():
             compiler = shlex.split(os.environ.get("CC", "cc"))
             flags = shlex.split(os.environ.get("CFLAGS", "-O3 -march=native"))
             command = [*compiler, "-std=c11", *flags, f"-DPOWERS={powers}", "-o", str(program)]
-            subprocess.run([*command, *map(str, _SOURCES)], check=True)
+            paths = [str(Path(__file__).with_name(f"{source}.c")) for source in sources]
+            subprocess.run([*command, *paths], check=True)
         return program

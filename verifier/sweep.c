@@ -11,8 +11,6 @@
  */
 #include "signature.h"
 
-#include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
 /* The coefficients of w^0, w^1, ..., in parts of eight that one instruction can add. */

@@ -13,6 +13,7 @@ import pytest
 from threadpoolctl import threadpool_limits
 
 from tests.published import TRAILS, WALKS
+from verifier.__main__ import main
 from verifier.method import CheckFailed, count_closed, count_open, highest_middle
 from verifier.strips import Strips
 from worker.enumeration import Request, count
@@ -91,11 +92,16 @@ def test_the_command_is_clean_under_warnings_and_sanitizers(tmp_path):
     launcher = ["setarch", "-R"]
     if not shutil.which("setarch") or subprocess.run([*launcher, "true"]).returncode:
         launcher = []
-    for model, known in ("walks", WALKS), ("trails", TRAILS):
-        arguments = model, 15, "--widest", 2, "--keep", tmp_path / "strips"
-        run = verifier(*arguments, launcher=launcher, CFLAGS=f"{STRICT} {SANITIZED}")
+    for arguments, lines in {
+        "walks 15 --widest 2": residues(WALKS[:16]),
+        "trails 15 --widest 2": residues(TRAILS[:16]),
+        "closed_trails 8 --lattice triangular": [0, 0, 0, 2, 3, 6, 33, 102, 303],
+        "walks 2 --ensemble half_plane --observable surface_contacts": ["1", "1 2", "3 2 2"],
+    }.items():
+        flags = f"{STRICT} {SANITIZED}"
+        run = verifier(*arguments.split(), "--keep", tmp_path, launcher=launcher, CFLAGS=flags)
         assert run.returncode == 0, run.stderr
-        assert run.stdout == "".join(f"{n} {c}\n" for n, c in enumerate(residues(known[:16])))
+        assert run.stdout == "".join(f"{n} {line}\n" for n, line in enumerate(lines))
 
 
 @pytest.mark.parametrize(
@@ -105,11 +111,18 @@ def test_the_command_is_clean_under_warnings_and_sanitizers(tmp_path):
         (["walks", 10**9], "no strip wider than 14"),
         (["polygons", 60], "no strip wider than 14"),
         (["walks", 79, "--widest", 11], "from 13 to 14"),
+        (["walks", 181, "--lattice", "honeycomb"], "from 0 to 180"),
+        (["walks", 9, "--lattice", "honeycomb", "--widest", 2], "square lattice in the bulk"),
+        (["walks", 9, "--lattice", "triangular", "--ensemble", "bridges"], "on the square lattice"),
+        (["polygons", 9, "--ensemble", "half_plane"], "for walks and trails"),
+        (["walks", 9, "--observable", "surface_contacts"], "needs --ensemble half_plane"),
     ],
 )
-def test_what_it_cannot_count_is_refused(arguments, cause):
-    run = verifier(*arguments)
-    assert run.returncode == 2 and cause in run.stderr
+def test_what_it_cannot_count_is_refused(arguments, cause, monkeypatch, capsys):
+    monkeypatch.setattr(sys, "argv", ["verifier", *map(str, arguments)])
+    with pytest.raises(SystemExit, match="2"):
+        main()
+    assert cause in capsys.readouterr().err
 
 
 def test_it_uses_none_of_the_products_code():
@@ -124,4 +137,4 @@ def test_it_uses_none_of_the_products_code():
         headers.update(re.findall(r'#include "(.*)"', path.read_text()))
     packages = {module.partition(".")[0] for module in modules}
     assert packages - sys.stdlib_module_names == {"numpy", "verifier"}
-    assert headers == {"signature.h"}
+    assert headers == {"memory.h", "signature.h"}
