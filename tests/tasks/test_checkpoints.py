@@ -4,6 +4,7 @@ import os
 import random
 import re
 import resource
+import signal
 import time
 from contextlib import ExitStack
 from dataclasses import replace
@@ -14,8 +15,8 @@ import pytest
 from tests.enumeration.long_strips import sequence_of
 from tests.published import WALKS
 from tests.service.bench import GIB, WORKER, task
-from tests.service.harness import eventually, trailmill
-from tests.service.sizes import await_run, lasting, runs_of_widest, walks, widest_strip
+from tests.service.harness import eventually, is_alive, trailmill
+from tests.service.sizes import await_run, lasting, runs_of_widest, walks, widest_strip, widest_task
 from worker.enumeration import (
     Machine,
     Request,
@@ -28,6 +29,7 @@ from worker.enumeration import (
 )
 from worker.jobs.lanes import openings
 from worker.jobs.model import Attempt, Lane, Status
+from worker.jobs.queue import TaskQueue
 from worker.scheduling.scheduler import Scheduler
 from worker.tasks import work
 from worker.tasks.disk import Caretaker, disk_for
@@ -111,6 +113,22 @@ def test_a_cancel_and_a_shutdown_save_the_strip(lab):
     server.await_log(f"resumes {key}")
     assert server.stop() == 0
     assert saves() == 2
+
+
+def test_a_long_save_holds_up_no_other_task_and_a_second_signal_ends_it(lab, gate):
+    server, body = lab.serve(launcher=gate.launcher), {"model": "walks", "steps": 30}
+    queue = TaskQueue(f"unix://{(lab.data_dir / 'store.sock').resolve()}")
+    gate.hold()
+    gate.slow_the_stop_of(body)
+    server.submit(body)
+    await_run(server, body)
+    eventually(lambda: len(server.task_events("started")) > 1)
+    family = server.family()
+    server.popen.send_signal(signal.SIGUSR1)
+    server.await_log("saving checkpoints")
+    eventually(lambda: [a.task for a in queue.cluster().attempts] == [widest_task(body)])
+    assert server.stop() == 0
+    eventually(lambda: not any(map(is_alive, family)))
 
 
 def test_an_attempt_that_is_saving_is_not_started_again_beside_it(bench):

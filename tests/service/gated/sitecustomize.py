@@ -8,15 +8,16 @@ from pathlib import Path
 if "worker" in sys.orig_argv:
     from worker import enumeration
 
-    def is_held(strip):
+    def names(file, strip):
         try:
-            return Path(os.environ["STRIP_GATE"]).read_text() in ("", strip.key)
+            return Path(os.environ["STRIP_GATE"], file).read_text() in ("", strip.key)
         except FileNotFoundError:
             return False
 
     def count_after_the_gate(strip, count_strip=enumeration.count_strip, **how):
-        while is_held(strip):
-            how["on_progress"](0.0)  # It raises once the strip is no longer wanted.
+        while names("held", strip):
+            if not names("slow-to-stop", strip):
+                how["on_progress"](0.0)  # It raises once the strip is no longer wanted.
             time.sleep(0.02)
         return count_strip(strip, **how)
 
