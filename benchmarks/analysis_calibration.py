@@ -6,6 +6,7 @@ Tune on the tuning half alone. Score the held-out half when the rules are final,
 """
 
 import argparse
+import copyreg
 import hashlib
 import math
 import pickle
@@ -13,14 +14,17 @@ import statistics
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
-from dataclasses import replace
 from pathlib import Path
+from types import ModuleType
 from typing import Any, NamedTuple
 from unittest.mock import patch
 
-from benchmarks.analysis_cases import HALVES, Case, lattice, made_up
+from flint import fmpz_poly
+
+from benchmarks.analysis_cases import HALVES, Case, lattice, made_up, trails
 from worker.analysis import Series, analyse, analysis
 from worker.analysis.basics.estimate import Estimate
+from worker.analysis.differential import survey
 from worker.analysis.observed.distances import distance_estimates
 
 _DOUBLES = 1e-15  # no truth is known better than this fraction of itself
@@ -79,29 +83,25 @@ def table(all_scores: Iterable[Score]) -> Iterator[str]:
 def cached(directory: Path, stack: ExitStack) -> None:
     """Keep the slow stages, which no rule for errors touches. Empty it if they change."""
     directory.mkdir(parents=True, exist_ok=True)
+    copyreg.pickle(fmpz_poly, lambda p: (fmpz_poly, ([int(c) for c in p.coeffs()],)))
 
-    def keep(
-        name: str, key: Callable[..., str], lighten: Callable[[Any], Any] = lambda x: x
-    ) -> None:
-        method = getattr(analysis, name)
+    def keep(module: ModuleType, name: str, key: Callable[..., str]) -> None:
+        method = getattr(module, name)
 
         def recall(series: Series, *arguments: Any) -> Any:
             text = repr(series) + key(*arguments)
             path = directory / hashlib.sha256(text.encode()).hexdigest()
             if not path.exists():
-                path.write_bytes(pickle.dumps(lighten(method(series, *arguments))))
+                path.write_bytes(pickle.dumps(method(series, *arguments)))
             return pickle.loads(path.read_bytes())
 
-        stack.enter_context(patch.object(analysis, name, recall))
+        stack.enter_context(patch.object(module, name, recall))
 
-    def without_polynomials(approximants: list[Any]) -> list[Any]:
-        return [replace(a, equation=replace(a.equation, q=(), p=None)) for a in approximants]
-
-    keep("fit_approximants", lambda *_: "", without_polynomials)
+    keep(survey, "fit_approximants", lambda orders, _: str(orders))
     for name in ("baker_hunter", "adler_moshe_privman"):
-        keep(name, lambda x_c, gamma, _, name=name: f"{name} {float(x_c)} {gamma}")
+        keep(analysis, name, lambda x_c, gamma, _, name=name: f"{name} {float(x_c)} {gamma}")
     # No headline value comes from these.
-    for name in ("predict_terms", "singularity_report", "order_report", "amplitude_fits"):
+    for name in ("predict_terms", "order_report", "amplitude_fits"):
         stack.enter_context(patch.object(analysis, name, lambda *_: {}))
 
 
@@ -116,6 +116,8 @@ def main() -> None:
     parser.add_argument("--misses", action="store_true", help="list values over 3 errors off")
     arguments = parser.parse_args()
     cases = list(made_up(arguments.half, arguments.times))
+    if arguments.half == "tuning":
+        cases += trails()
     if arguments.lattice:
         cases += lattice(arguments.half, arguments.lattice)
 

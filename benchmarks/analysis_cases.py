@@ -14,12 +14,13 @@ from pathlib import Path
 from flint import arb, arb_series, ctx
 
 from worker.analysis import Options, Series, read_series
+from worker.analysis.basics.options import ORDERS
 from worker.analysis.basics.precision import working_precision
 from worker.analysis.basics.series import END_TO_END
 from worker.analysis.fits.ladder import ladders
 
 # The seed of each. Draw the held-out half anew whenever a rule has been changed in its light.
-HALVES = {"tuning": "tuning", "held-out": "held-out 3"}
+HALVES = {"tuning": "tuning", "held-out": "held-out 4"}
 _LONGEST = 60
 
 # The values that count as right. There are none for a constant that the series does not have.
@@ -45,6 +46,8 @@ class Draw(random.Random):
         self.scale = 10 ** self.randint(3, 9)
         self.gamma = self.choice([-1.5, -0.5, 0.5, 1, 1.5, 2]) + self.randint(-20, 20) / 64
         self.delta = self.uniform(0.4, 1.7)
+        self.correction = 0.0  # of u^Δ, beside the leading 1
+        self.mirror_size = self.mirror_gamma = 0.0
 
     def signed(self, low: float, high: float) -> float:
         return self.choice([-1, 1]) * self.uniform(low, high)
@@ -55,8 +58,11 @@ class Draw(random.Random):
 
     def confluent(self) -> arb_series:
         """A function of w = u^Δ that is 1 at w = 0, and has no singularity for |z| ≤ 1."""
-        w = self.power(-self.delta) * self.choice([self.uniform(0.1, 0.8), -self.uniform(0.1, 0.3)])
-        return self.choice([1 + w, 1 / (1 + w), w.exp(), (1 + w).sqrt()])
+        size = self.choice([self.uniform(0.1, 0.8), -self.uniform(0.1, 0.3)])
+        w = self.power(-self.delta) * size
+        f, slope = self.choice([(1 + w, 1), (1 / (1 + w), -1), (w.exp(), 1), ((1 + w).sqrt(), 0.5)])
+        self.correction = size * slope
+        return f
 
     def smooth(self) -> arb_series:
         """Analytic, 1 at z = 1, and with no linear differential equation."""
@@ -66,8 +72,9 @@ class Draw(random.Random):
 
     def mirror(self, gamma: float) -> arb_series:
         """Half of the series have a weaker singularity at −x_c, as on a bipartite lattice."""
-        size = self.choice([0, self.signed(0.1, 1)])
-        return self.power(gamma - self.uniform(1, 2.5), 1) * size
+        self.mirror_size = self.choice([0, self.signed(0.1, 1)])
+        self.mirror_gamma = gamma - self.uniform(1, 2.5)
+        return self.power(self.mirror_gamma, 1) * self.mirror_size
 
     def rounded(self, f: arb_series) -> Series:
         terms = (f[n] * self.scale * arb(self.growth) ** n + 0.5 for n in range(self.length))
@@ -75,13 +82,16 @@ class Draw(random.Random):
 
     def truth(self, delta: float) -> Truth:
         """Past 1, both the analytic correction that leads and the Δ behind it are right."""
-        amplitude = self.scale / math.gamma(self.gamma)
         return {
             "lambda": (self.growth,),
             "gamma": (self.gamma,),
-            "amplitude": (amplitude,),
+            "amplitude": (self.amplitude(1, self.gamma),),
             "delta": (delta, min(delta, 1)),
-        }
+        } | ({"b1": (self.amplitude(self.correction, self.gamma - delta),)} if delta != 1 else {})
+
+    def amplitude(self, size: float, gamma: float) -> float:
+        """Of n^(γ−1), in the terms of size · u^(−γ)."""
+        return self.scale * size * float(arb(gamma).rgamma())
 
 
 def _analytic(draw: Draw) -> tuple[arb_series, Truth]:
@@ -105,6 +115,34 @@ def _complex(draw: Draw) -> tuple[arb_series, Truth]:
     return f + pair * draw.signed(0.1, 1), truth
 
 
+def _circle(draw: Draw) -> tuple[arb_series, Truth]:
+    """A weaker pair as near the origin as x_c, or nearly, as on the honeycomb lattice."""
+    f, truth = draw.choice([_analytic, _confluent])(draw)
+    radius, angle = draw.choice([1, 1, 1.03]), draw.choice([math.pi / 2, draw.uniform(1, 2.6)])
+    pair = draw.power(draw.gamma - draw.uniform(1, 2.5), -2 * math.cos(angle) / radius, radius**-2)
+    return f + pair * draw.signed(0.1, 1), truth
+
+
+def _mixed(draw: Draw) -> tuple[arb_series, Truth]:
+    """An entire factor gives strong analytic corrections, which hide the one in u^Δ."""
+    draw.delta = draw.choice([11 / 16, draw.uniform(0.5, 0.9)])
+    factor = (draw.power(-1) * draw.signed(0.3, 2)).exp()
+    return draw.power(draw.gamma) * draw.confluent() * factor, draw.truth(draw.delta)
+
+
+def _turning(draw: Draw) -> tuple[arb_series, Truth]:
+    """Two corrections of opposite signs bring the effective γ to rest near the last term."""
+    draw.gamma, draw.delta = draw.randint(72, 112) / 64, draw.uniform(0.45, 0.9)
+    draw.correction, second = draw.signed(0.03, 0.3), draw.delta + draw.uniform(0.6, 1)
+    first = draw.amplitude(draw.correction, draw.gamma - draw.delta) * draw.delta**2
+    rest = draw.length * draw.uniform(0.4, 1)
+    # On the terms themselves, since 1/Γ may nearly vanish.
+    size = -first / draw.scale / second**2 * rest ** (second - draw.delta)
+    terms = [size * arb(n + 1) ** (draw.gamma - 1 - second) for n in range(draw.length)]
+    f = draw.power(draw.gamma) * (1 + draw.power(-draw.delta) * draw.correction) * draw.smooth()
+    return f + arb_series(terms), draw.truth(draw.delta)
+
+
 def _logarithm(draw: Draw) -> tuple[arb_series, Truth]:
     logarithm = 1 - draw.power(-1).log() * draw.uniform(0.3, 1.2)
     factor = (logarithm.log() * draw.choice([1, 1, 2, 0.5, 0.25, -1])).exp()
@@ -118,8 +156,27 @@ def _stretched(draw: Draw) -> tuple[arb_series, Truth]:
         (size * arb(n) ** sigma).exp() * arb(n) ** (draw.gamma - 1) * (1 + arb(b) / n)
         for n in range(1, draw.length)
     ]
-    truth = draw.truth(1) | {"gamma": (), "amplitude": (), "delta": ()}
-    return arb_series([1, *terms]), truth
+    return arb_series([1, *terms]), _of_stretched(draw, sigma)
+
+
+def _essential(draw: Draw) -> tuple[arb_series, Truth]:
+    """exp(s u^(−p)), whose corrections are not whole powers of n."""
+    power = draw.choice([1 / 2, 1, 1, 2])
+    f = draw.power(draw.gamma) * (draw.power(power) * draw.uniform(0.2, 1)).exp()
+    return f, _of_stretched(draw, power / (1 + power))
+
+
+def _pushed(draw: Draw) -> tuple[arb_series, Truth]:
+    """Dyck paths by half their length, with a weight below 1 for each unit of their height."""
+    weight, f, lower = draw.uniform(0.25, 0.85), arb_series([]), arb_series([])
+    for height in range(draw.length):
+        below = 1 / (1 - arb_series([0, 0.25]) * lower)
+        f, lower = f + (below - lower) * arb(weight) ** height, below
+    return f * 10**6, _of_stretched(draw, 1 / 3)
+
+
+def _of_stretched(draw: Draw, sigma: float) -> Truth:
+    return {"lambda": (draw.growth,), "sigma": (sigma,), "gamma": (), "amplitude": (), "delta": ()}
 
 
 # Each family, with its number of series in one half.
@@ -128,9 +185,16 @@ _FAMILIES: dict[str, tuple[Callable[[Draw], tuple[arb_series, Truth]], int]] = {
     "confluent": (_confluent, 50),
     "nearby": (_nearby, 24),
     "complex": (_complex, 24),
+    "circle": (_circle, 16),
     "logarithm": (_logarithm, 24),
+    "mixed": (_mixed, 24),
+    "turning": (_turning, 20),
     "stretched": (_stretched, 14),
+    "essential": (_essential, 8),
+    "pushed": (_pushed, 12),
 }
+# Of every seven series, three are analysed with only some orders of approximants.
+_ORDERS = (ORDERS, ORDERS, (2, 3), ORDERS, (1, 2), (2,), ORDERS)
 _DISTANCE_CASES = 30
 
 
@@ -142,17 +206,26 @@ def made_up(half: str, times: int = 1) -> Iterator[Case]:
 
 
 def drawn(half: str, family: str, index: int) -> Case:
-    """Every other one is analysed with its true γ, or ν, assumed. All get their true ladder."""
+    """Every other one has its true γ or ν assumed, and every fourth its Δ too.
+
+    All get their true ladder, and the true exponent of their part in (−1)^n.
+    """
     name = f"{HALVES[half]} {family} {index}"
     with working_precision(_LONGEST):
         ctx.prec = 400
         if family == "distance":
             return _distances(name, assume=bool(index % 2))
         f, truth = _FAMILIES[family][0](draw := Draw(name))
-        series = draw.rounded(f + draw.mirror(draw.gamma) * (family != "stretched"))
-    assumed = Fraction(draw.gamma) if index % 2 and truth["gamma"] else None
-    ladder = ladders(truth["delta"][:1], 6)[0].tolist() if truth["delta"] else None
-    return Case(name, family, series, Options(gamma=assumed, ladder=ladder), truth)
+        series = draw.rounded(f + (draw.mirror(draw.gamma) if truth["gamma"] else 0))
+    options = Options(
+        gamma=Fraction(draw.gamma) if index % 2 and truth["gamma"] else None,
+        delta=draw.delta if index % 4 == 3 and "b1" in truth else None,
+        ladder=ladders(truth["delta"][:1], 6)[0].tolist() if truth["delta"] else None,
+        orders=_ORDERS[index % len(_ORDERS)],
+        alternating_exponent=draw.mirror_gamma - 1,
+    )
+    truth = {"sigma": (), "d1": (draw.amplitude(draw.mirror_size, draw.mirror_gamma),)} | truth
+    return Case(name, family, series, options, truth)
 
 
 def _distances(name: str, assume: bool) -> Case:
@@ -200,5 +273,22 @@ def lattice(half: str, directory: Path) -> Iterator[Case]:
         truth = {"lambda": (_SQUARE,), "gamma": (float(gamma),)} | known
         for index, length in enumerate(cut for cut in _CUTS if cut <= len(whole)):
             series = replace(whole, terms=whole.terms[:length])
-            options = Options(gamma=gamma if index % 2 else None)
+            options = Options(gamma=gamma if index % 2 else None, orders=_ORDERS[index])
             yield Case(f"{file} {length}", "lattice", series, options, truth)
+
+
+# Trails are believed to share γ with walks. λ is that of docs/series.md, good to about 8e-6, so it
+# judges only the short cuts.
+_TRAILS = Path(__file__).parents[1] / "docs/series/trails.txt"
+_TRAILS_LAMBDA = 2.720636
+_TRAILS_CUTS = (27, 31, 35, 39, 41, 43, 47, 51, 55, 59, 63, 67, 71)
+
+
+def trails() -> Iterator[Case]:
+    """Their effective γ turns near n = 60, and their biased λ near n = 41. For tuning only."""
+    whole = read_series(_TRAILS.read_bytes())
+    for index, last_n in enumerate(_TRAILS_CUTS):
+        truth: Truth = {"gamma": (float(_WALKS),)}
+        truth |= {"lambda": (_TRAILS_LAMBDA,)} if last_n < 48 else {}
+        options = Options(gamma=_WALKS, orders=ORDERS if index % 2 else (2, 3))
+        yield Case(f"trails to {last_n}", "lattice", whole.up_to(last_n), options, truth)

@@ -5,10 +5,12 @@ from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from trailmill import display
+from trailmill.analysis_latex import analysis_to_latex
 from trailmill.progress import Progress, progress_bar
 from trailmill.sources import Source, are_all_counted, series_file
 from trailmill.values import plain
 from worker import analysis
+from worker.enumeration import Machine
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -55,6 +57,10 @@ class Analysis(Mapping[str, Any]):
     def to_json(self) -> dict[str, Any]:
         return copy.deepcopy(self._result)
 
+    def to_latex(self) -> str:
+        """The estimates, and any scan of weights, as tables for a paper."""
+        return analysis_to_latex(self._result)
+
     def figures(self) -> "dict[str, Figure]":
         """New matplotlib figures, to restyle or save."""
         return display.figures(self._result)
@@ -83,7 +89,10 @@ def analyse(
     chosen = analysis.Options.from_json(given)
     with progress_bar(progress) as show:
         found = analysis.analyse(
-            reading.series, chosen, lambda done, stage: show(done, stage, None)
+            reading.series,
+            chosen,
+            lambda done, stage: show(done, stage, None),
+            processes=Machine.detect().cores,
         )
     return Analysis(found, reading.to_json())
 

@@ -3,10 +3,12 @@
 import textwrap
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
+from functools import partial
 from itertools import groupby
 from typing import Any
 
 from worker.analysis.basics.notation import with_error as with_error
+from worker.analysis.basics.series import table_among
 
 Json = dict[str, Any]
 
@@ -21,24 +23,40 @@ _NAMES = {
     "delta": "Δ",
     "nu": "ν",
     "distance_amplitude": "D",
+    "b1": "b1",
+    "d1": "d1",
+    "sigma": "σ",
+    "transition_weight": "t_c",
+    "crossover_exponent": "φ",
 }
+_LENGTH_ROWS = 8
 
 
 def summarise(result: Json) -> str:
+    is_extended = bool(result["options"].get("extend"))
     sections = [
         _headline(result),
         _approximants(result["approximants"]),
         _section("Singularities that recur", result["singularities"], _singularities),
-        _section("Ratio method", result["ratios"], _ratios),
+        _section("Ratio method", result["ratios"], partial(_ratios, is_extended)),
         _section("Amplitudes from successive terms", result["amplitudes"], _amplitudes),
         _section("Baker–Hunter transform", result["baker_hunter"], _baker_hunter),
-        _section("Adler–Moshe–Privman scan", result["adler_moshe_privman"], _scan),
+        _section("Adler–Moshe–Privman scan", result["adler_moshe_privman"], _adler_moshe_privman),
         _section("Estimates of Δ polled", result["corrections"], _votes),
     ]
     if "ladder" in result:
         sections.insert(1, _section("Fits with λ free and the ladder", result["ladder"], _ladder))
-    if "revisits" in result:
-        sections.insert(1, _section("Revisits, m", result["revisits"], _revisits))
+    if (table := _table_of(result)) in result:
+        title = f"{table.replace('_', ' ').capitalize()}, m"
+        sections.insert(1, _section(title, result[table], _moments))
+    if "transition" in result:
+        sections.insert(
+            1, _section("Transition", result["transition"], partial(_transition, result["zeros"]))
+        )
+    if "scan" in result:
+        sections.insert(1, _scan_of_weights(result["scan"]))
+    if result.get("equation"):
+        sections.insert(1, equation_lines(result["equation"]))
     if result["options"]["predict"]:
         sections.append(_section("Predicted terms (not counts)", result["predictions"], _predicted))
     return "\n\n".join("\n".join(lines) for lines in sections) + "\n"
@@ -48,7 +66,21 @@ def extent(result: Json) -> str:
     series, weight = result["series"], result["options"].get("weight")
     steps = f" in steps of {series['step']}" if series["step"] > 1 else ""
     text = f"{len(series['terms'])} terms, n = {series['first_n']} to {series['last_n']}{steps}"
-    return text + (f", with a weight of {weight} for each revisit" if weight else "")
+    if not isinstance(weight, str):
+        return text
+    table = _table_of(result).replace("_", " ")
+    unit = table.removesuffix("s") if table.endswith("s") else "unit of m"
+    return f"{text}, with a weight of {weight} for each {unit}"
+
+
+def assumptions(result: Json) -> str:
+    options = result["options"]
+    assumed = [f"{_NAMES[name]} = {options[name]}" for name in _NAMES if options.get(name)]
+    return ", assuming " * bool(assumed) + ", ".join(assumed)
+
+
+def _table_of(result: Json) -> str:
+    return table_among(result["series"].get("observed", ())) or ""
 
 
 def estimate_rows(result: Json, before_value: str = "") -> list[list[str]]:
@@ -67,20 +99,53 @@ def cautions(result: Json) -> list[str]:
     return [*notes, f"Brackets hold the error in the last digits. {result['caveat']}"]
 
 
+def scan_rows(scan: list[Json]) -> list[list[str]]:
+    rows = [[p["exact_weight"], _field(p, "lambda"), _field(p, "gamma")] for p in scan]
+    return [["weight", "λ", "γ"], *rows]
+
+
+def equation_lines(equation: Json) -> list[str]:
+    recurrence = equation["recurrence"]
+    return [
+        "One equation fits every term, which is no proof. With θ = x d/dx,",
+        *_wrapped(equation["text"]),
+        f"and so, for n ≥ {recurrence['from_n']},",
+        *_wrapped(recurrence["text"]),
+    ]
+
+
 def _headline(result: Json) -> list[str]:
-    options = result["options"]
-    lines = [extent(result)]
-    assumed = [f"{_NAMES[name]} = {options[name]}" for name in _NAMES if options.get(name)]
-    lines.append("c_n ~ A λ^n n^(γ−1) (1 + b n^(−Δ) + …)")
+    form = "c_n ~ A λ^n n^(γ−1) (1 + b n^(−Δ) + …)"
+    if "sigma" in result["estimates"]:
+        form = "c_n ~ λ^n exp(s n^σ) n^g"
     if "nu" in result["estimates"]:
-        lines[-1] += " and ⟨R²⟩ ~ D n^(2ν)"
-    if assumed:
-        lines[-1] += ", assuming " + ", ".join(assumed)
+        form += " and ⟨R²⟩ ~ D n^(2ν)"
+    lines = [extent(result), form + assumptions(result)]
     lines += ["", *_table(estimate_rows(result, "= ")), ""]
     return lines + [line for note in cautions(result) for line in textwrap.wrap(note, _WIDTH)]
 
 
-def _revisits(section: Json) -> list[str]:
+def _scan_of_weights(scan: list[Json]) -> list[str]:
+    reasons = ["", *(next(iter(point["withheld"].values()), "") for point in scan)]
+    rows = [[*row, reason] for row, reason in zip(scan_rows(scan), reasons, strict=True)]
+    return ["Scan of weights, with nothing assumed", *_table(rows)]
+
+
+def _transition(zeros: list[Json], section: Json) -> list[str]:
+    peaks = {peak["n"]: peak for peak in section["peaks"]}
+    rows = [
+        [str(zero["n"]), f"{zero['real']:.5f} ± {zero['imag']:.5f} i"]
+        + [
+            _number(peaks.get(zero["n"], {}).get(name), ".5f")
+            for name in ("weight", "specific_heat")
+        ]
+        for zero in _some(zeros)
+    ]
+    rows.append(["∞", _field(section, "by_zeros"), _field(section, "by_peaks"), ""])
+    return _table([["n", "nearest zero", "peak's weight", "its specific heat"], *rows])
+
+
+def _moments(section: Json) -> list[str]:
     at = f"at weight {section['weight']:.6g}"
     rows = [
         [str(length["n"])]
@@ -134,10 +199,22 @@ def _singularities(section: Json) -> list[str]:
     return _table(rows)
 
 
-def _ratios(section: Json) -> list[str]:
+def _ratios(is_asked: bool, section: Json) -> list[str]:
     labels = {"lambda": "λ", "gamma": "γ", "biased_lambda": "biased λ"}
     shown = [f"{label} = {_field(section, key)}" for key, label in labels.items() if key in section]
-    return ["  " + ", ".join(shown)]
+    predicted = [point for point in section["points"] if point.get("predicted")]
+    if not predicted:
+        return ["  " + ", ".join(shown)] + [
+            "  No predicted ratio was good enough to use."
+        ] * is_asked
+    rows = [
+        [str(point["n"]), _field(point, "ratio"), _field(point, "lambda"), _field(point, "gamma")]
+        for point in _some(predicted)
+    ]
+    return [
+        f"  {', '.join(shown)}, with {len(predicted)} predicted ratios (not counts)",
+        *_table([["n", "predicted ratio", "λ", "γ"], *rows]),
+    ]
 
 
 def _amplitudes(section: Json) -> list[str]:
@@ -150,9 +227,10 @@ def _amplitudes(section: Json) -> list[str]:
         [str(fit["n"])] + [_number(fit[name], ".7g") for name in names]
         for fit in section["fits"][-_AMPLITUDE_ROWS:]
     ]
+    if limits := section.get("limits"):
+        rows.append(["∞", *(with_error(**limits[name]) for name in names)])
     heading = f"c_n = λ^n [{form}], λ = {section['lambda']:.12g}, Δ = {section['delta']:.4g}"
-    lines = textwrap.wrap(heading, _WIDTH, initial_indent="  ", subsequent_indent="    ")
-    return lines + _table([["n", *names], *rows])
+    return _wrapped(heading) + _table([["n", *names], *rows])
 
 
 def _baker_hunter(section: Json) -> list[str]:
@@ -168,7 +246,7 @@ def _baker_hunter(section: Json) -> list[str]:
     return (_table([["part", "γ", "next exponent", "Δ"], *rows]) if rows else []) + notes
 
 
-def _scan(section: Json) -> list[str]:
+def _adler_moshe_privman(section: Json) -> list[str]:
     target = f"γ = {section['target_gamma']:.6g}"
     if section["delta"] is None:
         return [f"  No one Δ from 0.2 to 2 gives {target}."]
@@ -198,6 +276,18 @@ def _section(title: str, section: Json, body: Callable[[Json], list[str]]) -> li
         return [title, *body(section)]
     reason = f"Not available: {section['unavailable']}."
     return [title, *textwrap.wrap(reason, _WIDTH, initial_indent="  ", subsequent_indent="  ")]
+
+
+def _wrapped(formula: str) -> list[str]:
+    """Never inside a number."""
+    return textwrap.wrap(
+        formula, _WIDTH, initial_indent="  ", subsequent_indent="    ", break_long_words=False
+    )
+
+
+def _some(by_n: list[Json]) -> list[Json]:
+    """Evenly spread, and ending with the last."""
+    return by_n[:: -max(1, -(-len(by_n) // _LENGTH_ROWS))][::-1]
 
 
 def _field(section: Json, name: str) -> str:

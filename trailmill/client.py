@@ -108,13 +108,14 @@ class Client:
         **options: object,
     ) -> Analysis:
         """As `trailmill.analyse`. The series may also be that of a job which has succeeded."""
-        form = named_options(options) | {"label": _checked(label)}
-        if isinstance(series, Job):
-            job = self._api.submit_analysis(form | {"job": series.id})
-        else:
-            file = series_file(series, last_n=form.get("last_n"))
-            job = self._api.submit_analysis(form | {"file": file}, name_of(series))
+        job = self._submit_analysis(series, label, options)
         return Analysis(self._await(job, progress), job["request"].get("reading"))
+
+    def submit_analysis(
+        self, series: Source | Job, *, label: str | None = None, **options: object
+    ) -> Job:
+        """Start an analysis, and return at once. `result` waits for it."""
+        return Job.from_json(self._submit_analysis(series, label, options))
 
     def submit(
         self,
@@ -224,6 +225,15 @@ class Client:
     ) -> Json:
         body = request_body(make_request(model, steps, width, given))
         return self._api.submit(body | {"label": _checked(label)})
+
+    def _submit_analysis(
+        self, series: Source | Job, label: str | None, options: dict[str, object]
+    ) -> Json:
+        form = named_options(options) | {"label": _checked(label)}
+        if isinstance(series, Job):
+            return self._api.submit_analysis(form | {"job": series.id})
+        file = series_file(series, last_n=form.get("last_n"))
+        return self._api.submit_analysis(form | {"file": file}, name_of(series))
 
     def _await(self, job: Json, progress: Progress) -> Json:
         resume, stop = (f"{method}({job['id']!r})" for method in ("result", "cancel"))

@@ -5,7 +5,14 @@ import io
 from html import escape
 from typing import TYPE_CHECKING, Any
 
-from trailmill.analysis_summary import cautions, estimate_rows, extent, summarise
+from trailmill.analysis_summary import (
+    cautions,
+    equation_lines,
+    estimate_rows,
+    extent,
+    scan_rows,
+    summarise,
+)
 from trailmill.reading_summary import summarise_reading
 from trailmill.tables import html_table
 
@@ -27,9 +34,13 @@ def figures(result: dict[str, Any]) -> "dict[str, Figure]":
 def as_html(result: dict[str, Any], reading: dict[str, Any] | None = None) -> str:
     """Complete in itself, so that a saved notebook shows it with no script and no network."""
     rows = [["", "estimate", "method"], *estimate_rows(result)]
+    scan, equation = result.get("scan"), result.get("equation")
+    equation = equation and "\n".join(equation_lines(equation))
     return (
         html_table(rows, extent(result), align="left")
         + "".join(f"<p>{escape(note)}</p>" for note in cautions(result))
+        + (html_table(scan_rows(scan), "Scan of weights", "left") if scan else "")
+        + (f"<pre>{escape(equation)}</pre>" if equation else "")
         + (f"<pre>{escape(summarise_reading(reading))}</pre>" if reading else "")
         + f"<div>{''.join(_image(name, figure) for name, figure in figures(result).items())}</div>"
         + f"<details><summary>Each method</summary><pre>{escape(as_text(result))}</pre></details>"

@@ -73,9 +73,9 @@ def _draw_panel(axes: Axes, panel: Json) -> None:
             linestyle=_LINES[layer["line"]],
             linewidth=1,
         )
-        if any(layer["errors"]):
-            x_error, y_error = (error or None for error in layer["errors"])
-            axes.errorbar(xs, ys, y_error, x_error, "none", color=layer["colour"], capsize=4)
+        x_error, y_error = (error or None for error in layer["errors"])
+        if (y_error := layer.get("y_errors") or y_error) or x_error:
+            axes.errorbar(xs, ys, y_error, x_error, "none", color=layer["colour"], capsize=3)
     for note in panel["notes"]:
         axes.annotate(
             _typeset(note["text"]),

@@ -9,8 +9,10 @@ from typing import Any, BinaryIO
 
 import click
 
+from app.cli.output import deliver, output_option
 from trailmill.analysis_summary import summarise
 from trailmill.reading_summary import summarise_reading
+from trailmill.wording import subject
 from worker import analysis
 from worker.analysis.basics.progress import OnProgress
 from worker.analysis.reading.term import Refusal
@@ -56,7 +58,7 @@ from worker.errors import InvalidInput
     type=int,
     multiple=True,
     metavar="K",
-    help="An order of approximants; may be repeated.  [default: 1, 2 and 3]",
+    help="An order of approximants, up to 6; may be repeated.  [default: 1, 2 and 3]",
 )
 @click.option(
     "--correction-terms",
@@ -76,9 +78,9 @@ from worker.errors import InvalidInput
 @click.option(
     "--format",
     "form",
-    type=click.Choice(["text", "json"]),
+    type=click.Choice(["text", "json", "latex"]),
     default="text",
-    help="A summary, or everything as JSON.",
+    help="A summary, everything as JSON, or the estimates for a paper.",
     show_default=True,
 )
 @click.option(
@@ -87,45 +89,83 @@ from worker.errors import InvalidInput
     metavar="DIR",
     help="Also write SVG plots into DIR.",
 )
+@output_option
+@click.option("--server", metavar="URL", help="Analyse on this server, and not here.")
+@click.option(
+    "--token",
+    envvar="TRAILMILL_TOKEN",
+    metavar="TOKEN",
+    help="If the server needs one; or set TRAILMILL_TOKEN, which other users cannot see.",
+)
+@click.option("--label", metavar="TEXT", help="A note that is shown with the server's job.")
+@click.option("--no-wait", is_flag=True, help="Print the id of the server's job, and return.")
 def analyse(
     file: BinaryIO,
     force: bool,
     form: str,
     plots: Path | None,
     divide_by: BinaryIO | None = None,
+    output: Path | None = None,
+    server: str | None = None,
+    token: str | None = None,
+    label: str | None = None,
+    no_wait: bool = False,
     **given: Any,
 ) -> None:
-    """Estimate λ, γ, A and Δ from the series in FILE, here and now. A FILE of - is standard input.
+    """Estimate λ, γ, A and Δ from the series in FILE. A FILE of - is standard input.
 
     FILE may be a b-file, table, list, power series, OEIS entry or a count's JSON result. The JSON
-    or CSV of a count with end_to_end also gives ν, and that of one with revisits takes --weight.
+    or CSV of a count with end_to_end also gives ν, and that of one with a table, such as
+    revisits, takes --weight and --transition.
 
     \b
     Examples:
       trailmill analyse trails.txt --gamma 43/32 --plots figures
       trailmill count walks --steps 39 | trailmill analyse -
       trailmill count walks --steps 39 --observable end_to_end --format json | trailmill analyse -
-      trailmill analyse revisits.json --weight 3/2
+      trailmill analyse revisits.json --weight 1:4:1/4 --transition
+      trailmill analyse trails.txt --server http://localhost:8000 --format latex
     """
+    if not server and (label or no_wait):
+        raise InvalidInput(f"{'--label' if label else '--no-wait'} needs --server", "server")
+    if no_wait and (plots or output or form != "text"):
+        raise InvalidInput(
+            "--no-wait prints only the id: omit --format, --output and --plots", "wait"
+        )
     data = file.read(analysis.MAX_FILE_BYTES + 1)
     divisor = divide_by.read(analysis.MAX_FILE_BYTES + 1) if divide_by else None
+    given["orders"] = list(given["orders"]) or None
+    sent = given | {"file": data, "divide_by": divisor, "force": force, "label": label}
     with _naming_flags():
         reading = analysis.read_selected(data, divisor, given, trusted=force)
-    options = analysis.Options.from_json(given | {"orders": given["orders"] or None})
-    series = reading.series
-    analysis.require_analysable(series, options)
+    options = analysis.Options.from_json(given)
+    analysis.require_analysable(reading.series, options)
     if plots:
         with _writing_to(plots):
             plots.mkdir(parents=True, exist_ok=True)
 
-    if form == "text":  # first, so that a misreading need not be waited out
-        click.echo(summarise_reading(reading.to_json()))
-    with _progress_bar() as on_progress:
-        result = analysis.analyse(series, options, on_progress)
-    if form == "json":
-        click.echo(json.dumps(result | {"reading": reading.to_json()}, indent=2, allow_nan=False))
+    heading = summarise_reading(reading.to_json()) + "\n"
+    if form == "text" and not (output or no_wait):  # first, so that a misreading is not waited out
+        click.echo(heading, nl=False)
+        heading = ""
+    if not server:
+        result = _here(reading.series, options)
     else:
-        click.echo(summarise(result), nl=False)
+        # These load the HTTP client.
+        from app.cli.client import Client
+        from app.cli.remote import await_end
+        from trailmill.waiting import refuse_failure
+
+        client = Client(server, token)
+        job = client.submit_analysis(sent, Path(str(getattr(file, "name", "a series"))).name)
+        if no_wait:
+            click.echo(job["id"])
+            return
+        click.echo(f"Job {job['id']}: {subject(job)}", err=True)
+        job = await_end(client, job, None if form == "text" else form, output)
+        refuse_failure(job)
+        result = client.result_json(job)
+    deliver(_written(result | {"reading": reading.to_json()}, form, heading), output)
 
     if plots:
         from trailmill.plots import write_plots  # matplotlib takes a good while to import
@@ -133,6 +173,26 @@ def analyse(
         with _writing_to(plots):
             names = [path.name for path in write_plots(result, plots)]
         click.echo(f"Wrote {', '.join(names)} to {plots}", err=True)
+
+
+def _here(series: analysis.Series, options: analysis.Options) -> dict[str, Any]:
+    processes = 1
+    if options.scanned_weights:
+        from worker.enumeration import Machine  # which loads the kernel
+
+        processes = Machine.detect().cores
+    with _progress_bar() as on_progress:
+        return analysis.analyse(series, options, on_progress, processes=processes)
+
+
+def _written(result: dict[str, Any], form: str, heading: str) -> str:
+    if form == "json":
+        return json.dumps(result, indent=2, allow_nan=False) + "\n"
+    if form == "text":
+        return heading + summarise(result)
+    from trailmill.analysis_latex import analysis_to_latex  # which loads the kernel
+
+    return analysis_to_latex(result)
 
 
 @contextmanager

@@ -37,7 +37,7 @@ def test_json_from_a_file_is_the_whole_result(tmp_path):
 def test_every_option_has_a_flag():
     flags = "--gamma 1 --lambda 2.72 --delta 3/4 --order 2 --order 1 --correction-terms 2 "
     flags += "--alternating-terms 3 --alternating-exponent -2 --predict 1 --last-n 15 "
-    flags += "--ladder 1/2,1"
+    flags += "--ladder 1/2,1 --extend 3"
     done = run("analyse", "-", "--format", "json", *flags.split())
     assert json.loads(done.stdout)["options"] == {
         "gamma": "1",
@@ -53,6 +53,8 @@ def test_every_option_has_a_flag():
         "ladder": ["1/2", "1"],
         "nu": None,
         "weight": None,
+        "transition": False,
+        "extend": 3,
     }
 
 
@@ -161,3 +163,20 @@ def test_help_has_an_example():
 )
 def test_errors_are_written_in_the_last_digits(value, error, text):
     assert with_error(value, error) == text
+
+
+def test_latex_has_the_estimates_and_why_any_is_missing(tmp_path):
+    counts = [10**7 * math.comb(2 * n, n) for n in range(14)]
+    done = run("analyse", "-", "--format", "latex", "--output", tmp_path / "a.tex", counts=counts)
+    table = (tmp_path / "a.tex").read_text()
+    assert (done.stdout, table.isascii()) == ("", True)
+    assert r"$\lambda$ & $4$ & differential approximants \\" in table
+    assert re.search(r"\$A\$ & \$5\.6418\d*\(\d+\) \\times 10\^\{6\}\$", table)
+    short = run("analyse", "-", "--format", "latex", "--last-n", 19).stdout
+    assert r"$A$ & not found & too few terms to rule out a logarithm; assume $\gamma$" in short
+
+
+@pytest.mark.parametrize("flags", [["--no-wait"], ["--label", "x"]])
+def test_flags_for_a_server_are_refused_without_one(flags):
+    done = run("analyse", "-", *flags)
+    assert (done.exit_code, done.stderr) == (2, f"Error: {flags[0]} needs --server\n")

@@ -137,6 +137,23 @@ def test_revisits_are_analysed_at_a_weight(server):
     form = server.http.post(PATH, files={"file": json.dumps(counted)}, data=options)
     assert server.result(form.json()) == result
 
+    scan = server.submit({"job": job["id"], "weight": "0:1:1/3", "orders": [1]}, PATH)
+    here = trailmill.analyse(trailmill.Counts.from_json(counted), weight="0:1:1/3", orders=[1])
+    assert server.result(scan)["scan"] == here["scan"]
+    assert here["scan"][1]["lambda"] == result["estimates"]["lambda"]["value"]
+    latex = server.http.get(scan["links"]["result"], params={"format": "latex"})
+    assert latex.text == here.to_latex()
+
+
+def test_the_weights_of_a_scan_run_side_by_side(lab):
+    server = lab.serve(cores=2)
+    terms = SLOW["series"]
+    table = {"counts": [str(2 * term) for term in terms], "revisits": [[str(t)] * 2 for t in terms]}
+    job = server.submit({"series": json.dumps(table), "weight": "1:3", "force": True}, PATH)
+    eventually(lambda: len(server.running_tasks()) == 2)
+    server.cancel(job)
+    eventually(lambda: server.running_tasks() == [])
+
 
 def test_the_python_client_gets_what_an_analysis_here_gets(server):
     with trailmill.Client(server.url) as lab:

@@ -82,6 +82,20 @@ def test_the_result_of_an_analysis_is_its_summary(server, run):
     assert "format must be json" in only_line(run("result", job, "--format", "csv"), 2)
 
 
+def test_an_analysis_on_a_server_prints_what_one_here_does(server, run, tmp_path):
+    (path := tmp_path / "trails.txt").write_text(", ".join(map(str, TRAILS[1:16])))
+    command = "analyse", path, "--first-n", 1, "--order", 1, "--gamma", "43/32"
+    before = server.get("/v1/jobs")["total"]
+    here = run(*command).stdout
+    assert server.get("/v1/jobs")["total"] == before  # TRAILMILL_SERVER alone sends nothing
+    assert run(*command, "--server", server.url).stdout == here
+    job = run(*command, "--server", server.url, "--no-wait", "--label", "later").stdout.strip()
+    assert server.get(f"/v1/jobs/{job}")["label"] == "later"
+    assert (
+        run("result", job, "--format", "latex").stdout == run(*command, "--format", "latex").stdout
+    )
+
+
 def test_an_unfinished_job_shows_progress_and_can_be_cancelled(server, run):
     job = server.submit(LONG)["id"]
     assert "ETA" in run("status", job).stdout

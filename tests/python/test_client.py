@@ -36,6 +36,8 @@ def test_an_analysis_is_the_same_as_here(client, tmp_path):
     for source in (result, job, path):
         assert client.analyse(source, gamma=1.34375, **QUICK) == here
     assert client.result(client.jobs(limit=1)[0]) == here
+    started = client.submit_analysis(job, gamma=1.34375, label="later", **QUICK)
+    assert (started.kind, started.label, client.result(started)) == ("analysis", "later", here)
 
 
 def test_a_modulus_travels_as_a_string(client, monkeypatch):

@@ -10,6 +10,7 @@ from xml.etree import ElementTree
 import pytest
 from playwright.sync_api import expect
 
+from benchmarks.analysis_tables import adsorbing_directed
 from tests.published import TRAILS, WALKS
 from tests.service.harness import STORED
 from tests.web.browsing import button, download, fits_a_phone, refusal, reproduce
@@ -88,7 +89,7 @@ def test_a_pasted_series_is_refused_by_line_then_analysed_and_reanalysed(server,
     expect(terms).to_have_value(pasted)
     assert fits_a_phone(page)
     page.get_by_label("Assumed γ").fill("43/32")
-    page.get_by_label("Orders").fill("4")
+    page.get_by_label("Orders").fill("7")
     page.get_by_text("More options").click()
     button(page, "Analyse").click()
     expect(refusal(page)).to_contain_text("“Orders of approximants” must be")
@@ -217,6 +218,29 @@ def test_the_longest_revisits_are_weighted_plotted_and_weighted_anew(
     weight.fill("1")
     button(page, "Analyse").click()
     assert shown_result(server, page)["series"]["terms"] == list(map(str, TRAILS[:16]))
+
+
+def test_a_scan_a_transition_an_equation_and_predicted_ratios_are_shown(server, visit):
+    rows = adsorbing_directed(36).series.rows.values()
+    table = {"counts": [sum(row) for row in rows], "surface_contacts": list(rows)}
+    options = {"weight": "1,3,4", "transition": True, "extend": 10, "orders": [2]}
+    job = server.submit({"series": json.dumps(table), **options}, "/v1/analyses")
+    page = visit(server, f"/#/jobs/{job['id']}")
+    result = shown_result(server, page)
+    weight = result["estimates"]["transition_weight"]
+    for text in (
+        f"tc = {with_error(weight['value'], weight['error'])}",
+        with_error(4 / 3**0.5, 0),
+        result["equation"]["recurrence"]["text"],
+        "Ratios, 10 of them predicted",
+        "Surface contacts, m",
+    ):
+        expect(page.locator("main")).to_contain_text(text)
+    expect(page.locator("#plot-scan .scatterlayer .point")).to_have_count(6)
+    expect(page.locator("#plot-zeros .scatterlayer .point")).not_to_have_count(0)
+    expect(page.locator("#plot-ratios .legend")).to_contain_text("predicted")
+    assert fits_a_phone(page)
+    assert r"$t_c$ & $" in download(page, button(page, "Download LaTeX"))[1]
 
 
 def test_a_count_with_distances_shows_nu(server, visit):

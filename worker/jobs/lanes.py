@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from worker.jobs.model import Lane, Worker
 from worker.jobs.queue import Opening
 
-_MAX_INSTANT_SLOTS = 8
+_MOST_SLOTS = 8
 _RESERVE_BYTES = (128 * 2**20, 512 * 2**20)
 
 
@@ -44,9 +44,10 @@ def strip_memory(budget: int) -> int:
 
 
 def openings(worker: Worker) -> dict[Lane, Opening]:
+    slots = {Lane.INSTANT: max(worker.cores, 2), Lane.ANALYSIS: worker.cores}
     return {
         lane: Opening(
-            slots=min(max(worker.cores, 2), _MAX_INSTANT_SLOTS) if lane is Lane.INSTANT else 1,
+            slots=min(slots.get(lane, 1), _MOST_SLOTS),
             memory=worker.memory if policy.may_use_reserve else worker.strip_memory,
             all_cores=policy.all_cores,
             disk=worker.disk,

@@ -12,7 +12,7 @@ FORMAT_VERSION = 3
 
 Json = dict[str, Any]
 JobKind = Literal["enumeration", "analysis"]
-TaskKind = Literal["strip", "assembly", "analysis"]
+TaskKind = Literal["strip", "assembly", "analysis", "weight"]
 
 
 class Status(StrEnum):

@@ -23,7 +23,7 @@ from worker.errors import TrailmillError
 from worker.jobs.queue import Assignment, TaskQueue
 from worker.signals import StopRequest
 from worker.tasks import work
-from worker.tasks.analysing import run_analysis
+from worker.tasks.analysing import run_analysis, run_weight
 from worker.tasks.assembling import run_assembly
 from worker.tasks.disk import disk_for
 from worker.tasks.heartbeat import Heartbeat
@@ -75,6 +75,8 @@ def _run(queue: TaskQueue, assignment: Assignment, scratch: Scratch | None) -> O
         return _run_strip(queue, assignment, heartbeat, scratch)
     if task.kind == "assembly":
         return heartbeat.run(partial(run_assembly, queue, assignment, heartbeat), task.weight)
+    if task.kind == "weight":
+        return run_weight(queue, assignment, heartbeat)
     return run_analysis(queue, assignment, heartbeat)
 
 

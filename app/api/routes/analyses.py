@@ -69,7 +69,8 @@ async def submit_analysis(
     shown = source | {"terms": len(series), "options": options.to_json(), "label": body.label}
     model = source.get("model")
     new = Submission("analysis", shown, caller.name, model, key, sent.to_text(), imported)
-    work = await _of_our_method(context.store, analysis_work(series, options))
+    work = await run_in_threadpool(analysis_work, series, options)
+    work = await _of_our_method(context.store, work)
     job = await context.store.submit(new, work, context.settings.max_jobs_per_owner)
     return submission.acknowledge(job, response, context.settings.root_path)
 

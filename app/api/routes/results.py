@@ -9,6 +9,7 @@ from app.api import replies
 from app.api.context import ContextParam
 from app.api.lookup import enumeration_of, find_job, longest_series, require_succeeded
 from app.api.problems import documented
+from trailmill.analysis_latex import analysis_to_latex
 from worker.enumeration import Enumeration
 from worker.enumeration.formats import FORMATS, FormatName
 from worker.errors import InvalidInput
@@ -35,11 +36,14 @@ async def get_result(job_id: str, context: ContextParam, form: Format = "json") 
     if job.kind == "enumeration":
         counts = await enumeration_of(context.store, job, even_if_disputed=True)
         return _formatted(counts, form)
-    if form != "json":
-        raise InvalidInput("format must be json for the result of an analysis", "format")
+    if form not in ("json", "latex"):
+        raise InvalidInput("format must be json or latex for the result of an analysis", "format")
     # Jobs share the analysis of the same terms, wherever each had them from.
     origin = {"imported": job.imported} if job.imported else {}
-    return JSONResponse(await context.store.result(job) | origin)
+    result = await context.store.result(job) | origin
+    if form == "json":
+        return JSONResponse(result)
+    return Response(analysis_to_latex(result), media_type=FORMATS[form].media_type)
 
 
 @router.get(

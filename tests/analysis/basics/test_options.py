@@ -54,7 +54,7 @@ def test_options_survive_json(given):
             for bad in ("1/0", "abc", "2**3", True, [1], 21, "1e999999999", "1e-99", "")
         ],
         *[("x_c", bad) for bad in (0, -1, float("nan"), float("inf"), 10**400)],
-        *[("orders", bad) for bad in ([], [4], [True], [1.0], "1", 2, [[1]])],
+        *[("orders", bad) for bad in ([], [7], [True], [1.0], "1", 2, [[1]])],
         *[("predict", bad) for bad in (-1, 51, 1.5, "3", False)],
         *[("ladder", bad) for bad in ("", [], "1,x", [0], [[1]], True, {}, "1," * 13, [1] * 13)],
         *[

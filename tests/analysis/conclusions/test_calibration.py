@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from flint import arb, arb_series
+from flint import arb, arb_series, fmpq_series
 from pytest import approx
 
 from benchmarks.analysis_cases import drawn
@@ -19,11 +19,13 @@ from tests.analysis.known_series import (
     multiplied,
     our_series,
     power,
+    trails_at_43_32,
     with_distances,
 )
 from trailmill.analysis_summary import summarise
-from worker.analysis import Options, Series
+from worker.analysis import Options, Series, analyse
 from worker.analysis.basics.precision import working_precision
+from worker.analysis.figures import define_figures
 from worker.analysis.fits.tail import minima
 from worker.analysis.fits.trend import Trend
 from worker.analysis.observed.distances import distance_estimates
@@ -65,6 +67,14 @@ def test_half_of_delta_is_not_taken_for_delta():
     assert result["warnings"] == []
 
 
+def test_two_fits_that_agree_by_chance_do_not_fix_delta():
+    """An exponential factor hides Δ = 0.56 in this series, and two fits agree on 0.31."""
+    case = drawn("tuning", "mixed", 14)
+    result = analyse(case.series, case.options)
+    assert result["corrections"]["leading_delta"] == approx(case.truth["delta"][0], abs=0.1)
+    assert "a logarithm, or a correction too slow" in result["withheld"]["delta"]
+
+
 def test_a_logarithm_is_warned_of_and_fitted():
     result = analysed(rounded(lambda u: to_the(u, -GAMMA) * (1 - u.log())), orders=[2])
     assert "a logarithm" in result["warnings"][0]
@@ -99,19 +109,66 @@ def test_an_exact_equation_shows_its_logarithm():
     assert set(result["withheld"]) == {"amplitude", "delta"}
 
 
+def pushed_dyck_paths(length):
+    """By half their length, with a weight of 1/2 for each unit of their height."""
+    total, lower = fmpq_series([], prec=length), fmpq_series([], prec=length)
+    with working_precision(length):
+        for height in range(length):
+            below = 1 / (1 - fmpq_series([0, 1], prec=length) * lower)
+            total, lower = total + (below - lower) / 2**height, below
+    return [Fraction(str(term)) for term in total.coeffs()]
+
+
+# The terms, λ and σ, and the widest errors of both.
 STRETCHED = {
-    "4^n e^(−√n)": lambda: [round(1e9 * 4**n * math.exp(-math.sqrt(n))) for n in range(73)],
-    "exp(1/u)": lambda: rounded(lambda u: (1 / u).exp(), 30),
+    "4^n e^(−√n)": (
+        lambda: [round(1e9 * 4**n * math.exp(-math.sqrt(n))) for n in range(40)],
+        (4, 1 / 2),
+        (1e-3, 0.02),
+    ),
+    "exp(1/u)": (lambda: rounded(lambda u: (1 / u).exp(), 30), (3, 1 / 2), (0.01, 0.03)),
+    "20 pushed paths": (lambda: pushed_dyck_paths(20), (4, 1 / 3), (0.1, 0.3)),
+    "35 pushed paths": (lambda: pushed_dyck_paths(35), (4, 1 / 3), (0.06, 0.25)),
 }
 
 
-@pytest.mark.parametrize("terms", STRETCHED.values(), ids=STRETCHED)
-def test_a_stretched_exponential_is_warned_of_and_gets_no_constants(terms):
-    result = analysed(terms(), orders=[1])
+@pytest.mark.parametrize(("terms", "truths", "widest"), STRETCHED.values(), ids=STRETCHED)
+def test_a_stretched_exponential_is_warned_of_and_gets_lambda_and_sigma(terms, truths, widest):
+    result = analysed(terms())
     assert "stretched exponential" in result["warnings"][0]
-    assert "σ near 0.5" in result["warnings"][0] or "σ near 0.4" in result["warnings"][0]
-    assert set(result["estimates"].values()) == {None}
+    for name, truth, most in zip(("lambda", "sigma"), truths, widest, strict=True):
+        assert errors_off(result["estimates"][name], truth) < 2
+        assert result["estimates"][name]["error"] < most
+    assert set(result["withheld"]) == {"gamma", "amplitude", "delta"}
     assert result["corrections"].get("amplitude") is None
+    assert define_figures(result)[1]["x"]["label"] == "n^{σ−1}"
+
+
+def test_the_series_own_gamma_is_the_same_whatever_is_assumed():
+    plain, assuming = analysed(TRAILS), trails_at_43_32()
+    assert plain["estimates"]["gamma"] == assuming["estimates"]["gamma"]
+
+
+def test_the_error_of_gamma_covers_a_turn_of_its_drift():
+    gamma = analysed(our_series("trails.txt"), last_n=67, predict=0)["estimates"]["gamma"]
+    assert abs(gamma["value"] - GAMMA) < 2 * gamma["error"] < 5e-3
+
+
+def test_the_error_of_a_biased_lambda_covers_a_turn_of_its_drift():
+    result = analysed(our_series("trails.txt"), gamma="43/32", last_n=41, orders=[2, 3])
+    assert errors_off(result["estimates"]["lambda"], 2.720636) < 1.5
+
+
+def test_correction_amplitudes_are_found_at_an_assumed_delta():
+    def term(n):
+        smooth = n**0.3 * (1.5 - 0.8 * n**-0.6 + 0.4 / n + 0.1 * n**-1.2)
+        return Fraction(round(1e20 * 2**n * (smooth + (-1) ** n * (0.05 + 0.1 / n) * n**-1.5)), 7)
+
+    series = Series.from_counts([term(n) for n in range(1, 41)], first_n=1)
+    estimates = analysed(series, gamma=1.3, x_c=0.5, delta=0.6, orders=[2])["estimates"]
+    for name, truth in {"b1": -0.8e20 / 7, "d1": 0.05e20 / 7}.items():
+        assert abs(estimates[name]["value"] - truth) < estimates[name]["error"] < abs(truth) / 20
+    assert estimates["amplitude"]["method"] == "fits at the assumed γ and the assumed Δ"
 
 
 def test_an_amplitude_is_withheld_at_an_exponent_that_the_terms_contradict():

@@ -71,6 +71,19 @@ def test_amplitude_tables_reproduce_but_for_the_misprints(delta):
     assert different == MISPRINTS[delta]
 
 
+def test_the_amplitudes_extrapolate_to_the_papers():
+    result = analysed(TRAILS, gamma="43/32", x_c=0.36756, delta="3/4")
+    for name, (value, error) in {
+        "a": (1.272, 0.002),
+        "b1": (-0.32, 0.02),
+        "d1": (0.035, 0.004),
+    }.items():
+        limit = result["amplitudes"]["limits"][name]
+        assert abs(limit["value"] - value) < error
+        assert limit["error"] < 2.5 * error
+        assert errors_off(result["estimates"]["amplitude" if name == "a" else name], value) < 1
+
+
 def test_a_short_series_gives_an_amplitude_only_at_an_assumed_exponent():
     assert "assume γ" in analysed(TRAILS, last_n=19)["withheld"]["amplitude"]
     assert errors_off(trails_at_43_32()["estimates"]["amplitude"], 1.272) < 1

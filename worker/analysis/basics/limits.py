@@ -1,5 +1,7 @@
 """How much input is accepted, and how the work is kept inside the time limit."""
 
+from dataclasses import replace
+
 from worker.analysis.basics.options import Options
 from worker.analysis.basics.series import END_TO_END, Series
 from worker.errors import InvalidInput
@@ -53,6 +55,15 @@ def _lacking(option: str, needed: str) -> InvalidInput:
 
 def require_analysable(series: Series, options: Options) -> None:
     """Refuse, at once, a series that is too short to analyse or too big for the time limit."""
+    _require_within_limits(series, options)
+    for weight in options.scanned_weights:
+        try:
+            _require_within_limits(series, replace(options, weight=weight, nu=None))
+        except InvalidInput as error:
+            raise InvalidInput(f"at weight {weight}: {error}", "weight") from None
+
+
+def _require_within_limits(series: Series, options: Options) -> None:
     used = analysed_part(series, options)
     if len(used) < MIN_TERMS:
         cut = options.last_n is not None and len(used) < len(series)

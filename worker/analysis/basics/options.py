@@ -10,6 +10,7 @@ from typing import Any
 from worker.errors import InvalidInput
 
 ORDERS = (1, 2, 3)
+HIGHEST_APPROXIMANT_ORDER = 6
 LONGEST_LADDER = 12
 MOST_WEIGHTS = 101
 
@@ -118,9 +119,13 @@ def _validated(name: str, value: object) -> object:
     if (
         not isinstance(value, list | tuple)
         or not value
-        or any(type(order) is not int or order not in ORDERS for order in value)
+        or any(
+            type(order) is not int or not 1 <= order <= HIGHEST_APPROXIMANT_ORDER for order in value
+        )
     ):
-        raise InvalidInput("orders must be a list of one or more of 1, 2 and 3", name)
+        raise InvalidInput(
+            f"orders must be a list of one or more of 1 to {HIGHEST_APPROXIMANT_ORDER}", name
+        )
     return tuple(sorted(set(value)))
 
 

@@ -21,10 +21,13 @@ class Stage:
         if self.on_progress:
             self.on_progress(self.start + share * (self.end - self.start), self.name)
 
+    def within(self, name: str, start: float, end: float) -> "Stage":
+        """The stage that covers these fractions of this one."""
+        width = self.end - self.start
+        return Stage(self.on_progress, name, self.start + start * width, self.start + end * width)
+
     def part(self, index: int, count: int) -> "Stage":
-        width = (self.end - self.start) / count
-        start = self.start + index * width
-        return Stage(self.on_progress, self.name, start, start + width)
+        return self.within(self.name, index / count, (index + 1) / count)
 
     def track(self, items: Sequence[Item]) -> Iterator[Item]:
         for done, item in enumerate(items):

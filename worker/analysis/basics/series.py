@@ -6,6 +6,8 @@ from fractions import Fraction
 from math import ceil, gcd, lcm, log10
 from typing import Any
 
+from flint import fmpq, fmpz_poly
+
 from worker.errors import InvalidInput
 
 FORMAT_VERSION = 1
@@ -108,7 +110,9 @@ class Series:
         """Σ_m c(n, m) t^m, from the table. The distances were not summed with these weights."""
         rows = self.rows
         ns = range(min(rows, default=0), max(rows, default=0) + 1)
-        sums = [sum(count * weight**m for m, count in enumerate(rows.get(n, ()))) for n in ns]
+        at = fmpq(*weight.as_integer_ratio())
+        values = (fmpq(fmpz_poly(list(rows.get(n, ())))(at)) for n in ns)
+        sums = [Fraction(int(value.p), int(value.q)) for value in values]
         return Series.from_counts(sums, ns.start).observing({self.table or REVISITS: rows})
 
     def to_json(self) -> dict[str, Any]:

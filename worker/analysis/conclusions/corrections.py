@@ -22,8 +22,9 @@ from worker.analysis.fits.tail import Fits, Floats, Tail, minima
 
 # No multiple of these is near a whole number, where two terms of the form would coincide.
 DELTA_GRID = np.arange(0.1137, 2.4, 0.04)
+_NEARBY = np.arange(-3, 4) * 0.004
 _SETTLING = range(2, 6)
-_CLOSE = 1e-3
+_CLOSE = 3e-3
 _ROUGH = 0.04
 _SAME_SIZE = 0.3
 _SETTLED_GAIN = 100
@@ -72,16 +73,7 @@ def find_corrections(
     baker_hunter: dict[str, Any],
     scan: dict[str, Any],
 ) -> Corrections:
-    ns = list(series.by_n())
-    x_c, gamma = constants.x_c, constants.gamma
-    x_c_error, gamma_error = constants.x_c_error, constants.gamma_error
-    tails = [Tail.of(ns, series.terms, x_c, gamma)]
-    shifted = []
-    if not constants.exact and (x_c_error or gamma_error):
-        tails.append(replace(tails[0], free_growth=x_c_error > 0, free_gamma=gamma_error > 0))
-        # The approximants' x_c and γ err together, and in the same direction.
-        shifted.append(Tail.of(ns, series.terms, x_c + Fraction(x_c_error), gamma + gamma_error))
-
+    tails, shifted = tails_at(series, constants)
     votes = _transform_votes(baker_hunter, scan) + _fit_votes(tails)
     leading = _polled(votes)
     known = _given(constants, options) or Finding(
@@ -100,8 +92,24 @@ def find_corrections(
     amplitude = Finding(None, "the terms are too few, or too irregular, to fit it")
     if sharpest := min(filter(None, fits), key=lambda found: found.error, default=None):
         source = "estimated" if options.gamma is None else "assumed"
-        amplitude = Finding(sharpest, f"fits at the {source} γ, over the range of Δ")
+        deltas = ", over the range of Δ"
+        if constants.delta is not None or constants.exact:
+            deltas = f" and the {'exact' if options.delta is None else 'assumed'} Δ"
+        amplitude = Finding(sharpest, f"fits at the {source} γ{deltas}")
     return Corrections(unless_vague(amplitude), delta, known.estimate, leading, votes)
+
+
+def tails_at(series: Series, constants: Constants) -> tuple[list[Tail], list[Tail]]:
+    """At the constants, and with those refitted that have an error; and shifted by that error."""
+    ns = list(series.by_n())
+    x_c, x_c_error, gamma, gamma_error = constants[:4]
+    tail = Tail.of(ns, series.terms, x_c, gamma)
+    if constants.exact or not (x_c_error or gamma_error):
+        return [tail], []
+    refitted = replace(tail, free_growth=x_c_error > 0, free_gamma=gamma_error > 0)
+    # The approximants' x_c and γ err together, and in the same direction.
+    shifted = Tail.of(ns, series.terms, x_c + Fraction(x_c_error), gamma + gamma_error)
+    return [tail, refitted], [shifted]
 
 
 def _given(constants: Constants, options: Options) -> Finding | None:
@@ -159,7 +167,7 @@ def _settled(tails: Sequence[Tail], leading: Estimate | None) -> Estimate | None
     found = []
     for tail in tails:
         fits = [_best(tail, ladders, corrections) for corrections in _SETTLING]
-        close = (_agreed(fits[k : k + 2], _CLOSE) for k in range(len(fits) - 1))
+        close = (_lasting(tail, *each) for each in zip(_SETTLING, fits, strict=True))
         rough = (_agreed(fits[k : k + 3], _ROUGH) for k in range(len(fits) - 2))
         hidden = (delta for delta in rough if delta and delta.value > 1 and nothing_stronger)
         found += [*filter(None, close), *hidden][:1]
@@ -168,6 +176,20 @@ def _settled(tails: Sequence[Tail], leading: Estimate | None) -> Estimate | None
         delta = _agreed([_best(tail, _with_whole_powers, 3) for tail in tails], _ROUGH, _SURE_GAIN)
         found += [delta.widened(_ROUGH)] if delta and delta.value > 1 + 3 * _ROUGH else []
     return min(found, key=lambda estimate: estimate.error, default=None)
+
+
+def _lasting(tail: Tail, corrections: int, fit: _Best | None) -> Estimate | None:
+    """The fit's Δ, if one correction more or fewer finds it again, and both do with fewer terms.
+
+    Among so many fits, two agree by chance where strong analytic corrections mask the true Δ.
+    """
+    for other in (corrections + 1, corrections - 1):
+        if fit and other in _SETTLING and (ends := tail.ends(max(corrections, other) + 1)):
+            trials = [(other, ends[0]), (other, ends[-1]), (corrections, ends[-1])]
+            again = [_best(tail, ladders, *trial, near=fit.delta) for trial in trials]
+            if delta := _agreed([fit, *again], _CLOSE):
+                return delta
+    return None
 
 
 def effective_delta(tail: Tail) -> Estimate | None:
@@ -205,17 +227,28 @@ def _with_whole_powers(deltas: Floats, corrections: int) -> Floats:
     return np.column_stack([deltas, *(np.full(len(deltas), j) for j in range(1, corrections))])
 
 
-def _best(tail: Tail, form: Callable[[Floats, int], Floats], corrections: int) -> _Best | None:
+def _best(
+    tail: Tail,
+    form: Callable[[Floats, int], Floats],
+    corrections: int,
+    end: int | None = None,
+    near: float | None = None,
+) -> _Best | None:
+    """The deepest minimum over Δ, or the one `near` a value."""
     if not tail.ends(corrections + 1):
         return None
+    ends = [end] if end else []
 
     def fit(deltas: Floats) -> Fits:
-        return tail.fit(with_leading(form(deltas, corrections)))
+        return tail.fit(with_leading(form(deltas, corrections)), ends)
 
-    found = minima(lambda deltas: fit(deltas).residual, DELTA_GRID)
+    grid = DELTA_GRID if near is None else near + _NEARBY
+    found = minima(lambda deltas: fit(deltas).residual, grid)
     if not found:
         return None
     delta, residual = found[0]
-    analytic = float(tail.fit(np.arange(corrections + 1.0)).residual[0])
-    size = float(fit(np.array([delta])).sizes[0, 1])
+    analytic = float(tail.fit(np.arange(corrections + 1.0), ends).residual[0])
+    size = float(
+        fit(np.array([delta])).sizes[0, 1] * (tail.n[(end or 0) - 1] / tail.n[-1]) ** delta
+    )
     return _Best(delta, size, analytic / max(residual, 1e-16))

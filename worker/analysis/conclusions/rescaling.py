@@ -6,12 +6,12 @@ from typing import Any
 
 from worker.analysis.basics.series import Series
 
-_AMPLITUDE = ("amplitude", "amplitude_error")
+_AMPLITUDE = ("amplitude", "amplitude_error", "b1", "d1")
 _NOT_COUNTS = "only counts are predicted, and these terms are not integers"
 
 
 def rescaled(result: dict[str, Any], series: Series) -> dict[str, Any]:
-    """Divide all that is proportional to the terms: each `amplitude`, and the fitted ones."""
+    """Divide all that is proportional to the terms: each amplitude, and the fitted ones."""
     if series.fractions is None:
         return result
     fitted = [term["name"] for term in result["amplitudes"].get("terms") or ()]

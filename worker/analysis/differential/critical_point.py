@@ -26,6 +26,7 @@ _FEWEST_FOR_SPREAD = 3
 _DRIFT_TO_COME = {"x_c": 0.16, "biased_x_c": 0.18, "gamma": 0.3}
 _SCATTERS_WITHOUT_DRIFT = 3
 _OVERSHOOT = 0.7
+_MOST_SHARPENING = 5
 
 
 class CriticalPoint(NamedTuple):
@@ -111,10 +112,15 @@ def overall(
 
 
 def _with_assumption_error(found: CriticalPoint) -> CriticalPoint:
-    """Moving x_c along the approximants' line to the assumed γ often overshoots."""
+    """Moving x_c along the approximants' line to the assumed γ often overshoots.
+
+    And where its drift turns, a biased x_c seems at rest while the unbiased one is far from it.
+    """
     if (biased := found.biased_x_c) is None:
         return found
-    return found._replace(biased_x_c=biased.widened(_OVERSHOOT * (biased.value - found.x_c.value)))
+    value, error = biased.widened(_OVERSHOOT * (biased.value - found.x_c.value))
+    error = max(error, found.x_c.error / _MOST_SHARPENING)
+    return found._replace(biased_x_c=Estimate(value, error))
 
 
 def _of_orders(

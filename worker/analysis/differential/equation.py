@@ -19,7 +19,7 @@ from worker.analysis.differential.roots import nonzero_roots
 INHOMOGENEOUS_DEGREES = range(1, 9)
 
 # An equation that fits this many more terms than it has unknowns is taken to be the series' own.
-_SURPLUS_FOR_EXACT = 4
+SURPLUS_FOR_EXACT = 4
 _ROOT_BITS = 256
 _NEGLIGIBLE = 1e-25
 
@@ -83,9 +83,7 @@ class Equation:
             return sum(products, fmpz_poly())
 
         unknowns = first_row + sum(c != 0 for c in solution) - 1
-        exact = (
-            len(terms) - unknowns >= _SURPLUS_FOR_EXACT and left(len(terms)).degree() < first_row
-        )
+        exact = len(terms) - unknowns >= SURPLUS_FOR_EXACT and left(len(terms)).degree() < first_row
         return cls(q, left(first_row), exact)
 
     def singularities(self) -> list[Singularity]:

@@ -1,10 +1,12 @@
 """Predicted next terms: each approximant's equation is also a recurrence for the coefficients."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager
+from itertools import pairwise
 from statistics import median_high, median_low
 from typing import Any
 
-from flint import ctx
+from flint import arb, ctx
 
 from worker.analysis.basics.estimate import NotApplicable
 from worker.analysis.basics.progress import Stage
@@ -19,16 +21,13 @@ _NOTE = "These are predictions, not counts, and their errors are not bounds."
 def predict_terms(
     series: Series, approximants: Sequence[Approximant], count: int, stage: Stage
 ) -> dict[str, Any]:
-    predictors = best_of(approximants)
-    exact = any(a.equation.exact for a in predictors)
-    bits = max(term.bit_length() for term in series.terms)
+    exact = any(a.equation.exact for a in best_of(approximants))
     runs = []
-    for approximant in stage.track(predictors[-1:] if exact else predictors):
-        with ctx.workprec(512 + bits * (2 + 2 * count // len(series))):
-            run = approximant.equation.extend(series.terms, count)
+    with _precision(series, count):
+        for run in _continuations(series, approximants, count, stage):
             rounded = [(value + 0.5).mid().floor().unique_fmpz() for value in run]
-        if all(value is not None and value.bit_length() < 10_000 for value in rounded):
-            runs.append([int(value) for value in rounded if value is not None])
+            if all(value is not None and value.bit_length() < 10_000 for value in rounded):
+                runs.append([int(value) for value in rounded if value is not None])
     if len(runs) < (1 if exact else _FEWEST_PREDICTORS):
         raise NotApplicable("too few approximants give a recurrence that can be continued")
 
@@ -47,3 +46,34 @@ def predict_terms(
             }
         )
     return {"note": _NOTE, "terms": terms}
+
+
+def predict_ratios(
+    series: Series, approximants: Sequence[Approximant], count: int, stage: Stage
+) -> list[list[float]]:
+    """The next ratios by each recurrence, or by none if they are too few to show an error."""
+    with _precision(series, count):
+        runs = [
+            [
+                float((term / before).mid())
+                for before, term in pairwise([arb(series.terms[-1]), *run])
+            ]
+            for run in (_continuations(series, approximants, count, stage) if count else ())
+        ]
+    exact = any(a.equation.exact for a in best_of(approximants))
+    return runs if exact or len(runs) >= _FEWEST_PREDICTORS else []
+
+
+def _continuations(
+    series: Series, approximants: Sequence[Approximant], count: int, stage: Stage
+) -> Iterator[list[arb]]:
+    predictors = best_of(approximants)
+    for approximant in stage.track(
+        predictors[-1:] if predictors and predictors[-1].equation.exact else predictors
+    ):
+        yield approximant.equation.extend(series.terms, count)
+
+
+def _precision(series: Series, count: int) -> AbstractContextManager[Any]:
+    bits = max(term.bit_length() for term in series.terms)
+    return ctx.workprec(512 + bits * (2 + 2 * count // len(series)))

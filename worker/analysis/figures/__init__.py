@@ -16,27 +16,33 @@ from worker.analysis.figures.parts import Panel, Plot
 
 Json = dict[str, Any]
 
-# Each is named after the section of a result that it shows.
+# Each is named after the section or the estimate that it shows, as is that of a table's moments.
 _FIGURES: dict[str, tuple[str, Callable[[Json], Plot]]] = {
+    "scan": ("The growth constant against the weight", observed.scan),
+    "transition": ("The approach to the transition", observed.transition),
+    "zeros": ("The zeros nearest the positive axis", observed.zeros),
     "ratios": ("Ratios of successive terms", standard.ratios),
+    "sigma": ("Ratios under a stretched exponential", standard.stretched),
     "approximants": ("Accepted differential approximants", standard.approximants),
     "amplitudes": ("Amplitudes from successive terms", standard.amplitudes),
     "singularities": ("Singularities in the complex plane", standard.singularities),
-    "revisits": ("Revisits against their weight", observed.revisits),
 }
 
 
 def define_figures(result: Json) -> list[Json]:
-    """A figure for each section that the result has. One without data says why."""
+    """A figure for each section or estimate that the result has. One without data says why."""
+    figures = dict(_FIGURES)
+    if table := observed.table_of(result):
+        figures[table] = f"{table.replace('_', ' ').capitalize()}, by weight", observed.moments
     return [
         {"name": name, "title": title} | _defined(result, name, define)
-        for name, (title, define) in _FIGURES.items()
-        if result.get(name)
+        for name, (title, define) in figures.items()
+        if name in result or name in result["estimates"]
     ]
 
 
 def _defined(result: Json, name: str, define: Callable[[Json], Plot]) -> Json:
-    if isinstance(result[name], dict) and (reason := result[name].get("unavailable")):
+    if isinstance(result.get(name), dict) and (reason := result[name].get("unavailable")):
         return {"unavailable": reason}
     try:
         plot = define(result)

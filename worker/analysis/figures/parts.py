@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, RED, GREY = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#777777"
@@ -33,6 +33,7 @@ class Layer:
     opacity: float = 1
     errors: Point = (0, 0)  # of every point, in x and in y
     tips: Sequence[str] | None = None  # to show beside a point under the pointer
+    y_errors: Sequence[float] | None = None  # of each point
 
 
 @dataclass(frozen=True)
@@ -65,3 +66,9 @@ def guide(label: str, points: Iterable[Point]) -> Layer:
 
 def estimate(label: str, point: Point, errors: Point = (0, 0)) -> Layer:
     return Layer(label, [point], RED, "diamond", size=9, errors=errors)
+
+
+def headline(result: dict[str, Any], name: str) -> tuple[float, float] | None:
+    """A headline value and its error, if the analysis gives one."""
+    found = result["estimates"].get(name)
+    return (found["value"], found["error"] or 0) if found and found["value"] is not None else None

@@ -1,8 +1,9 @@
-"""The four figures that every analysis has."""
+"""The figures of the counts themselves."""
 
 import cmath
 import statistics
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -13,7 +14,9 @@ from worker.analysis.figures.parts import (
     GREEN,
     GREY,
     ORANGE,
+    PURPLE,
     RED,
+    SKY,
     Axis,
     Layer,
     Note,
@@ -23,33 +26,59 @@ from worker.analysis.figures.parts import (
     Symbol,
     estimate,
     guide,
+    headline,
 )
 
 Json = dict[str, Any]
 
 _STYLES: list[tuple[str, Symbol]] = [(BLUE, "circle"), (ORANGE, "square"), (GREEN, "triangle")]
+_STYLES += [(PURPLE, "circle"), (SKY, "square"), (GREY, "triangle")]
 _MOST_PANELS = 6
 
 
 def ratios(result: Json) -> Plot:
-    points = result["ratios"]["points"]
-    points = points[len(points) // 6 :]  # the first few hide the trend
-    layers = []
-    for parity, name in enumerate(("even n", "odd n")):
-        chosen = [point for point in points if point["n"] % 2 == parity]
-        places = [(1 / point["n"], point["ratio"]) for point in chosen]
-        tips = [f"n = {point['n']}" for point in chosen]
-        layers.append(Layer(name, places, *_STYLES[parity], tips=tips))
-    end = 1 / points[0]["n"]
-    if growth := _found(result, "lambda"):
-        if gamma := _found(result, "gamma"):
-            line = [(x, growth[0] * (1 + (gamma[0] - 1) * x)) for x in (0, end)]
-            layers.append(guide("λ (1 + (γ − 1)/n)", line))
-        layers.append(estimate(f"λ = {with_error(*growth)}", (0, growth[0])))
-    step = result["series"]["step"]
+    plot = _ratios_against(result, "1/n", 1)
+    growth, gamma = headline(result, "lambda"), headline(result, "gamma")
+    if not (growth and gamma and plot.x.limits):
+        return plot
+    line = [(x, growth[0] * (1 + (gamma[0] - 1) * x)) for x in (0, plot.x.limits[1])]
+    (panel,) = plot.panels
+    layers = [*panel.layers, guide("λ (1 + (γ − 1)/n)", line)]
+    return replace(plot, panels=[replace(panel, layers=layers)])
+
+
+def stretched(result: Json) -> Plot:
+    """The ratios go as λ (1 + s σ n^(σ−1) + g/n), so here they end as a straight line."""
+    if reason := result["ratios"]["unavailable"]:
+        raise NotApplicable(reason)
+    if not (sigma := headline(result, "sigma")):
+        raise NotApplicable("σ was not found")
+    plot = _ratios_against(result, "n^{σ−1}", 1 - sigma[0])
+    return replace(plot, caption=f"with σ = {with_error(*sigma)}")
+
+
+def _ratios_against(result: Json, label: str, power: float) -> Plot:
+    exact = [point for point in result["ratios"]["points"] if not point.get("predicted")]
+    predicted = result["ratios"]["points"][len(exact) :]
+    exact = exact[len(exact) // 6 :]  # the first few hide the trend
+
+    def layer(name: str, points: list[Json], colour: str, symbol: Symbol) -> Layer:
+        places = [(point["n"] ** -power, point["ratio"]) for point in points]
+        tips = [f"n = {point['n']}" + ", predicted" * (points is predicted) for point in points]
+        return Layer(name, places, colour, symbol, tips=tips)
+
+    layers = [
+        layer(name, [point for point in exact if point["n"] % 2 == parity], *_STYLES[parity])
+        for parity, name in enumerate(("even n", "odd n"))
+    ]
+    errors = [point["ratio_error"] for point in predicted]
+    layers.append(replace(layer("predicted", predicted, PURPLE, "ring"), y_errors=errors))
+    if growth := headline(result, "lambda"):
+        layers.append(estimate(f"λ = {with_error(*growth)}", (0, growth[0]), (0, growth[1])))
+    step, end = result["series"]["step"], exact[0]["n"] ** -power
     ratio = f"c_{{n}} / c_{{n−{step}}}"
     y = Axis(ratio if step == 1 else f"({ratio})^{{1/{step}}}")
-    return Plot(Axis("1/n", (-0.02 * end, 1.05 * end)), [Panel(y, layers)])
+    return Plot(Axis(label, (-0.02 * end, 1.05 * end)), [Panel(y, layers)])
 
 
 def approximants(result: Json) -> Plot:
@@ -69,8 +98,8 @@ def approximants(result: Json) -> Plot:
         for entry in orders
     ]
 
-    x_c = _found(result, "x_c")
-    gamma = _found(result, "gamma") if assumed is None else (float(Fraction(assumed)), 0)
+    x_c = headline(result, "x_c")
+    gamma = headline(result, "gamma") if assumed is None else (float(Fraction(assumed)), 0)
     xs, ys = zip(*bulk, strict=True)
     x_limits, y_limits = _view(xs, x_c), _view(ys, gamma)
     if gamma and assumed is not None:
@@ -90,7 +119,11 @@ def amplitudes(result: Json) -> Plot:
         power = f"{term['exponent']:.4g}".replace("-", "−")
         factor = f"{'(−1)^{n} ' * term['alternating']}n^{{{power}}}"
         layer = Layer(None, [(fit["n"], fit[name]) for fit in fits], line="solid", size=4)
-        panels.append(Panel(Axis(f"{name}, of {factor}", most_ticks=5), [layer]))
+        layers = [layer]
+        if (limit := section.get("limits", {}).get(name)) and limit["value"] is not None:
+            line = [(fit["n"], limit["value"]) for fit in (fits[0], fits[-1])]
+            layers.append(guide(f"{name} → {with_error(**limit)}", line))
+        panels.append(Panel(Axis(f"{name}, of {factor}", most_ticks=5), layers))
     caption = (
         f"at λ = {section['lambda']:.10g}, γ = {section['gamma']:.6g}, Δ = {section['delta']:.3g}"
     )
@@ -119,12 +152,6 @@ def singularities(result: Json) -> Plot:
     ]
     x, y = (Axis(label, (-extent, extent)) for label in ("Re x", "Im x"))
     return Plot(x, [Panel(y, layers, notes)], equal_scales=True)
-
-
-def _found(result: Json, name: str) -> tuple[float, float] | None:
-    """A headline value and its error, if the analysis gives one."""
-    found = result["estimates"][name]
-    return (found["value"], found["error"] or 0) if found and found["value"] is not None else None
 
 
 def _view(values: Sequence[float], band: tuple[float, float] | None) -> tuple[float, float]:

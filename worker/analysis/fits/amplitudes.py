@@ -3,16 +3,21 @@
 c_n = λ^n [a n^(γ−1) + Σ b_i n^(γ−1−Δ_i) + (−1)^n Σ d_j n^(−3/2−j)].
 """
 
+from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from flint import arb
 
-from worker.analysis.basics.estimate import NotApplicable
+from worker.analysis.basics.estimate import Estimate, NotApplicable
 from worker.analysis.basics.options import Options
-from worker.analysis.basics.precision import real, solve
+from worker.analysis.basics.precision import ln, real, solve
 from worker.analysis.basics.progress import Stage
 from worker.analysis.basics.series import Series
 from worker.analysis.fits.ladder import ladders
+from worker.analysis.fits.oscillation import may_alternate
+
+_LAST_FITS = 6
 
 
 def correction_exponents(delta: float, how_many: int) -> list[float]:
@@ -29,8 +34,7 @@ def amplitude_fits(
         # An estimated Δ above 1 was found behind the analytic 1/n, so that must be fitted too.
         corrections = 2 if options.delta is None and delta > 1 else 1
     smooth = [gamma - 1 - d for d in [0, *correction_exponents(delta, corrections)]]
-    # Where only every other term is there, (−1)^n does not alternate.
-    alternating_terms = options.alternating_terms if series.step % 2 else 0
+    alternating_terms = options.alternating_terms * _may_alternate(series, options)
     alternating = [float(options.alternating_exponent - j) for j in range(alternating_terms)]
     names = ["a"] + [f"b{i}" for i in range(1, len(smooth))]
     names += [f"d{j + 1}" for j in range(len(alternating))]
@@ -61,4 +65,29 @@ def amplitude_fits(
             for name, exponent in zip(names, smooth + alternating, strict=True)
         ],
         "fits": fits,
+        "limits": {name: _limit(fits, name)._asdict() for name in names if len(fits) >= _LAST_FITS},
     }
+
+
+def _limit(fits: Sequence[dict[str, float]], name: str) -> Estimate:
+    """Where the column leads if it settles as 1/n². Its error covers 1/n, and the last swing.
+
+    A term that the form lacks can make it settle far more slowly, and elsewhere.
+    """
+    table = np.array([(fit["n"], fit[name]) for fit in fits[-_LAST_FITS:]])
+    with np.errstate(all="ignore"):
+        (early_n, early), (late_n, late) = table[:2].mean(axis=0), table[-2:].mean(axis=0)
+        slow, fast = (late + (late - early) / ((late_n / early_n) ** power - 1) for power in (1, 2))
+        return Estimate(float(fast), float(abs(slow - fast) + abs(table[-1, 1] - late)))
+
+
+def _may_alternate(series: Series, options: Options) -> bool:
+    """Where only every other term is there, (−1)^n does not alternate, whatever is asked for."""
+    usual = Options()
+    is_asked_for = (options.alternating_terms, options.alternating_exponent) != (
+        usual.alternating_terms,
+        usual.alternating_exponent,
+    )
+    is_positive = min(series.terms[len(series) // 4 :]) > 0
+    logarithms = np.array([ln(term) for term in series.terms[len(series) // 4 :]])
+    return series.step % 2 == 1 and (is_asked_for or not is_positive or may_alternate(logarithms))

@@ -44,16 +44,18 @@ def steadiest(
     rising: Floats,
     tail: Tail,
     shifted: Sequence[Tail] = (),
+    of_correction: bool = False,
 ) -> Estimate | None:
     """The constant by the first row of `rising`, whose first 1, 2, … exponents are fitted.
 
     Its error covers the other rows, the `shifted` tails, fewer terms and the neighbouring fits.
+    With `of_correction`, the amplitude is that of the first exponent.
     """
     values, spreads = [], []
-    for corrections in range(rising.shape[1] + 1):
+    for corrections in range(of_correction, rising.shape[1] + 1):
         if not (ends := tail.ends(corrections + 1)):
             break
-        exponents = with_leading(rising[:, :corrections])
+        exponents = np.roll(with_leading(rising[:, :corrections]), -of_correction, axis=1)
         by_length = getattr(tail.fit(exponents[0], ends), constant)
         others = [getattr(tail.fit(exponents), constant)]
         others += [getattr(other.fit(exponents[0]), constant) for other in shifted]
@@ -61,6 +63,11 @@ def steadiest(
         with np.errstate(all="ignore"):
             elsewhere = np.max(abs(np.concatenate(others) - by_length[0]))
             spreads.append(math.hypot(_DRIFT_TO_COME * np.ptp(by_length), elsewhere))
+    return steadiest_of(values, spreads)
+
+
+def steadiest_of(values: Sequence[float], spreads: Sequence[float]) -> Estimate | None:
+    """Of a constant fitted with 0, 1, 2, … corrections: where it moves least."""
     found = []
     for k in range(1, len(values)):
         before, value, after = map(float, (values[k - 1], values[k], values[k:][:2][-1]))

@@ -1,29 +1,27 @@
 """Least-squares fits of a series' last terms to A λ^n n^(γ−1) Σ b_i n^(−e_i) (ln n)^(p_i).
 
-Terms and fitted functions alike are first averaged with binomial weights, which removes a part in
-(−1)^n whatever its exponent. The arithmetic is in doubles, and many fits are solved at once: errors
-are judged from thousands of them, with other exponents, more corrections and fewer terms.
+Terms and fitted functions alike are first averaged, which removes what oscillates. The arithmetic
+is in doubles, and many fits are solved at once: errors are judged from thousands of them, with
+other exponents, more corrections and fewer terms.
 """
 
-import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from flint import arb, ctx
-from numpy.typing import NDArray
 
 from worker.analysis.basics.precision import real
-
-Floats = NDArray[np.float64]
+from worker.analysis.fits.oscillation import Floats as Floats
+from worker.analysis.fits.oscillation import averaging, complex_pair
 
 # The fractions of the series at which fits end, to show how they drift.
 END_FRACTIONS = (1, 0.94, 0.88, 0.82, 0.76)
 
 _SPARE_ROWS = 2
-_MOST_AVERAGINGS = 12
 _NEWTON_STEPS = 4
 _MOST_MINIMA = 4
 _ZOOMS = 4
@@ -55,6 +53,8 @@ class Tail:
     gamma: float
     free_growth: bool = False
     free_gamma: bool = False
+    pair: complex | None = None  # q, if the values have a part in q^n
+    window: float = 0.2  # the fraction of the terms that one fit uses
 
     @classmethod
     def of(
@@ -68,7 +68,14 @@ class Tail:
             ]
             values = np.array([float(value / scaled[-1]) for value in scaled])
         n = np.array([n for n in ns if n > 0], dtype=float)
-        return cls(n, values, float(scaled[-1]), float(1 / x_c), gamma)
+        with np.errstate(all="ignore"):
+            pair = complex_pair(np.log(values))
+        return cls(n, values, float(scaled[-1]), float(1 / x_c), gamma, pair=pair)
+
+    def alternating(self, exponent: float) -> "Tail":
+        """The tail whose leading term is this one's part in (−1)^n n^exponent."""
+        values = self.values * (-1) ** self.n * self.n ** (self.gamma - 1 - exponent)
+        return replace(self, values=values, gamma=1 + exponent, pair=self.pair and -self.pair)
 
     def ends(self, functions: int) -> list[int]:
         """The lengths at which so many functions can be fitted, longest first, or none."""
@@ -91,19 +98,19 @@ class Tail:
         log, distance = np.log(n / last[:, None]), n - last[:, None]
         slopes = [distance] * self.free_growth + [log] * self.free_gamma
         shifts = np.zeros((count, len(slopes)))
-        averaging = _averaging(span, self._averagings)
+        averages = _banded(self._weights, span)
         with np.errstate(all="ignore"):
             basis = np.exp(-exponents[:, None, :] * log[:, :, None])
             if logarithms:
                 basis = basis * log[:, :, None] ** np.array(logarithms)
-            columns = np.empty((count, len(averaging), functions + len(slopes) + 1))
-            columns[:, :, :functions] = averaging @ basis
+            columns = np.empty((count, len(averages), functions + len(slopes) + 1))
+            columns[:, :, :functions] = averages @ basis
             # Gauss–Newton: everything but λ and γ is linear.
             for _ in range(_NEWTON_STEPS if slopes else 1):
                 change = sum(shifts[:, [k]] * slope for k, slope in enumerate(slopes))
                 y = self.values[window] * np.exp(-change)
                 for k, factor in enumerate([*slopes, 1]):
-                    columns[:, :, functions + k] = (y * factor) @ averaging.T
+                    columns[:, :, functions + k] = (y * factor) @ averages.T
                 solution, residual = _least_squares(columns)
                 shifts += solution[:, functions:]
             to_growth = shifts[:, 0] if self.free_growth else np.zeros(count)
@@ -112,19 +119,19 @@ class Tail:
             return Fits(
                 self.growth * np.exp(to_growth),
                 self.gamma + to_gamma,
-                self.scale * solution[:, 0] * unshifted,
+                self.scale * solution[:, 0] * unshifted * last ** exponents[:, 0],
                 solution[:, :functions] / y[:, -1:],
                 residual / abs(y[:, -1]),
             )
 
-    @property
-    def _averagings(self) -> int:
-        return min(_MOST_AVERAGINGS, len(self.n) // 6)
+    @cached_property
+    def _weights(self) -> Floats:
+        return averaging(len(self.n), self.pair)
 
     def span(self, functions: int) -> int:
         """How many terms a fit of so many functions uses."""
         unknowns = functions + self.free_growth + self.free_gamma
-        return max(unknowns + _SPARE_ROWS, len(self.n) // 5) + self._averagings
+        return max(unknowns + _SPARE_ROWS, int(self.window * len(self.n))) + len(self._weights) - 1
 
 
 def minima(residuals: Callable[[Floats], Floats], grid: Floats) -> list[Minimum]:
@@ -156,11 +163,10 @@ def minima(residuals: Callable[[Floats], Floats], grid: Floats) -> list[Minimum]
     return sorted(found, key=lambda minimum: minimum.residual)
 
 
-def _averaging(span: int, times: int) -> Floats:
-    weights = [math.comb(times, k) / 2**times for k in range(times + 1)]
-    rows = np.zeros((span - times, span))
+def _banded(weights: Floats, span: int) -> Floats:
+    rows = np.zeros((span - len(weights) + 1, span))
     for start, row in enumerate(rows):
-        row[start : start + times + 1] = weights
+        row[start : start + len(weights)] = weights
     return rows
 
 

@@ -32,6 +32,8 @@ _MOST_ANALYTIC = 6
 _LEAST_GAIN = 10
 _STRETCHED_ABOVE = 0.1
 _SAME_SIGMA = 0.2
+_RUNAWAY = 0.5
+_REGULAR = 5  # times the drift, with one more correction; an irregular part gives far more
 _SHIFTS = np.arange(-0.6137, 0.6, 0.04)
 _SAME_GAMMA = 5e-4
 
@@ -47,7 +49,7 @@ class Power(NamedTuple):
 class Trend:
     def __init__(self, ns: Sequence[int], terms: Sequence[int | Fraction]) -> None:
         self._ns, self._terms = ns, terms
-        self._tail = _logarithms(ns, terms)
+        self.logarithms = _logarithms(ns, terms)
         # For 1, 2, … analytic corrections: the effective γ and its drift.
         self._effective = [
             found for analytic in range(1, _MOST_ANALYTIC + 1) if (found := self._gamma(analytic))
@@ -76,6 +78,26 @@ class Trend:
         return None
 
     @property
+    def first_drift(self) -> float:
+        """Of γ with one correction: the fit that irregular terms upset least."""
+        return self._effective[0].error if self._effective else math.inf
+
+    def runs_away_to(self, gamma: Estimate) -> bool:
+        """Whether γ moves on with every better method, towards this one of the approximants.
+
+        That shows a stretched exponential in terms that are too few or irregular to fit one.
+        """
+        if len(self._effective) < 2:
+            return False
+        first, second = self._effective[:2]
+        return (
+            (second.value - first.value) * (gamma.value - second.value) > 0
+            and abs(gamma.value - first.value) > _RUNAWAY
+            and min(first.error, gamma.error) > _RUNAWAY / 3
+            and second.error < _REGULAR * first.error
+        )
+
+    @property
     def is_logarithmic(self) -> bool:
         slow = [
             power
@@ -87,7 +109,7 @@ class Trend:
 
     def tail_at(self, gamma: float) -> Tail:
         """For fits with λ free, which start from the last terms' growth."""
-        x_c = math.exp((gamma - 1) / self._ns[-2]) / self._tail.growth
+        x_c = math.exp((gamma - 1) / self._ns[-2]) / self.logarithms.growth
         return replace(Tail.of(self._ns, self._terms, Fraction(x_c), gamma), free_growth=True)
 
     def gamma_under_logarithm(self) -> Estimate | None:
@@ -117,19 +139,19 @@ class Trend:
         """The functions are ln n, n, 1, so many powers of 1/n, and n^σ for each extra σ."""
         fixed = np.tile([0, -1, *range(analytic + 1)], (len(extra), 1))
         exponents = np.hstack([fixed, -extra])
-        return self._tail.fit(exponents, ends, [1] + [0] * (exponents.shape[1] - 1))
+        return self.logarithms.fit(exponents, ends, [1] + [0] * (exponents.shape[1] - 1))
 
     def _gamma(self, analytic: int) -> Estimate | None:
-        if not (ends := self._tail.ends(analytic + 3)):
+        if not (ends := self.logarithms.ends(analytic + 3)):
             return None
         gammas = 1 + self._fit(np.empty((1, 0)), analytic, ends).amplitude
-        n = self._tail.n
+        n = self.logarithms.n
         drift = float(np.ptp(gammas)) / math.log(n[ends[0] - 1] / n[ends[-1] - 1])
         return Estimate(float(gammas[0]), drift) if drift < 1e3 and abs(gammas[0]) < 100 else None
 
     def _power(self, analytic: int) -> Power | None:
         """The best σ, if it explains the terms much better than one more power of 1/n."""
-        if not self._tail.ends(analytic + 4):
+        if not self.logarithms.ends(analytic + 4):
             return None
         found = minima(lambda at: self._fit(at[:, None], analytic, []).residual, _SIGMAS)
         plain = self._fit(np.empty((1, 0)), analytic + 1, []).residual[0]
@@ -137,7 +159,7 @@ class Trend:
             return None
         sigma = found[0].parameter
         sizes = self._fit(np.array([[sigma]]), analytic, []).sizes[0]
-        rate = math.log(self._tail.growth) + sizes[1] / self._tail.n[-1]
+        rate = math.log(self.logarithms.growth) + sizes[1] / self.logarithms.n[-1]
         drift = abs(sizes[-1]) * sigma**2 * (1 - sigma)
         return Power(sigma, float(drift), math.exp(min(rate, 700)))
 

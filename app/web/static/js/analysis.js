@@ -5,12 +5,14 @@ import { seriesFile } from "./analysis-series.js";
 import { getText } from "./api.js";
 import { card, cardWithActions, errorBox, facts, h } from "./dom.js";
 import { downloadButton } from "./export.js";
-import { localTime, percent, significant, withError } from "./format.js";
+import { localTime, percent, significant, title, withError } from "./format.js";
 import { plots } from "./plots.js";
 import { readingCard } from "./reading.js";
 import { SERIES_FILE, reproduction } from "./reproduce.js";
 import { table } from "./tables.js";
 import { SYMBOLS } from "./titles.js";
+
+const LENGTH_ROWS = 8;
 
 export function analysisResult(job, result, { signal }) {
   const left = [
@@ -25,8 +27,14 @@ export function analysisResult(job, result, { signal }) {
   return [
     headline(job, result),
     readingCard(job),
+    result.equation && card("One equation fits every term", exactEquation(result.equation)),
+    result.scan && card("Scan of weights, with nothing assumed", scan(result.scan)),
+    result.transition &&
+      section("Transition", result.transition, (part) => transition(part, result.zeros)),
     result.ladder && section("Fits with λ free and the ladder", result.ladder, ladder),
-    result.revisits && section("Revisits, m", result.revisits, revisits),
+    Object.keys(result.series.observed ?? {})
+      .filter((name) => result[name])
+      .map((name) => section(`${title(name)}, m`, result[name], moments)),
     plots(job, signal),
     approximants(result),
     h(
@@ -47,12 +55,19 @@ function headline(job, { estimates, withheld, warnings, caveat, series }) {
     return h("p", {}, h("strong", {}, typeset(text)), h("small", {}, note));
   });
   const leading = ["c", h("sub", {}, "n"), " ~ A λ", power("n"), " n", power("γ−1")];
+  const form =
+    "sigma" in estimates
+      ? ["c", h("sub", {}, "n"), " ~ λ", power("n"), " exp(s n", power("σ"), ") n", power("g")]
+      : [leading, " (1 + b n", power("−Δ"), " + …)"];
   const distance = "nu" in estimates && [" and ⟨R²⟩ ~ D n", power("2ν")];
   return cardWithActions(
-    [leading, " (1 + b n", power("−Δ"), " + …)", distance],
+    [form, distance],
     [
       analysisLink("Change options", job.id),
       downloadButton("JSON", errors, `analysis-${job.id}.json`, () => getText(job.links.result)),
+      downloadButton("LaTeX", errors, `analysis-${job.id}.tex`, () =>
+        getText(`${job.links.result}?format=latex`),
+      ),
       downloadButton("Series", errors, SERIES_FILE, () => seriesFile(series)),
     ],
     errors,
@@ -81,7 +96,40 @@ function ladder(part) {
   ];
 }
 
-function revisits({ weight, lengths }) {
+function exactEquation({ text, recurrence }) {
+  const formula = (line) => h("pre", {}, line);
+  return [
+    h("p", {}, "This is no proof. With θ = x d/dx,"),
+    formula(text),
+    h("p", {}, `and so, for n ≥ ${recurrence.from_n},`),
+    formula(recurrence.text),
+  ];
+}
+
+function scan(points) {
+  const rows = points.map((point) => [
+    point.exact_weight,
+    estimate(point, "lambda"),
+    estimate(point, "gamma"),
+    Object.values(point.withheld)[0],
+  ]);
+  return table(["weight", "λ", "γ", "note"], rows);
+}
+
+function transition(part, zeros) {
+  const every = Math.ceil(zeros.length / LENGTH_ROWS);
+  const rows = zeros
+    .filter((_, k) => (zeros.length - 1 - k) % every === 0)
+    .map(({ n, real, imag }) => {
+      const peak = part.peaks.find((each) => each.n === n);
+      const numbers = [peak?.weight, peak?.specific_heat].map((x) => x?.toFixed(5) ?? "-");
+      return [n, `${real.toFixed(5)} ± ${imag.toFixed(5)} i`, ...numbers];
+    });
+  rows.push(["∞", estimate(part, "by_zeros"), estimate(part, "by_peaks"), ""]);
+  return table(["n", "nearest zero", "peak's weight", "its specific heat"], rows);
+}
+
+function moments({ weight, lengths }) {
   const rows = lengths.map(({ n, mean, variance, peak_weight: peak }) => [
     n,
     significant(mean, 6),
@@ -127,11 +175,14 @@ function singularities({ recurring }) {
   return table(["x", "γ", "found in", "note"], rows);
 }
 
-function otherMethods({ ratios, baker_hunter: transform, adler_moshe_privman: scan }) {
+function otherMethods({ ratios, options, baker_hunter: transform, adler_moshe_privman: amp }) {
   const quote = (part, ...names) =>
     part.unavailable
       ? `Not available: ${part.unavailable}.`
       : names.map((name) => equation(name, part[name], part[`${name}_error`])).join(", ");
+  const unused = options.extend && ratios.predicted === 0;
+  const byRatios =
+    quote(ratios, "lambda", "gamma") + (unused ? "; no predicted ratio was good enough" : "");
   const parts = ["whole", "even", "odd"].map((name) => [
     `Baker–Hunter, ${name}`,
     quote(transform[name] ?? transform, "gamma", "delta"),
@@ -139,9 +190,9 @@ function otherMethods({ ratios, baker_hunter: transform, adler_moshe_privman: sc
   return card(
     "Other methods",
     facts({
-      Ratios: quote(ratios, "lambda", "gamma"),
+      [ratios.predicted ? `Ratios, ${ratios.predicted} of them predicted` : "Ratios"]: byRatios,
       ...Object.fromEntries(parts),
-      "Adler–Moshe–Privman": quote(scan, "delta"),
+      "Adler–Moshe–Privman": quote(amp, "delta"),
     }),
   );
 }
@@ -196,8 +247,8 @@ function estimate(part, name) {
 }
 
 function typeset(text) {
-  const [before, after] = text.split("x_c");
-  return after === undefined ? text : [before, "x", h("sub", {}, "c"), after];
+  const [before, after] = text.split("_c");
+  return after === undefined ? text : [before, h("sub", {}, "c"), after];
 }
 
 function power(text) {

@@ -20,7 +20,8 @@ export function forPlotly({ x, panels, caption, equal_scales: equalScales }) {
   return { data, layout, height: Math.max(LEAST_HEIGHT, PANEL_HEIGHT * panels.length) };
 }
 
-function trace({ label, points, colour: color, symbol, line, size, opacity, errors, tips }, yaxis) {
+function trace(layer, yaxis) {
+  const { label, points, colour: color, symbol, line, size, opacity, errors, tips } = layer;
   const [errorX, errorY] = errors.map((value) => ({
     type: "constant",
     visible: value > 0,
@@ -46,7 +47,7 @@ function trace({ label, points, colour: color, symbol, line, size, opacity, erro
     },
     line: { color, width: 1, dash: line === "dashed" ? "dash" : "solid" },
     error_x: errorX,
-    error_y: errorY,
+    error_y: layer.y_errors ? { type: "data", array: layer.y_errors, color } : errorY,
   };
 }
 

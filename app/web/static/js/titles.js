@@ -12,6 +12,11 @@ export const SYMBOLS = {
   delta: "Δ",
   nu: "ν",
   distance_amplitude: "D",
+  b1: "b₁",
+  d1: "d₁",
+  sigma: "σ",
+  transition_weight: "t_c",
+  crossover_exponent: "φ",
 };
 
 const MOST_LISTED_WEIGHTS = 4;
