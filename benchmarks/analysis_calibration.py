@@ -14,6 +14,7 @@ import statistics
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from types import ModuleType
 from typing import Any, NamedTuple
@@ -21,12 +22,17 @@ from unittest.mock import patch
 
 from flint import fmpz_poly
 
-from benchmarks.analysis_cases import HALVES, Case, lattice, made_up, trails
+from benchmarks.analysis_cases import HALVES, Case, extended, lattice, made_up, tables, trails
 from worker.analysis import Series, analyse, analysis
-from worker.analysis.basics.estimate import Estimate
+from worker.analysis.basics.estimate import Estimate, attempt
+from worker.analysis.basics.progress import Stage
 from worker.analysis.differential import survey
+from worker.analysis.differential.predictions import predict_ratios
+from worker.analysis.fits.ratios import ratio_estimates
 from worker.analysis.observed.distances import distance_estimates
+from worker.analysis.observed.transition import locate_transition
 
+_QUIET = Stage(None, "", 0, 1)
 _DOUBLES = 1e-15  # no truth is known better than this fraction of itself
 
 
@@ -50,8 +56,13 @@ class Score(NamedTuple):
 
 def scores(case: Case) -> tuple[list[Score], list[str]]:
     """And the warnings."""
+    if case.options.extend:
+        return [_of_furthest_prediction(case)], []
     if case.series.observed:
-        findings = distance_estimates(case.series, case.options)
+        if case.options.transition:
+            findings, _ = locate_transition(case.series, _QUIET)
+        else:
+            findings = distance_estimates(case.series, case.options)
         return [Score(case, name, found.estimate) for name, found in findings.items()], []
     result = analyse(case.series, case.options)
     found = [
@@ -63,6 +74,19 @@ def scores(case: Case) -> tuple[list[Score], list[str]]:
         growth = ladder.get("lambda") and Estimate(ladder["lambda"], ladder["lambda_error"])
         found.append(Score(case, "ladder lambda", growth))
     return found, result["warnings"]
+
+
+def _of_furthest_prediction(case: Case) -> Score:
+    whole, count = case.series, case.options.extend
+    series = whole.up_to(whole.n(len(whole) - 1 - count))
+    approximants = survey.Survey.of(series, case.options, _QUIET).approximants
+    runs = predict_ratios(series, approximants, count, _QUIET)
+    ratios = attempt(ratio_estimates, series, None, runs)
+    k = len(series) - 1 + ratios.get("predicted", 0)
+    truth = {"predicted ratio": ((whole.terms[k] / whole.terms[k - 1]) ** (1 / whole.step),)}
+    last = ratios["points"][-1] if ratios.get("predicted") else None
+    found = last and Estimate(last["ratio"], last["ratio_error"])
+    return Score(replace(case, truth=truth), "predicted ratio", found)
 
 
 def table(all_scores: Iterable[Score]) -> Iterator[str]:
@@ -114,12 +138,15 @@ def main() -> None:
     parser.add_argument("--cache", type=Path, metavar="DIR", help="keeps the slow stages")
     parser.add_argument("--times", type=int, default=1, help="draw so many times as many")
     parser.add_argument("--misses", action="store_true", help="list values over 3 errors off")
+    parser.add_argument("--family", help="score only this one, such as table or extended")
     arguments = parser.parse_args()
     cases = list(made_up(arguments.half, arguments.times))
     if arguments.half == "tuning":
         cases += trails()
     if arguments.lattice:
         cases += lattice(arguments.half, arguments.lattice)
+    cases += [*extended(cases), *tables(arguments.half, arguments.times)]
+    cases = [case for case in cases if arguments.family in (None, case.family)]
 
     all_scores: list[Score] = []
     warned: Counter[tuple[str, str]] = Counter()

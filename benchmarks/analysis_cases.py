@@ -6,13 +6,14 @@ to whole numbers. Each comes from its own seed, so a case is the same whatever e
 
 import math
 import random
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
 
 from flint import arb, arb_series, ctx
 
+from benchmarks.analysis_tables import MODELS
 from worker.analysis import Options, Series, read_series
 from worker.analysis.basics.options import ORDERS
 from worker.analysis.basics.precision import working_precision
@@ -205,6 +206,23 @@ def made_up(half: str, times: int = 1) -> Iterator[Case]:
         yield from (drawn(half, family, index) for index in range(times * count))
 
 
+def tables(half: str, times: int = 1) -> Iterator[Case]:
+    for model, (solve, count) in MODELS.items():
+        for index in range(times * count):
+            draw = random.Random(name := f"{HALVES[half]} {model} {index}")
+            solved = solve(draw.randint(24, _LONGEST), draw)
+            values = {"transition_weight": solved.weight, "crossover_exponent": solved.crossover}
+            truth = {name: (value,) if value else () for name, value in values.items()}
+            yield Case(name, "table", solved.series, Options(transition=True), truth)
+
+
+def extended(cases: Iterable[Case]) -> Iterator[Case]:
+    """Every third of the longer series, of which the last two fifths are to be predicted."""
+    for case in [case for case in cases if len(case.series) > 30 and not case.series.observed][::3]:
+        options = Options(extend=2 * len(case.series) // 5)
+        yield Case(f"{case.name}, extended", "extended", case.series, options, case.truth)
+
+
 def drawn(half: str, family: str, index: int) -> Case:
     """Every other one has its true γ or ν assumed, and every fourth its Δ too.
 
@@ -262,6 +280,7 @@ _LATTICE: dict[str, dict[str, tuple[Fraction, Truth]]] = {
         "sqsaw_MD.ser": (_WALKS + 2 * _NU + 1, {"delta": (1, 1.5)}),
         "sqsap_RG.ser": (Fraction(1, 2) + 2 * _NU, {}),
         "sqsaw_worms.ser": (_WALKS - _NU, {}),
+        "trisaw_worms.ser": (_WALKS - _NU, {"lambda": (4.150797226,)}),  # Jensen (2004)
     },
 }
 _CUTS = (20, 27, 34, 41, 48, 55)

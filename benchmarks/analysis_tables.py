@@ -119,7 +119,7 @@ def _scaled(value: float, unit: int, n: int) -> int:
 
 
 def uncritical(length: int, draw: random.Random) -> Solved:
-    """Paths with m turns, or pinned in one dimension by a weight of any size: no transition."""
+    """Paths with three states and a positive transfer matrix, which have no transition."""
     matrix = [[draw.randint(1, 4) * draw.choice([ONE, T]) for _ in range(3)] for _ in range(3)]
     matrix[0][0], matrix[0][1] = ONE, T
     ways, polynomials = [ONE, ZERO, ZERO], []

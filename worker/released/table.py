@@ -59,11 +59,6 @@ MOVED_NAMES = (
     ("worker.enumeration", "worker.problems", "OBSERVABLES Model ObservableName"),
     ("worker.enumeration", _MODELS, f"{_SIZES} ALL_MODELS MODELS require_observable series_title"),
     ("worker.enumeration.algebra.checks", _MODELS, "RESIDUES"),
-    (
-        "worker.enumeration.planning.cost",
-        "worker.enumeration.planning.cost_model",
-        "estimate_strip",
-    ),
     ("worker.enumeration.request", _MODELS, f"{_SIZES} MAX_COMPONENT_STEPS MODELS"),
     ("worker.enumeration.request", _MODELS, "require_observable series_title"),
     ("worker.tasks.work", "worker.tasks.analysing", "analysis_of analysis_work"),

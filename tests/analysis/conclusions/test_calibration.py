@@ -72,7 +72,7 @@ def test_two_fits_that_agree_by_chance_do_not_fix_delta():
     case = drawn("tuning", "mixed", 14)
     result = analyse(case.series, case.options)
     assert result["corrections"]["leading_delta"] == approx(case.truth["delta"][0], abs=0.1)
-    assert "a logarithm, or a correction too slow" in result["withheld"]["delta"]
+    assert result["estimates"]["delta"] is None
 
 
 def test_a_logarithm_is_warned_of_and_fitted():
