@@ -4,7 +4,7 @@ import subprocess
 
 from playwright.sync_api import expect
 
-from tests.service.harness import environment, trailmill
+from tests.service.harness import environment, eventually, trailmill
 
 
 def button(page, name):
@@ -13,9 +13,25 @@ def button(page, name):
 
 def download(page, control):
     """The file's name and text."""
+    if folder := getattr(page.context.browser, "downloads", None):  # Firefox sends no event.
+        control.click()
+        (file,) = eventually(lambda: _finished(list(folder.iterdir())))
+        text = file.read_text()
+        file.unlink()
+        return file.name, text
     with page.expect_download() as started:
         control.click()
     return started.value.suggested_filename, started.value.path().read_text()
+
+
+def _finished(files):
+    return all(file.suffix != ".part" and file.stat().st_size for file in files) and files
+
+
+def travel(page, steps):
+    """Back or forward within the page. In Firefox, Playwright's go_back would wait for a load."""
+    script = "(steps) => new Promise((done) => (onhashchange = () => done(), history.go(steps)))"
+    page.evaluate(script, steps)
 
 
 def copied(page, name):

@@ -1,4 +1,7 @@
-"""Headless Chromium or, with TEST_BROWSER=firefox or firefox-esr, that program."""
+"""Headless Chromium or, with TEST_BROWSER=firefox-esr or the like, an unpatched Firefox.
+
+Playwright 1.60 can drive Firefox 153; 1.66 sends a command that even Firefox 157 lacks.
+"""
 
 import os
 
@@ -13,12 +16,20 @@ PATIENCE_MS = 45_000
 
 # Not for the session: Playwright keeps an event loop running, in the way of other tests' own.
 @pytest.fixture(scope="module")
-def browser(require_program):
+def browser(require_program, tmp_path_factory):
     program = require_program(BROWSER)
     expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as playwright:
-        if IS_FIREFOX:  # This channel drives an unpatched Firefox, through WebDriver BiDi.
-            yield playwright.firefox.launch(channel="moz-firefox", executable_path=program)
+        if IS_FIREFOX:
+            downloads = tmp_path_factory.mktemp("downloads")
+            firefox = playwright.firefox.launch(
+                channel="moz-firefox",
+                executable_path=program,
+                downloads_path=downloads,
+                firefox_user_prefs={"dom.events.testing.asyncClipboard": True},
+            )
+            firefox.downloads = downloads
+            yield firefox
         else:
             cache_off = ["--disable-back-forward-cache"]
             yield playwright.chromium.launch(
@@ -29,8 +40,8 @@ def browser(require_program):
 @pytest.fixture
 def visit(browser):
     """Opens a page of a server. A script's error, or a request to another host, fails the test."""
-    clipboard = [] if IS_FIREFOX else ["clipboard-read", "clipboard-write"]
-    context = browser.new_context(permissions=clipboard)
+    clipboard = {"permissions": ["clipboard-read", "clipboard-write"]}
+    context = browser.new_context(**({} if IS_FIREFOX else clipboard))
     context.set_default_timeout(PATIENCE_MS)
     faults = []
 

@@ -1,13 +1,13 @@
 """Tokens, and a server that is empty, fails a job or goes away."""
 
-import re
+from contextlib import suppress
 from types import SimpleNamespace
 
-from playwright.sync_api import expect
+from playwright.sync_api import Error, expect
 
 from app.serving.embedded_store import store_of
 from tests.published import TRAILS, WALKS
-from tests.service.harness import trailmill
+from tests.service.harness import eventually, trailmill
 from tests.service.sizes import await_run, lasting
 from tests.web.browsing import button, download, refusal, reproduce, sign_in, token_for
 from worker.enumeration import to_bfile
@@ -76,10 +76,15 @@ def test_every_tab_follows_the_token_even_while_the_server_is_down(lab, visit):
     server.stop()
     button(first, "Forget token").click()
     cached.evaluate("history.back()")  # With no server, only the back/forward cache has it.
-    for page in (first, second, api, cached):
-        expect(page.locator("#identity")).to_have_text("")
-        expect(page.locator("main :is(button, textarea)")).to_have_count(0)
-        assert not re.search("secret|another|1, 2", page.evaluate("JSON.stringify(sessionStorage)"))
+    script = """() => document.querySelector("#identity")?.textContent === ""
+        && !document.querySelector("main :is(button, textarea)")
+        && !/secret|another|1, 2/.test(JSON.stringify(sessionStorage))"""
+
+    def is_signed_out(page):
+        with suppress(Error):  # It may be on its way back.
+            return page.evaluate(script)
+
+    eventually(lambda: all(map(is_signed_out, (first, second, api, cached))))
     server.start()
     expect(terms).to_have_value("")
     expect(second.locator("#identity")).to_contain_text("local")

@@ -13,7 +13,7 @@ from playwright.sync_api import expect
 from benchmarks.analysis_tables import adsorbing_directed
 from tests.published import TRAILS, WALKS
 from tests.service.harness import STORED
-from tests.web.browsing import button, download, fits_a_phone, refusal, reproduce
+from tests.web.browsing import button, download, fits_a_phone, refusal, reproduce, travel
 from trailmill.analysis_summary import summarise, with_error
 from trailmill.plots import figures
 from worker.enumeration import to_bfile
@@ -80,11 +80,11 @@ def test_a_pasted_series_is_refused_by_line_then_analysed_and_reanalysed(server,
     terms.fill(pasted)
     button(page, "Analyse").click()
     assert shown_result(server, page)["options"]["gamma"] is None
-    page.go_back()
+    travel(page, -1)
     expect(terms).to_have_value(pasted)
     button(page, "Clear the form").click()
     expect(terms).to_have_value("")
-    page.go_forward()
+    travel(page, 1)
     page.get_by_text("Change options").click()
     expect(terms).to_have_value(pasted)
     assert fits_a_phone(page)
@@ -132,9 +132,9 @@ def test_changed_options_apply_to_the_whole_file_as_it_was_given(server, visit, 
     series = shown_result(server, page)["series"]
     assert (series["first_n"], series["terms"]) == (1, list(map(str, WALKS[1:17])))
 
-    page.go_back()
+    travel(page, -1)
     expect(page.get_by_label("Last n")).to_have_value("16")
-    page.go_back()
+    travel(page, -1)
     page.get_by_text("Change options").click()
     expect(page.get_by_label("Last n")).to_have_value("12")
 

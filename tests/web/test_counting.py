@@ -15,6 +15,7 @@ from tests.web.browsing import (
     fits_a_phone,
     refusal,
     reproduce,
+    travel,
     whole_cells,
 )
 from worker.enumeration import to_bfile, to_csv
@@ -39,7 +40,7 @@ def test_a_keyboard_alone_gets_from_the_form_to_the_counts(server, visit):
     expect(page.locator("#estimate")).to_contain_text(re.compile(r"23 steps: .* s and .*iB"))
     page.keyboard.press("Enter")
     expect(page.locator(".counts td:last-child")).to_have_text(list(map(str, TRAILS[:24])))
-    page.go_back()
+    travel(page, -1)
     expect(page.locator("#estimate")).to_contain_text("23 steps: already computed")
 
 
@@ -98,7 +99,8 @@ def test_a_slow_link_makes_one_job_and_takes_nobody_anywhere(server, visit):
     with page.expect_request("**/v1/jobs"):
         label.press("Enter")
     label.press("Enter")
-    held[0].fetch()
+    key = {"Idempotency-Key": held[0].request.headers["idempotency-key"]}
+    server.submit({"model": "trails", "steps": 3, "label": "slow link"}, headers=key)
     held[0].abort()  # The job is stored, and the reply is lost.
     expect(refusal(page)).to_contain_text("may have been stored")
     expect(refusal(page)).to_contain_text("the server answers now")
@@ -214,7 +216,7 @@ def test_the_queue_keeps_its_search_and_page_and_never_ends_on_an_empty_one(serv
     page.get_by_role("combobox", name="Model").select_option("polygons")
     expect(page.get_by_text("17 jobs found")).to_be_visible()
     button(page, "Older").click()
-    for back in (page.go_back, page.get_by_text("Back to the queue").click):
+    for back in (lambda: travel(page, -1), page.get_by_text("Back to the queue").click):
         expect(rows).to_have_count(2)
         rows.first.get_by_role("link").click()
         expect(page.locator(".counts")).to_be_visible()
@@ -275,6 +277,6 @@ def test_the_form_offers_what_each_model_has_and_the_result_shows_it(server, vis
     assert '"observable":"revisits","confirm":true' in copied(page, "Copy commands")
     assert download(page, button(page, "b-file"))[0] == "trails-revisits-14.txt"
     expect(page.get_by_text("mine", exact=True)).to_be_visible()
-    page.go_back()
+    travel(page, -1)
     expect(page.get_by_label("Revisits", exact=True)).to_be_checked()
     expect(page.get_by_label("Confirm by")).not_to_be_checked()

@@ -16,6 +16,7 @@ from tests.web.browsing import (
     refusal,
     sign_in,
     token_for,
+    travel,
     whole_cells,
 )
 from worker.enumeration import to_bfile
@@ -64,7 +65,7 @@ def test_an_admin_imports_confirms_and_removes_a_series(site, visit):
 
     button(row, "Extend").click()
     expect(page.get_by_label("Number of steps")).to_have_value("27")
-    page.go_back()
+    travel(page, -1)
     row.get_by_role("link", name="Analyse").click()
     page.get_by_text("More options").click()
     page.get_by_label("Orders").fill("1")

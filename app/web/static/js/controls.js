@@ -95,7 +95,12 @@ export function actionForm(verb, send, ...children) {
   form.addEventListener("input", () => clearRefusal(form));
   form.addEventListener("submit", (event) => {
     event.preventDefault();
-    const show = (error) => showRefusal(form, error)?.focus();
+    function show(error) {
+      const control = showRefusal(form, error);
+      // Firefox would scroll later, and so undo the scroll to the message.
+      control?.focus({ preventScroll: true });
+      control?.scrollIntoView({ block: "nearest" });
+    }
     whileBusy(button, errors, () => send(form.elements), show);
   });
   return form;

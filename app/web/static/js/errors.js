@@ -35,7 +35,7 @@ export function showRefusal(form, error) {
     control.setAttribute("aria-invalid", "true");
     control.setAttribute("aria-errormessage", box.id);
     control.closest("details")?.setAttribute("open", "");
-    (control.closest(".fields") ?? control.closest(".field, fieldset, .choice")).after(box);
+    (control.closest("fieldset") ?? control.closest(".field, .choice")).after(box);
   }
   showError(box, error);
   if (form.contains(document.activeElement)) box.scrollIntoView({ block: "nearest" });

@@ -29,16 +29,14 @@ export function unpacked({ name, base64 }) {
 
 /**
  * A copy in memory, to send. Chromium will not read a file that has changed since it was chosen,
- * and `fetch` would report that as a fault of the network.
+ * and `fetch` would report that as a fault of the network. Firefox reads it, with its old size.
  */
 export async function readable(file, mostBytes, field) {
   if (file.size > mostBytes) {
     throw new ApiError(413, `"${file.name}" is over the limit of ${bytes(mostBytes)}.`, field);
   }
-  try {
-    return new File([await file.arrayBuffer()], file.name);
-  } catch {
-    const cause = `"${file.name}" has changed or moved since it was chosen. Choose it again.`;
-    throw new ApiError(422, cause, field);
-  }
+  const data = await file.arrayBuffer().catch(() => null);
+  if (data?.byteLength === file.size) return new File([data], file.name);
+  const cause = `"${file.name}" has changed or moved since it was chosen. Choose it again.`;
+  throw new ApiError(422, cause, field);
 }
