@@ -15,7 +15,13 @@ from worker.analysis.basics.series import END_TO_END, Series
 from worker.analysis.conclusions.constants import Constants, choose_constants
 from worker.analysis.conclusions.correction_amplitudes import correction_amplitudes
 from worker.analysis.conclusions.corrections import Corrections, find_corrections
-from worker.analysis.conclusions.headline import CAVEAT, Findings, vetted_headline, warnings
+from worker.analysis.conclusions.headline import (
+    CAVEAT,
+    Findings,
+    allowing_for_slow_terms,
+    vetted_headline,
+    warnings,
+)
 from worker.analysis.conclusions.rescaling import rescaled
 from worker.analysis.differential.approximants import best_of
 from worker.analysis.differential.critical_point import order_report
@@ -112,7 +118,8 @@ def _of_counts(series: Series, options: Options, whole: Stage) -> tuple[Findings
     if options.ladder:
         sections["ladder"] = attempt(ladder_fits, survey.trend, options)
 
-    constants = choose_constants(survey.found, best_of(approximants), options)
+    critical = survey.found and allowing_for_slow_terms(survey.found, survey.trend)
+    constants = choose_constants(critical, best_of(approximants), options)
     corrections = None
     if constants:
         with working_precision(len(series)):

@@ -149,9 +149,12 @@ def test_the_series_own_gamma_is_the_same_whatever_is_assumed():
     assert plain["estimates"]["gamma"] == assuming["estimates"]["gamma"]
 
 
-def test_the_error_of_gamma_covers_a_turn_of_its_drift():
-    gamma = analysed(our_series("trails.txt"), last_n=67, predict=0)["estimates"]["gamma"]
-    assert abs(gamma["value"] - GAMMA) < 2 * gamma["error"] < 5e-3
+def test_the_errors_cover_a_turn_of_the_drift_of_gamma():
+    estimates = analysed(our_series("trails.txt"), last_n=67, predict=0)["estimates"]
+    assert estimates["gamma"]["error"] < 3e-3
+    # λ and A are those of 77 steps at the true γ.
+    for name, truth in {"gamma": GAMMA, "lambda": 2.720636, "amplitude": 1.264}.items():
+        assert errors_off(estimates[name], truth) < 2, name
 
 
 def test_the_error_of_a_biased_lambda_covers_a_turn_of_its_drift():

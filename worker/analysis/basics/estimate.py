@@ -30,6 +30,9 @@ class Estimate(NamedTuple):
     def widened(self, error: float) -> "Estimate":
         return Estimate(self.value, math.hypot(self.error, error))
 
+    def at_least(self, error: float) -> "Estimate":
+        return Estimate(self.value, max(self.error, error))
+
 
 class Finding(NamedTuple):
     """A headline value and its method, or no value and the reason."""

@@ -31,6 +31,8 @@ _SLIGHT_GAMMA = 1e-2
 _UNSEEN_SCATTERS = 20
 _UNSEEN_AT_MOST = 0.15
 _FADING_BIAS = 7e-4  # an allowance fades away below this, where the series has settled
+# x_c follows a slight bias of γ so far along the approximants' line, but not a logarithm's.
+_X_C_FOLLOWS = 0.5
 _APPROXIMANTS = "differential approximants"
 _ALLOWING = ", allowing for a logarithm"
 
@@ -70,7 +72,8 @@ def vetted_headline(
 
     # No assumption enters the series' own γ.
     gamma = Finding(found.gamma, _APPROXIMANTS) if exact else _own_gamma(found, trend)
-    findings = withheld("") | critical_findings(found, options) | {"gamma": gamma}
+    findings = withheld("") | critical_findings(allowing_for_slow_terms(found, trend), options)
+    findings["gamma"] = gamma
     if not constants or not corrections:
         return findings, []
     reason = _why_no_amplitude(found, constants, corrections, trend, options)
@@ -86,19 +89,19 @@ def withheld(reason: str) -> Findings:
 
 def critical_findings(critical: CriticalPoint, options: Options) -> Findings:
     bias = f", biased at γ = {options.to_json()['gamma']}" if critical.biased_x_c else ""
-    growth = _growth((critical.biased_x_c or critical.x_c).reciprocal(), _APPROXIMANTS + bias)
-    x_c = Finding(critical.biased_x_c or critical.x_c, _APPROXIMANTS + bias)
-    return growth | {"x_c": x_c, "gamma": Finding(critical.gamma, _APPROXIMANTS)}
+    position = _position(critical.biased_x_c or critical.x_c, _APPROXIMANTS + bias)
+    return position | {"gamma": Finding(critical.gamma, _APPROXIMANTS)}
 
 
-def _growth(growth: Estimate, method: str) -> Findings:
-    return {"lambda": Finding(growth, method), "x_c": Finding(growth.reciprocal(), method)}
+def _position(x_c: Estimate, method: str) -> Findings:
+    return {"lambda": Finding(x_c.reciprocal(), method), "x_c": Finding(x_c, method)}
 
 
 def _rough_growth(*candidates: Finding) -> Findings:
     """The sharpest, unless even that says little."""
     usable = [(g, how) for g, how in candidates if g and g.error < _VAGUEST_GROWTH * g.value]
-    return _growth(*min(usable, key=lambda each: each[0].error)) if usable else {}
+    growth, method = min(usable, key=lambda each: each[0].error, default=(None, ""))
+    return _position(growth.reciprocal(), method) if growth else {}
 
 
 def _lagging(critical: CriticalPoint, drift: float, trend: Trend) -> Finding:
@@ -134,10 +137,17 @@ def _own_gamma(critical: CriticalPoint, trend: Trend) -> Finding:
         value, drift = trend.steadiest or critical.gamma
         bias = math.hypot(LOGARITHMIC_BIAS * drift, value - critical.gamma.value)
         return Finding(critical.gamma.widened(bias), _APPROXIMANTS + _ALLOWING)
+    gamma = allowing_for_slow_terms(critical, trend).gamma
+    is_telling = gamma.error > max(critical.gamma.error, _SLIGHT_GAMMA)
+    return Finding(gamma, _APPROXIMANTS + _ALLOWING * is_telling)
+
+
+def allowing_for_slow_terms(critical: CriticalPoint, trend: Trend) -> CriticalPoint:
+    """With errors that cover an unseen bias of γ, and the bias of x_c that goes with it."""
     unseen = _unseen_bias(critical, trend)
-    error = max(critical.gamma.error, unseen**2 / (unseen + _FADING_BIAS))
-    is_telling = error > max(critical.gamma.error, _SLIGHT_GAMMA)
-    return Finding(Estimate(critical.gamma.value, error), _APPROXIMANTS + _ALLOWING * is_telling)
+    bias = unseen**2 / (unseen + _FADING_BIAS)
+    of_x_c = _X_C_FOLLOWS * abs(critical.slope or 0) * min(bias, _SLIGHT_GAMMA)
+    return critical._replace(gamma=critical.gamma.at_least(bias), x_c=critical.x_c.at_least(of_x_c))
 
 
 def _unseen_bias(critical: CriticalPoint, trend: Trend) -> float:

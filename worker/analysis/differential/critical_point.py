@@ -106,7 +106,8 @@ def overall(
             # Short approximants can be wild where direct fits already hold γ still.
             with_drift("gamma", at_most=trend.doubt(latest.gamma.value)),
             with_drift("biased_x_c"),
-            gamma_scatter=latest.gamma.error,
+            _regress(_sound_points(series, longest), latest.gamma.value)[1],
+            latest.gamma.error,
         )
     )
 
@@ -118,9 +119,8 @@ def _with_assumption_error(found: CriticalPoint) -> CriticalPoint:
     """
     if (biased := found.biased_x_c) is None:
         return found
-    value, error = biased.widened(_OVERSHOOT * (biased.value - found.x_c.value))
-    error = max(error, found.x_c.error / _MOST_SHARPENING)
-    return found._replace(biased_x_c=Estimate(value, error))
+    biased = biased.widened(_OVERSHOOT * (biased.value - found.x_c.value))
+    return found._replace(biased_x_c=biased.at_least(found.x_c.error / _MOST_SHARPENING))
 
 
 def _of_orders(

@@ -18,8 +18,6 @@ from worker.analysis.basics.series import Series
 from worker.analysis.fits.oscillation import complex_pair
 
 _CONSTANTS = ("lambda", "gamma", "biased_lambda")
-# The predictors share a part of their error, which their scatter does not show.
-_SCATTERS = 2
 # Predictions are used while they blur λ by less than this part of its error without them.
 _MOST_BLUR = 0.5
 
@@ -120,4 +118,4 @@ def _pooled(estimates: Sequence[Estimate]) -> Estimate | None:
         return None
     values, errors = zip(*estimates, strict=True)
     middle, scatter = median_and_spread(values)
-    return Estimate(middle, statistics.median(errors)).widened(_SCATTERS * scatter)
+    return Estimate(middle, statistics.median(errors)).widened(scatter)
