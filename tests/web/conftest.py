@@ -45,12 +45,14 @@ def visit(browser):
     context.set_default_timeout(PATIENCE_MS)
     faults = []
 
-    def visit(server, path="/"):
+    def visit(server, path="/", plots=True):
         own = (f"{server.url}/", f"blob:{server.url}/", "data:")
         page = context.new_page()
         page.on("pageerror", lambda error: faults.append(error.stack))
         page.on("request", lambda sent: sent.url.startswith(own) or faults.append(sent.url))
         page.on("console", lambda line: "Security Policy" in line.text and faults.append(line.text))
+        if not plots:  # Drawing them is most of what an analysis's page costs.
+            page.route("**/plotly.min.js", lambda route: route.abort())
         page.goto(server.url + path)
         return page
 

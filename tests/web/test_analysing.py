@@ -26,11 +26,16 @@ LABELS = {
 }
 
 
-def shown_result(server, page):
+def result_on(server, page):
     expect(page.locator(".estimates")).to_be_visible()
+    return server.get(f"/v1/jobs/{page.url.rpartition('/')[2]}/result")
+
+
+def shown_result(server, page):
+    """The same, once its plots are drawn."""
     expect(page.locator(".figures .card").first).to_be_visible()
     expect(page.locator(".plot:empty")).to_have_count(0)
-    return server.get(f"/v1/jobs/{page.url.rpartition('/')[2]}/result")
+    return result_on(server, page)
 
 
 def test_one_click_gives_the_estimates_and_four_plots(server, visit, tmp_path, require_program):
@@ -67,7 +72,7 @@ def test_one_click_gives_the_estimates_and_four_plots(server, visit, tmp_path, r
 
 
 def test_a_pasted_series_is_refused_by_line_then_analysed_and_reanalysed(server, visit):
-    page = visit(server, "/#/analyse")
+    page = visit(server, "/#/analyse", plots=False)
     terms = page.get_by_label("Terms", exact=True)
     button(page, "Analyse").click()
     expect(page.get_by_text("Paste the terms first")).to_be_visible()
@@ -79,7 +84,7 @@ def test_a_pasted_series_is_refused_by_line_then_analysed_and_reanalysed(server,
     pasted = ", ".join(map(str, TRAILS[:20]))
     terms.fill(pasted)
     button(page, "Analyse").click()
-    assert shown_result(server, page)["options"]["gamma"] is None
+    assert result_on(server, page)["options"]["gamma"] is None
     travel(page, -1)
     expect(terms).to_have_value(pasted)
     button(page, "Clear the form").click()
@@ -95,14 +100,14 @@ def test_a_pasted_series_is_refused_by_line_then_analysed_and_reanalysed(server,
     expect(refusal(page)).to_contain_text("“Orders of approximants” must be")
     page.get_by_label("Orders").fill("1")
     button(page, "Analyse").click()
-    assert shown_result(server, page)["options"]["orders"] == [1]
+    assert result_on(server, page)["options"]["orders"] == [1]
     expect(page.get_by_role("columnheader", name="biased λ")).to_be_visible()
 
 
 def test_changed_options_apply_to_the_whole_file_as_it_was_given(server, visit, tmp_path):
     file = tmp_path / "both.csv"
     file.write_text("nothing yet")
-    page = visit(server, "/#/analyse")
+    page = visit(server, "/#/analyse", plots=False)
     page.get_by_label("Upload").check()
     page.get_by_label("Series file").set_input_files(file)
     file.write_text("w,t\n" + "".join(f"{WALKS[n]},{TRAILS[n]}\n" for n in range(1, 21)))
@@ -129,7 +134,7 @@ def test_changed_options_apply_to_the_whole_file_as_it_was_given(server, visit, 
     page.get_by_label("Column", exact=True).fill("w")
     button(page, "Analyse").click()
     expect(page.locator("h1")).to_have_text("Analysis of both.csv, column w, 16 terms")
-    series = shown_result(server, page)["series"]
+    series = result_on(server, page)["series"]
     assert (series["first_n"], series["terms"]) == (1, list(map(str, WALKS[1:17])))
 
     travel(page, -1)
@@ -160,7 +165,7 @@ def test_an_uploaded_series_of_even_terms(server, visit, tmp_path, require_progr
 def test_a_column_is_chosen_and_divided_and_the_reading_is_shown(
     server, visit, tmp_path, require_program
 ):
-    page = visit(server, "/#/analyse")
+    page = visit(server, "/#/analyse", plots=False)
     rows = "".join(f"7 {(n + 1) * 3**n}\n" for n in range(1, 14))
     page.get_by_label("Terms", exact=True).fill("# <b>made up\nsevens sums\n" + rows)
     button(page, "Analyse").click()
@@ -177,7 +182,7 @@ def test_a_column_is_chosen_and_divided_and_the_reading_is_shown(
     page.get_by_label("Accept terms").check()
     button(page, "Analyse").click()
 
-    result = shown_result(server, page)
+    result = result_on(server, page)
     assert result["estimates"]["amplitude"]["value"] == pytest.approx(1 / 4)
     above, _, ratio = page.locator(".reading").all()
     expect(above).to_contain_text("Read 13 terms, n = 1 to 13, from column sums")

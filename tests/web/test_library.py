@@ -38,7 +38,7 @@ def upload(name, text):
 
 def test_an_admin_imports_confirms_and_removes_a_series(site, visit):
     server, token = site
-    page = visit(server, "/#/series")
+    page = visit(server, "/#/series", plots=False)
     expect(page.get_by_text("An admin can import")).to_be_visible()
     page.get_by_text("Use a token").click()
     sign_in(page, token)

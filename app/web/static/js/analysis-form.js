@@ -174,7 +174,7 @@ function textFields(labels) {
 
 function weightHint(table) {
   const what = table?.place
-    ? `${table.meaning} Each then counts weight^${table.place} times.`
+    ? `${table.meaning} Each gets this weight to the power ${table.place}.`
     : "For a file with a table beside its counts, such as revisits.";
   return `${what} A list 1,2,3 or a range 1:4:1/4 scans the weights.`;
 }

@@ -6,6 +6,7 @@ import { getText } from "./api.js";
 import { card, cardWithActions, errorBox, facts, h } from "./dom.js";
 import { downloadButton } from "./export.js";
 import { localTime, percent, significant, title, withError } from "./format.js";
+import { OBSERVABLES } from "./models.js";
 import { plots } from "./plots.js";
 import { readingCard } from "./reading.js";
 import { SERIES_FILE, reproduction } from "./reproduce.js";
@@ -34,7 +35,7 @@ export function analysisResult(job, result, { signal }) {
     result.ladder && section("Fits with λ free and the ladder", result.ladder, ladder),
     Object.keys(result.series.observed ?? {})
       .filter((name) => result[name])
-      .map((name) => section(`${title(name)}, m`, result[name], moments)),
+      .map((name) => tableCard(name, result[name])),
     plots(job, signal),
     approximants(result),
     h(
@@ -111,7 +112,7 @@ function scan(points) {
     point.exact_weight,
     estimate(point, "lambda"),
     estimate(point, "gamma"),
-    Object.values(point.withheld)[0],
+    h("small", { class: "prose" }, Object.values(point.withheld)[0]),
   ]);
   return table(["weight", "λ", "γ", "note"], rows);
 }
@@ -127,6 +128,13 @@ function transition(part, zeros) {
     });
   rows.push(["∞", estimate(part, "by_zeros"), estimate(part, "by_peaks"), ""]);
   return table(["n", "nearest zero", "peak's weight", "its specific heat"], rows);
+}
+
+/** A file's own table is not one of the server's observables. */
+function tableCard(name, part) {
+  const { place = "m", meaning = "Column m of the file's table." } = OBSERVABLES[name] ?? {};
+  const note = h("p", { class: "muted" }, `${meaning} Below are the moments of ${place}.`);
+  return section(`${title(name)}, ${place}`, part, () => [note, moments(part)]);
 }
 
 function moments({ weight, lengths }) {

@@ -4,7 +4,9 @@ import { get } from "./api.js";
 import { fill, h } from "./dom.js";
 import { sentence, words } from "./format.js";
 import { poll } from "./polling.js";
+import { SYMBOLS } from "./titles.js";
 
+const GREEK = ["lambda", "gamma", "delta", "nu"];
 // Quoted text is the user's own. Otherwise: an option's name, perhaps with its flag.
 const QUOTED_OR_NAME = /(?<!\w)'[^']*'|"[^"]*"|\b([a-z]+(?:_[a-z]+)*)\b( \(--[a-z-]+\))?/g;
 
@@ -66,7 +68,7 @@ export function inPageWords(message, form) {
     const rest = message.slice(at + whole.length);
     const isSubject = at === 0 && /^ (must|needs|has) /.test(rest);
     const isOption = flag || isSubject || /\w\w_/.test(name); // x_c is a symbol.
-    if (!name || !isOption) return whole;
+    if (!name || !isOption) return GREEK.includes(name) ? SYMBOLS[name] : whole;
     const label = labelOf(controlNamed(form, name));
     return label ? `“${label}”` : flag ? words(name) : name;
   });

@@ -63,7 +63,8 @@ export function library({ me, signal }) {
 /** The longest series of the problem with this key, with its terms. */
 export function librarySeries(context, key) {
   const view = h("div", { class: "stack" });
-  const { model, ...others } = MODELS[key]?.fields ?? { model: key };
+  if (!Object.hasOwn(MODELS, key)) return card("No such series", allSeries());
+  const { model, ...others } = MODELS[key].fields;
   const { observable } = query();
   const path = address(`/v1/series/${model}`, { ...others, observable }).slice(1);
   return load(view, context.signal, async () => {
@@ -75,9 +76,13 @@ export function librarySeries(context, key) {
       view,
       h("div", {}, h("h1", {}, seriesTitle(request)), source),
       seriesResult({ request, path }, result, context),
-      h("div", { class: "row" }, h("a", { href: "#/series" }, "All series"), extension(request)),
+      h("div", { class: "row" }, allSeries(), extension(request)),
     );
   });
+}
+
+function allSeries() {
+  return h("a", { href: "#/series" }, "All series");
 }
 
 function seriesRow({ request, confirmed_steps: confirmed, oeis, imported, downloads }) {

@@ -58,7 +58,7 @@ function weights(list) {
   if (list.length > MOST_LISTED_WEIGHTS) {
     return `${list.length} weights from ${list[0]} to ${list.at(-1)}`;
   }
-  return list.length > 1 ? `weights ${list.join(", ")}` : `weight ${list[0]}`;
+  return list.length > 1 ? `weights {${list.join(", ")}}` : `weight ${list[0]}`;
 }
 
 /** The options of an analysis that are not in its title, and not as by default. */
