@@ -43,4 +43,5 @@ def _described(problem: Problem) -> dict[str, object]:
         "most_width_with_components": WIDEST_STRIP,
         "observables": [name for name, each in OBSERVABLES.items() if each.suits(problem)],
         "steps_by_width": [problem.steps_for_width(m) for m in range(problem.most_width + 1)],
+        "most_steps": problem.most_steps,
     }

@@ -2,6 +2,7 @@
 
 import json
 import re
+from urllib.parse import urlencode
 
 import pytest
 from playwright.sync_api import expect
@@ -19,6 +20,7 @@ from tests.web.browsing import (
     whole_cells,
 )
 from worker.enumeration import to_bfile, to_csv
+from worker.problems import OBSERVABLES, PROBLEMS
 
 HTML = """<img src=x onerror="document.title='x'"><b>'$(id)'</b></td>&amp;""" + "W" * 100
 
@@ -247,14 +249,42 @@ def test_only_the_pages_own_files_are_served(server):
         assert server.http.get(path).status_code == 404
 
 
-def test_the_form_offers_what_each_model_has_and_the_result_shows_it(server, visit):
+def test_every_problem_can_be_chosen_and_nothing_else(server, visit):
+    page = visit(server)
+    page.get_by_label("Number of steps").fill("6")
+    # In one call, as there are many.
+    choose = """(names) => {
+        const find = (selector) => [...document.querySelectorAll(`input${selector}`)];
+        for (const [name, value] of names) find(`[name=${name}][value=${value}]`)[0]?.click();
+        return find("[type=radio]:enabled").map(({ name, value }) => [name, value]);
+    }"""
+    for problem in PROBLEMS:
+        offered = page.evaluate(choose, list(problem.names.items()))
+        possible = PROBLEMS
+        for field, name in problem.names.items():
+            shown = {value for each, value in offered if each == field} or {name}
+            assert shown == {each.names[field] for each in possible}
+            possible = [each for each in possible if each.names[field] == name]
+        measures = [value for field, value in offered if field == "observable" and value]
+        assert measures == [name for name, each in OBSERVABLES.items() if each.suits(problem)]
+
+    button(page, "Count").click()
+    result = server.result(server.submit(problem.fields | {"steps": 6}))
+    expect(page.locator(".counts td:last-child")).to_have_text(result["counts"])
+    title = page.locator("h1").inner_text()
+    assert title.lower() == f"{problem.title} to 6 steps".replace("_", " ")
+    page.goto(f"{server.url}/#/series?{urlencode(problem.names)}")
+    expect(page.locator(".library li")).to_contain_text([title])
+    button(page, f"Extend {title}").click()
+    expect(page.locator("#estimate")).to_contain_text(re.compile(r"^[78] steps: "))
+
+
+def test_a_table_is_counted_explained_and_confirmed(server, visit):
     page = visit(server)
     page.get_by_label("Revisits", exact=True).check()
     page.get_by_label("Walks", exact=True).check()
     expect(page.get_by_label("Revisits", exact=True)).to_be_disabled()
     expect(page.get_by_label("Nothing", exact=True)).to_be_checked()
-    page.get_by_label("Closed trails", exact=True).check()
-    expect(page.get_by_label("End to end", exact=True)).to_be_hidden()
 
     page.get_by_label("Trails", exact=True).check()
     page.get_by_label("Revisits", exact=True).check()

@@ -35,12 +35,13 @@ export function countForm({ signal }) {
     steps: field("Number of steps", "steps", { inputmode: "numeric", aliases: "width" }),
     width: field("Width M", "width", { inputmode: "numeric", aliases: "steps", hint: " " }),
   };
+  const units = choices("Size by", "unit", { steps: "Steps", width: "Width" });
   const observables = observableChoices("Also measure");
   const form = actionForm(
     "Count",
     submit,
     problemChoices(),
-    choices("Size by", "unit", { steps: "Steps", width: "Width" }),
+    units,
     Object.values(sizes),
     observables,
     choice("Confirm by an independent recount", { type: "checkbox", name: "confirm" }),
@@ -62,6 +63,8 @@ export function countForm({ signal }) {
     observables.hidden = !problem.observables.length;
     inputs.components.disabled = !problem.components;
     inputs.components.checked &&= problem.components;
+    units.hidden = !problem.steps_by_width.length;
+    if (units.hidden) inputs.unit.value = "steps";
     for (const [unit, size] of Object.entries(sizes)) size.hidden = unit !== inputs.unit.value;
     matchSizes(inputs, problem.steps_by_width);
     const steps = problem.steps_by_width[inputs.width.value.trim()];
@@ -106,7 +109,7 @@ export function countForm({ signal }) {
   /** Whichever limit a request is past, the refusal offers a size that is within them all. */
   async function costOf(wanted) {
     const widest = wanted.components ? problem.most_width_with_components : Infinity;
-    const longest = problem.steps_by_width[widest] ?? problem.steps_by_width.at(-1);
+    const longest = problem.steps_by_width[widest] ?? problem.most_steps;
     const steps = Math.min(wanted.steps, longest, LIMITS.steps ?? Infinity);
     const cost = await post("/v1/estimates", { ...wanted, steps });
     const fits = cost.fits || cost.known;

@@ -136,11 +136,12 @@ function row(about, errors, ...groups) {
   return { element: h("li", {}, h("div", {}, about), h("div", {}, buttons), errors) };
 }
 
-/** To the next width, as a shorter step would cost about as much. */
+/** To the next width if it has widths, as a shorter step would cost about as much. */
 function extension(request) {
-  const steps = problemOf(request).steps_by_width.find((most) => most > request.steps);
+  const { steps_by_width: widths, most_steps: most } = problemOf(request);
+  const steps = widths.find((each) => each > request.steps) ?? Math.min(request.steps + 2, most);
   const attributes = { "aria-label": `Extend ${seriesTitle(request)}` };
-  return steps && proposeCount("Extend…", { ...request, steps }, attributes);
+  return steps > request.steps && proposeCount("Extend…", { ...request, steps }, attributes);
 }
 
 function confirming(request) {
