@@ -64,9 +64,10 @@ function weights(list) {
 /** The options of an analysis that are not in its title, and not as by default. */
 export function settings({ request: { options = {}, first_n: first, step } }) {
   const { weight, ...others } = { ...options, first_n: first, step };
+  const caption = (name) => (name in SYMBOLS ? `assumed ${SYMBOLS[name]}` : words(name));
   return Object.entries(others)
     .filter(([name, value]) => String(value ?? "") !== String(OPTIONS[name] ?? ""))
-    .map(([name, value]) => (SYMBOLS[name] ?? words(name)) + (value === true ? "" : ` = ${value}`))
+    .map(([name, value]) => caption(name) + (value === true ? "" : ` = ${value}`))
     .join("; ");
 }
 
