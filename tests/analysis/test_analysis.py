@@ -10,11 +10,13 @@ from flint import ctx, fmpz_poly
 from pytest import approx
 
 from tests.analysis.known_series import TRAILS, analysed, trails_at_43_32, with_distances
+from trailmill.analysis_latex import analysis_to_latex
 from trailmill.analysis_summary import summarise
 from worker.analysis import Options, Series, analyse, require_analysable
 from worker.analysis.basics.estimate import Estimate, combine
 from worker.analysis.differential.equation import Equation, near_diagonal_shapes
 from worker.analysis.differential.roots import nonzero_roots
+from worker.analysis.figures import define_figures
 from worker.errors import InvalidInput
 
 
@@ -129,6 +131,7 @@ def awkward_case(seed):
         "orders": [[1], [3]],
         "ladder": [[0.05], [1, 2, 20], list(range(1, 13))],
         "nu": [0, 10],
+        "extend": [1, 200],
     }
     options = {name: rng.choice(values) for name, values in choices.items() if rng.random() < 0.4}
     return Series.from_counts(
@@ -142,6 +145,8 @@ def test_any_series_gives_a_result_that_is_plain_json(seed):
     result = analysed(with_distances(series, awkward_case(seed + seed % 3)[0].by_n()), **options)
     assert set(result["withheld"]) == {k for k, found in result["estimates"].items() if not found}
     assert summarise(result)
+    assert analysis_to_latex(result).isascii()
+    assert json.dumps(define_figures(result), allow_nan=False)
     assert json.loads(json.dumps(result, allow_nan=False)) == result
 
 

@@ -12,17 +12,17 @@ from worker.analysis.basics.options import Options
 from worker.analysis.basics.precision import real, working_precision
 from worker.analysis.basics.progress import OnProgress, Stage
 from worker.analysis.basics.series import END_TO_END, Series
+from worker.analysis.conclusions.cautions import warnings
 from worker.analysis.conclusions.constants import Constants, choose_constants
 from worker.analysis.conclusions.correction_amplitudes import correction_amplitudes
 from worker.analysis.conclusions.corrections import Corrections, find_corrections
+from worker.analysis.conclusions.findings import Findings
 from worker.analysis.conclusions.headline import (
     CAVEAT,
-    Findings,
-    allowing_for_slow_terms,
     vetted_headline,
-    warnings,
 )
 from worker.analysis.conclusions.rescaling import rescaled
+from worker.analysis.conclusions.slow_terms import allowing_for_slow_terms
 from worker.analysis.differential.approximants import best_of
 from worker.analysis.differential.critical_point import order_report
 from worker.analysis.differential.exact import equation_report

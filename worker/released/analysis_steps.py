@@ -8,7 +8,8 @@ from worker.analysis.basics.progress import Stage
 from worker.analysis.basics.series import Series
 from worker.analysis.conclusions.constants import Constants
 from worker.analysis.conclusions.corrections import find_corrections
-from worker.analysis.conclusions.headline import critical_findings, withheld
+from worker.analysis.conclusions.findings import withheld
+from worker.analysis.conclusions.headline import critical_findings
 from worker.analysis.differential.critical_point import CriticalPoint
 from worker.released.profile_fit import Form
 

@@ -43,6 +43,7 @@ MOVED_NAMES = (
     ("app.api.routes.analyses", "app.api.analysis_input", "MAX_ANALYSIS_BODY_BYTES"),
     ("worker.analysis.conclusions.corrections", _STEPS, "Ladder fit_corrections"),
     ("worker.analysis.conclusions.headline", _STEPS, "headline"),
+    ("worker.analysis.conclusions.headline", "worker.analysis.conclusions.cautions", "warnings"),
     (
         "worker.analysis.conclusions.headline",
         "worker.analysis.conclusions.constants",

@@ -31,6 +31,7 @@ def test_the_honeycomb_shows_a_pair_near_the_imaginary_axis_and_the_square_none(
 def test_a_pair_on_the_circle_leaves_the_amplitude_sharp(angle):
     series = with_part(lambda n: math.cos(angle * n) / n**2 + (-1) ** n / n**2)
     result = analysed(series, gamma=1.3, orders=[2])
+    assert result["warnings"] == []
     amplitude = result["estimates"]["amplitude"]
     assert abs(amplitude["value"] - 1e15) < amplitude["error"] < 3e12
     assert abs(result["ratios"]["lambda"] - 3) < result["ratios"]["lambda_error"] < 0.03
