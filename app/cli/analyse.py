@@ -148,23 +148,11 @@ def analyse(
     if form == "text" and not (output or no_wait):  # first, so that a misreading is not waited out
         click.echo(heading, nl=False)
         heading = ""
+    result: dict[str, Any] | None
     if not server:
         result = _here(reading.series, options)
-    else:
-        # These load the HTTP client.
-        from app.cli.client import Client
-        from app.cli.remote import await_end
-        from trailmill.waiting import refuse_failure
-
-        client = Client(server, token)
-        job = client.submit_analysis(sent, Path(str(getattr(file, "name", "a series"))).name)
-        if no_wait:
-            click.echo(job["id"])
-            return
-        click.echo(f"Job {job['id']}: {subject(job)}", err=True)
-        job = await_end(client, job, None if form == "text" else form, output)
-        refuse_failure(job)
-        result = client.result_json(job)
+    elif (result := _on_server(server, token, file, sent, no_wait, form, output)) is None:
+        return
     deliver(_written(result | {"reading": reading.to_json()}, form, heading), output)
 
     if plots:
@@ -183,6 +171,32 @@ def _here(series: analysis.Series, options: analysis.Options) -> dict[str, Any]:
         processes = Machine.detect().cores
     with _progress_bar() as on_progress:
         return analysis.analyse(series, options, on_progress, processes=processes)
+
+
+def _on_server(
+    server: str,
+    token: str | None,
+    file: BinaryIO,
+    sent: dict[str, Any],
+    no_wait: bool,
+    form: str,
+    output: Path | None,
+) -> dict[str, Any] | None:
+    # These load the HTTP client and the kernel.
+    from app.cli.client import Client
+    from app.cli.remote import await_end
+    from trailmill.sources import name_of
+    from trailmill.waiting import refuse_failure
+
+    client = Client(server, token)
+    job = client.submit_analysis(sent, name_of(str(getattr(file, "name", "-"))))
+    if no_wait:
+        click.echo(job["id"])
+        return None
+    click.echo(f"Job {job['id']}: {subject(job)}", err=True)
+    job = await_end(client, job, None if form == "text" else form, output)
+    refuse_failure(job)
+    return client.result_json(job)
 
 
 def _written(result: dict[str, Any], form: str, heading: str) -> str:
