@@ -5,6 +5,7 @@
 #include "runtime/status.h"
 #include "signatures/geometry.h"
 #include "sweep/sweep.h"
+#include "sweep/terms.h"
 
 tm_run *tm_run_new(const tm_strip *strip, const tm_resources *resources) {
     tm_run *run = calloc(1, sizeof *run);
@@ -26,10 +27,6 @@ static bool resources_are_valid(const tm_resources *resources) {
            (peers->count == 1 || (peers->add_up && peers->swap));
 }
 
-static int by_place(const void *a, const void *b) {
-    return memcmp(a, b, offsetof(tm_term, count));
-}
-
 tm_status tm_run_execute(tm_run *run) {
     if (!strip_is_valid(&run->strip) || !resources_are_valid(&run->resources)) {
         return TM_INVALID;
@@ -43,9 +40,7 @@ tm_status tm_run_execute(tm_run *run) {
     } else {
         atomic_store(&run->state.progress, 1.0);
     }
-    if (so_far->term_count > 0) {
-        qsort(so_far->terms.data, so_far->term_count, sizeof(tm_term), by_place);
-    }
+    sort_terms(so_far, 0);
     so_far->statistics.peak_memory_bytes = atomic_load(&run->memory.peak);
     if (so_far->statistics.peak_memory_bytes > 16 << 20) {
         return_freed_memory();

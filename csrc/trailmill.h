@@ -1,4 +1,4 @@
-/* The transfer-matrix kernel: counts routes (undirected paths) in one strip of the square lattice.
+/* The transfer-matrix kernel: counts routes (undirected paths) in one strip of a lattice.
  *
  * The declarations between the two marker comments are also read by cffi, so they use no macros.
  */
@@ -10,7 +10,7 @@
 #include <stdint.h>
 
 /* BEGIN INTERFACE */
-enum { TM_MAX_ROWS = 23, TM_MAX_BONDS = 152, TM_COUNT_BYTES = 32 };
+enum { TM_MAX_SLOTS = 60, TM_MAX_BONDS = 200, TM_COUNT_BYTES = 31 };
 enum { TM_MAX_TALLIES = 255, TM_NO_MIRROR = 255 };
 
 typedef enum { TM_WALKS, TM_TRAILS } tm_model;
@@ -37,30 +37,41 @@ typedef enum {
     TM_CHECKPOINT_INCOMPLETE /* a peer lacks its part */
 } tm_resumption;
 
+/* A lattice, as the square grid with bonds left out or added. Where bonds alternate, the lowest
+ * bit of a tally's number is the parity of the column, which the kernel keeps and no rule may
+ * change. A site has the bond if that bit and its row add up to an even number. */
+typedef struct {
+    bool alternate_right, alternate_down;
+    bool diagonals; /* up and to the right; they count as vertical, and leave no mirror */
+} tm_grid;
+
 /* What the sweep meets along a route. It takes columns from the left, each from the top. */
 typedef enum {
     TM_FIRST_END,
     TM_SECOND_END,
     TM_NEW_COLUMN, /* only while exactly one end lies behind */
-    TM_REVISIT     /* each visit of a trail to a site but its first */
+    TM_REVISIT,    /* each visit of a trail to a site but its first */
+    TM_VISIT,      /* each visit to a site, on a grid without diagonals */
+    TM_CAP_CLOSES, /* at a cap's second leg */
+    TM_POINT_CAP   /* both legs meet one site, on a grid with diagonals; its length is 0 */
 } tm_event;
 
-/* At the event, tally `to` gets `factor` times what tally `from` was. `row` is that of an end, and
- * otherwise 0. */
+/* At the event, tally `to` gets `factor` times what tally `from` was. `row` is that of an end or a
+ * visit, 1 for the bottom cap, and otherwise 0. */
 typedef struct {
     uint8_t event, row, from, to;
     uint32_t factor;
 } tm_rule;
 
-/* The sums to keep. A route starts with 1 in tally 0. An end may lie only where it has a rule; the
- * other two events change nothing unless they have one. */
+/* The sums to keep. A route starts with 1 in tally 0. An end or a point cap may lie only where it
+ * has a rule; the other events change nothing unless they have one in that row. */
 typedef struct {
     int count;
     const tm_rule *rules; /* sorted by event, row and `from`; they must outlive the run */
     size_t rule_count;
 
     /* By the ends still to come: the tally that holds the same sum for the routes turned upside
-     * down, or TM_NO_MIRROR. With two caps every tally has one, and with one cap none. */
+     * down, or TM_NO_MIRROR. With two caps all tallies have one or none has; with one cap, none. */
     uint8_t mirror[3][TM_MAX_TALLIES];
 } tm_tallies;
 
@@ -72,6 +83,7 @@ typedef struct {
  */
 typedef struct {
     tm_model model;
+    tm_grid grid;
     int width;
     bool closed; /* count closed loops instead of routes with two ends */
     bool top_cap, bottom_cap;
@@ -115,11 +127,12 @@ typedef struct {
     tm_peers peers;
 } tm_resources;
 
-/* A nonzero sum. With both caps, of two terms that are mirror images only the one with
- * top_cap >= bottom_cap is reported. */
+/* A nonzero sum. With both caps, only those with top_cap >= bottom_cap are reported: the others are
+ * their mirror images. */
 typedef struct {
     uint8_t tally, top_cap, bottom_cap, h, v;
     uint8_t count[TM_COUNT_BYTES]; /* little-endian */
+    uint8_t diagonals;             /* among the v */
 } tm_term;
 
 typedef struct {
@@ -136,7 +149,7 @@ typedef struct tm_run tm_run;
 
 bool tm_isa_available(tm_isa isa);
 
-/* The most steps that a window has, if the longest list of patterns has so many. */
+/* The most rows of a square grid in a window, if the longest list of patterns has so many. */
 int tm_longest_window(uint64_t patterns, bool strands_cross);
 
 /* A digest of what this kernel's states of the strip mean as bytes; 0 if it cannot count it. */

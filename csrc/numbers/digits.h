@@ -18,7 +18,7 @@ __extension__ typedef unsigned __int128 uint128;
 
 static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "stored digits are little-endian");
 
-enum { MIN_DIGIT_BITS = 32, MAX_DIGITS = 8 * TM_COUNT_BYTES / MIN_DIGIT_BITS };
+enum { MIN_DIGIT_BITS = 32, MAX_DIGITS = 8 * TM_COUNT_BYTES / MIN_DIGIT_BITS + 1 };
 
 ALWAYS_INLINE uint64_t low_bits(int bits) {
     return ((uint64_t)1 << bits) - 1;

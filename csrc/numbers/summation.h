@@ -4,7 +4,7 @@
 
 #include "numbers/digits.h"
 #include "signatures/geometry.h"
-#include "signatures/model.h"
+#include "signatures/pattern.h"
 
 /* A state is its lowest power of w in the upper half, and in the lower half its origin: the word
  * at which w^0 would be. So the least of several states has the lowest power, and multiplying by w
@@ -15,7 +15,7 @@ enum {
     CHUNK_WORDS = 8, /* sums are taken this many words at a time, whatever their length */
     MAX_STRIDE = BAND_TRACKS * MAX_DIGITS,
     BATCH = 64, /* states summed in one call; their working arrays stay in the first-level cache */
-    MAX_SUMMANDS = 64,
+    MAX_SUMMANDS = 128,
     NO_POWER = 1000,
 };
 
@@ -54,12 +54,12 @@ ALWAYS_INLINE size_t position_of(chunk c) {
     return c >> 8;
 }
 
-/* Member i of the target gets states[undo_departure[undo_arrival[i]]] times factor w^shift. */
+/* Member i of the target gets states[undo[0][undo[1][… i]]] times factor w^shift. */
 typedef struct {
-    const uint32_t *undo_arrival, *undo_departure; /* NULL for no change */
     const state *states;
-    int shift;
     uint32_t factor;
+    uint8_t shift, edit_count;
+    const uint32_t *undo[MAX_EDITS];
 } summand;
 
 typedef struct {

@@ -33,15 +33,21 @@ ALWAYS_INLINE size_t opaque(size_t index) {
 
 ALWAYS_INLINE void look_up(const summand *term, int stride, uint32_t first, int count,
                            state *restrict found, state *restrict least, bool is_first) {
-    const uint32_t *outer = term->undo_departure, *inner = term->undo_arrival;
     const state *states = term->states;
     state times_w = (state)term->shift * (((state)1 << 32) - (state)stride);
-    if (inner && outer) {
-        for (int i = 0; i < count; i++) {
-            found[i] = states[outer[opaque((inner + first)[i])]] + times_w;
+    if (term->edit_count >= 2) {
+        const uint32_t *outer = term->undo[0], *inner = term->undo[term->edit_count - 1] + first;
+        uint32_t between[BATCH];
+        for (int later = term->edit_count - 2; later > 0; later--, inner = between) {
+            for (int i = 0; i < count; i++) {
+                between[i] = term->undo[later][opaque(inner[i])];
+            }
         }
-    } else if (inner || outer) {
-        const uint32_t *table = (inner ? inner : outer) + first;
+        for (int i = 0; i < count; i++) {
+            found[i] = states[outer[opaque(inner[i])]] + times_w;
+        }
+    } else if (term->edit_count == 1) {
+        const uint32_t *table = term->undo[0] + first;
         for (int i = 0; i < count; i++) {
             found[i] = states[opaque(table[i])] + times_w;
         }

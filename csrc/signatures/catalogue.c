@@ -46,19 +46,57 @@ static uint32_t *slot_for(const pattern_list *list, pattern_key key) {
 typedef struct {
     catalogue *book;
     pattern_list *list;
-    int max_vertical, flat_gaps;
+    int affordable; /* the vertical bonds that the future can have */
+    int gap;        /* the least height between two cut bonds */
+    int allowance;  /* the gaps' worth by which they are closer at the kink and at the caps */
+    bool in_pairs;  /* two may also be in one site */
     bool ties_ends, ends_stay_outside; /* a join would cut an end off from the rim */
     pattern draft;
 } listing;
 
+/* The fewest vertical bonds for the joins so far, if the last bond is below the one before it, or
+ * in its site. A join back to its own site takes a triangle. */
+typedef struct {
+    int apart, paired;
+    int deepest;
+} height;
+enum { NEVER = 1 << 20, TRIANGLE = 2 };
+
+static listing listing_for(catalogue *book, int bonds, int ends) {
+    const geometry *shape = book->shape;
+    const tm_strip *strip = &shape->strip;
+    int gap = 1 + strip->grid.alternate_right, caps = strip->top_cap + strip->bottom_cap;
+    listing l = {.book = book,
+                 .list = &book->lists[bonds][ends],
+                 .affordable = strip->max_vertical,
+                 .gap = gap,
+                 .allowance = gap * (2 + caps) - 1,
+                 .ties_ends = ends_are_tied(ends),
+                 .ends_stay_outside = shape->ends_on_rim && !shape->rules.may_revisit,
+                 .draft.bonds = bonds};
+    if (strip->grid.diagonals) {
+        /* A second strand in a site came by a diagonal. */
+        int doubled = bonds - (strip->width + 2 + 2 * caps);
+        l.affordable -= doubled > 0 ? doubled : 0;
+        l.allowance += caps;
+        l.in_pairs = shape->rules.strands_cross;
+    }
+    return l;
+}
+
+static int least_of(height h) {
+    return h.apart < h.paired ? h.apart : h.paired;
+}
+
 /* Lists the ways to finish a pattern from `bond` down, with `open` joins waiting for their lower
- * bond. Each gap between bonds is at least one row high, but for a few flat ones, so the joins that
- * pass them give a least height. Patterns that no route can afford are left out. */
-static bool list_patterns(listing *l, int bond, uint32_t open, int ends, int height, int deepest) {
+ * bond. The joins that pass each gap between bonds give a least height. Patterns that no route can
+ * afford are left out. */
+static bool list_patterns(listing *l, int bond, uint32_t open, int ends, height before) {
     int depth = __builtin_popcount(open);
-    height += depth;
-    deepest = depth > deepest ? depth : deepest;
-    if (depth + ends > l->draft.bonds - bond || height - l->flat_gaps * deepest > l->max_vertical) {
+    height h = {least_of(before) + l->gap * depth, l->in_pairs && bond > 0 ? before.apart : NEVER,
+                depth > before.deepest ? depth : before.deepest};
+    if (depth + ends > l->draft.bonds - bond ||
+        least_of(h) - l->allowance * h.deepest > l->affordable) {
         return true;
     }
     if (bond == l->draft.bonds) {
@@ -79,13 +117,14 @@ static bool list_patterns(listing *l, int bond, uint32_t open, int ends, int hei
         int upper = 31 - __builtin_clz(choices);
         l->draft.partner[upper] = (uint8_t)bond;
         l->draft.partner[bond] = (uint8_t)upper;
-        listed = list_patterns(l, bond + 1, open ^ 1u << upper, ends, height, deepest);
-        choices = l->book->rules->strands_cross ? choices ^ 1u << upper : 0;
+        height joined = {h.apart, h.paired + TRIANGLE * (upper == bond - 1), h.deepest};
+        listed = list_patterns(l, bond + 1, open ^ 1u << upper, ends, joined);
+        choices = l->book->shape->rules.strands_cross ? choices ^ 1u << upper : 0;
     }
     l->draft.partner[bond] = END;
     bool may_end = ends && !(open && l->ends_stay_outside);
-    return listed && (!may_end || list_patterns(l, bond + 1, open, ends - 1, height, deepest)) &&
-           list_patterns(l, bond + 1, open | 1u << bond, ends, height, deepest);
+    return listed && (!may_end || list_patterns(l, bond + 1, open, ends - 1, h)) &&
+           list_patterns(l, bond + 1, open | 1u << bond, ends, h);
 }
 
 /* Returns how many are distinct, and leaves those first. The table is of use only if all are. */
@@ -121,7 +160,7 @@ static bool index_patterns(catalogue *book, pattern_list *list, int bonds, int e
     uint8_t *profiles = list->profiles.data;
     for (uint32_t number = 0; number < size && !has_failed(book->status); number++) {
         pattern p = pattern_at(list, bonds, number);
-        need n = need_of(&p, book->rules->strands_cross, ends_are_tied(ends));
+        need n = need_of(&p, &book->shape->rules, ends_are_tied(ends));
         for (int bond = 0; bond < bonds; bond++) {
             profiles[(size_t)bond * size + number] = n.profile[bond];
         }
@@ -148,7 +187,9 @@ static bool tabulate(catalogue *book, int bonds, int ends, edit change, int posi
     pattern_list *list = &book->lists[bonds][ends];
     int bonds_before = bonds + edit_changes[change].bonds;
     int ends_before = ends + edit_changes[change].ends;
-    int edited = change == UNORDER ? 2 : bonds_before < bonds ? bonds - bonds_before : 0;
+    int edited = change == UNORDER || change == EXCHANGE ? 2
+                 : bonds_before < bonds                  ? bonds - bonds_before
+                                                         : 0;
     if (position + edited > bonds || ends_before > 2 || (change == MIRROR && position > 0)) {
         return true;
     }
@@ -195,21 +236,16 @@ static bool order_pairs(catalogue *book, pattern_list *list, int position) {
     return true;
 }
 
-static bool is_used(const model *rules, edit change) {
-    bool used = change == MIRROR;
-    for (int i = 0; i < rules->arrival_count; i++) {
-        used |= rules->arrivals[i].undo == change;
-    }
-    for (int i = 0; i < rules->departure_count; i++) {
-        used |= rules->departures[i].undo == change;
-    }
-    return used;
+static bool needs_tabulating(const model *rules, edit change) {
+    return change == UNORDER    ? rules->forgets_order
+           : change == EXCHANGE ? rules->strands_cross && !rules->forgets_order
+                                : change != IN_ORDER && change != OUT_OF_ORDER;
 }
 
 static bool tabulate_position(catalogue *book, int bonds, int ends, int position) {
     pattern_list *list = &book->lists[bonds][ends];
     for (edit change = ADD_JOIN; change < EDIT_COUNT; change++) {
-        if (change != IN_ORDER && change != OUT_OF_ORDER && is_used(book->rules, change) &&
+        if (needs_tabulating(&book->shape->rules, change) &&
             !tabulate(book, bonds, ends, change, position)) {
             return false;
         }
@@ -219,7 +255,6 @@ static bool tabulate_position(catalogue *book, int bonds, int ends, int position
 
 typedef struct {
     catalogue *book;
-    const geometry *shape;
     atomic_int next;
 } building;
 
@@ -228,18 +263,12 @@ static void take_lists(void *context, int thread) {
     (void)thread;
     building *job = context;
     catalogue *book = job->book;
-    const tm_strip *strip = &job->shape->strip;
+    const tm_strip *strip = &book->shape->strip;
     for (int i; (i = atomic_fetch_sub(&job->next, 1) - 1) >= 0;) {
         int bonds = i / 3, ends = i % 3;
-        listing l = {book,
-                     &book->lists[bonds][ends],
-                     strip->max_vertical,
-                     flat_gaps(job->shape),
-                     ends_are_tied(ends),
-                     job->shape->ends_on_rim && !book->rules->strands_cross,
-                     {.bonds = bonds}};
+        listing l = listing_for(book, bonds, ends);
         if ((bonds + ends) % 2 == 0 && !(strip->closed && ends) &&
-            (!list_patterns(&l, 0, 0, bonds ? ends : 0, 0, 0) ||
+            (!list_patterns(&l, 0, 0, bonds ? ends : 0, (height){0}) ||
              (l.list->size && !index_patterns(book, l.list, bonds, ends)))) {
             record_failure(book->status, TM_OUT_OF_MEMORY);
         }
@@ -267,15 +296,15 @@ static void free_hash_tables(catalogue *book) {
     }
 }
 
-void catalogue_build(catalogue *book, const geometry *shape, const model *rules, pool *threads,
-                     budget *memory, atomic_int *status) {
+void catalogue_build(catalogue *book, const geometry *shape, pool *threads, budget *memory,
+                     atomic_int *status) {
     memset(book, 0, sizeof *book);
     book->memory = memory;
     book->status = status;
-    book->rules = rules;
+    book->shape = shape;
     book->max_bonds = max_cut_bonds(shape);
 
-    building job = {book, shape, 3 * (book->max_bonds + 1)};
+    building job = {book, 3 * (book->max_bonds + 1)};
     pool_run(threads, take_lists, &job);
     atomic_store(&job.next, 3 * (book->max_bonds + 1) * (MAX_CUT_BONDS + 1));
     pool_run(threads, take_tables, &job);
@@ -286,7 +315,7 @@ void catalogue_free(catalogue *book) {
     for (int i = 0; i < 3 * (book->max_bonds + 1); i++) {
         pattern_list *list = &book->lists[i / 3][i % 3];
         buffer_release(&list->profiles, book->memory);
-        for (edit change = KEEP; change < EDIT_COUNT; change++) {
+        for (edit change = ADD_JOIN; change < EDIT_COUNT; change++) {
             for (int position = 0; position <= i / 3; position++) {
                 free_table(book, &list->tables[change][position]);
             }

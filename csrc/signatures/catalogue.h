@@ -9,7 +9,6 @@
 #include "runtime/budget.h"
 #include "runtime/pool.h"
 #include "signatures/geometry.h"
-#include "signatures/model.h"
 #include "signatures/need.h"
 
 /* Sends each pattern to the number of its edited form. "None" is the size of the list that it
@@ -37,14 +36,14 @@ typedef struct {
 typedef struct {
     budget *memory;
     atomic_int *status;
-    const model *rules;
+    const geometry *shape;
     int max_bonds;
     pattern_list lists[MAX_CUT_BONDS + 3][3]; /* by bonds and ends left; the last two are empty */
 } catalogue;
 
 /* A failure is recorded in `status`. Call catalogue_free either way. */
-void catalogue_build(catalogue *book, const geometry *shape, const model *rules, pool *threads,
-                     budget *memory, atomic_int *status);
+void catalogue_build(catalogue *book, const geometry *shape, pool *threads, budget *memory,
+                     atomic_int *status);
 void catalogue_free(catalogue *book);
 
 uint32_t longest_pattern_list(const catalogue *book);

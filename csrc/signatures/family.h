@@ -6,23 +6,25 @@
 #include "signatures/tally.h"
 
 typedef struct {
-    uint32_t occupied; /* rows whose horizontal bond is cut; never the current site's row */
+    slot_set occupied; /* never in the current site's row */
     uint8_t content;   /* of the current site */
     uint8_t ends_left;
     uint8_t tally;
-    uint8_t bonds; /* the occupied rows and the strands in the site */
+    uint8_t bonds;     /* the strands in the slots and in the site */
+    uint8_t diagonals; /* laid so far */
 } family_key;
 
 /* How many cut bonds lie above the site in this row. */
-static inline int bonds_above(family_key key, int row) {
-    return row > 0 ? __builtin_popcount(key.occupied & ((1u << row) - 1)) : 0;
+static inline int bonds_above(const geometry *shape, family_key key, int row) {
+    return count_of(strands_among(shape, key.occupied) & slots_above(shape, row));
 }
 
 /* Until an end is placed, the cut bonds fix how often each gap has been crossed, modulo 2, and so
  * whether the vertical bonds laid are odd. */
 static inline int vertical_parity(const geometry *shape, family_key key, int row) {
-    uint32_t rows = key.occupied | (key.content == ONE_STRAND ? 1u << row : 0);
-    return __builtin_parity(rows & shape->odd_rows);
+    slot_set rows = strands_among(shape, key.occupied);
+    rows |= strands_in(key.content) % 2 ? (slot_set)1 << first_slot(shape, row) : 0;
+    return __builtin_parityll(rows & shape->odd_rows);
 }
 
 /* A closed route never places an end, so its states hold w^v as the power ⌊v/2⌋. */
@@ -42,8 +44,8 @@ static inline const pattern_list *patterns_of(const catalogue *book, family_key 
 
 /* The table from a family's members to its pattern list; NULL if it has them all. */
 static inline const edit_table *members_of(const catalogue *book, family_key key, int row) {
-    return key.content == TWO_STRANDS
-               ? &patterns_of(book, key)->tables[IN_ORDER][bonds_above(key, row)]
+    return key.content == TWO_STRANDS && book->shape->rules.forgets_order
+               ? &patterns_of(book, key)->tables[IN_ORDER][bonds_above(book->shape, key, row)]
                : NULL;
 }
 

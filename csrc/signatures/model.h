@@ -1,45 +1,36 @@
-/* The contract between the engine and a model. The engine knows nothing of how paths may meet.
- *
- * A column of R rows takes R + 1 steps. Step r departs from the site in row r - 1 and arrives at
- * the site in row r, so that states rest in the middle of a site. There a strand has forgotten
- * whether it came from above or from the left, and has not chosen its way out: half the states.
- *
- * A model lists the ways to arrive and to depart. Together they spell out one rule: choose the
- * outgoing bonds, then a partial matching of the occupied half-bonds; an unmatched one is an end.
- * Patterns keep their promises, so no loop and no third end can arise.
- */
+/* How paths may meet themselves, and what a site must remember for that. */
 #ifndef MODEL_H
 #define MODEL_H
 
-#include "signatures/pattern.h"
-
-typedef enum {
-    FREE,
-    ONE_STRAND,
-    TWO_STRANDS,
-    TAKEN, /* no strand is passing, but the site has been visited */
-    CONTENT_COUNT
-} site_content;
-
-static inline int strands_in(site_content content) {
-    return content == TAKEN ? 0 : (int)content;
-}
-
-/* Half of a site's move: its two incoming bonds, or its two outgoing ones. */
-typedef struct {
-    bool vertical, horizontal; /* which of the two are occupied */
-    uint8_t content;           /* a site_content: after an arrival, before a departure */
-    uint8_t undo;              /* an edit */
-    uint8_t offset;            /* 1 if the edit applies to the second of two occupied bonds */
-    uint8_t revisits;          /* that it makes, in a model that counts them */
-} half_move;
+#include "signatures/tally.h"
 
 typedef struct {
-    const half_move *arrivals, *departures;
-    int arrival_count, departure_count;
-    bool strands_cross;
+    bool may_revisit;      /* a site may hold several strands or ends */
+    bool strands_cross;    /* which takes four bonds at a site */
+    bool remembers_visits; /* a visited site must be told from a free one, which costs states */
+    bool forgets_order;    /* two strands in a site that has just two ways out are one state */
 } model;
 
-const model *model_for(const tm_strip *strip);
+static inline model model_for(const tm_strip *strip) {
+    bool trails = strip->model == TM_TRAILS;
+    bool cross = trails && !strip->grid.alternate_right && !strip->grid.alternate_down;
+    return (model){.may_revisit = trails,
+                   .strands_cross = cross,
+                   .remembers_visits = !trails || is_tallied(&strip->tallies, TM_REVISIT, 0),
+                   .forgets_order = cross && !strip->grid.diagonals};
+}
+
+/* The strands that wait in a site for another of its bonds. TAKEN has none, but has been visited.
+ * A site that the sweep has not reached keeps its content in two bits, so has no THREE_STRANDS. */
+typedef enum { FREE, ONE_STRAND, TWO_STRANDS, TAKEN, THREE_STRANDS, CONTENT_COUNT } site_content;
+
+static inline int strands_in(site_content content) {
+    return content == TAKEN ? 0 : content == THREE_STRANDS ? 3 : (int)content;
+}
+
+/* Between a content and its slots, in which each strand is a bit. It is its own inverse. */
+static inline unsigned as_slots(unsigned content) {
+    return content ^ content >> 1;
+}
 
 #endif

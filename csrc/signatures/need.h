@@ -3,6 +3,7 @@
 #ifndef NEED_H
 #define NEED_H
 
+#include "signatures/model.h"
 #include "signatures/pattern.h"
 
 enum { RUNS_TO_END = 0x80 };
@@ -13,6 +14,6 @@ typedef struct {
 } need;
 
 /* If its ends are tied, any join may be the tie, so it needs the least that any choice does. */
-need need_of(const pattern *p, bool strands_cross, bool ends_are_tied);
+need need_of(const pattern *p, const model *rules, bool ends_are_tied);
 
 #endif

@@ -1,8 +1,10 @@
 #include "signatures/pattern.h"
 
 const edit_change edit_changes[EDIT_COUNT] = {
-    [ADD_JOIN] = {2, 0}, [ADD_END] = {1, 1}, [ADD_TWO_ENDS] = {2, 2},
-    [FUSE] = {-2, 0},    [DROP] = {-1, 1},   [DROP_TWO] = {-2, 2},
+    [ADD_JOIN] = {2, 0},
+    [ADD_END] = {1, 1},
+    [FUSE] = {-2, 0},
+    [DROP] = {-1, 1},
 };
 
 /* Makes room for `count` bonds at the position, or closes the room if `count` is negative. */
@@ -26,11 +28,6 @@ static void join(pattern *p, int a, int b) {
     if (b != END) {
         p->partner[b] = (uint8_t)a;
     }
-}
-
-static void drop(pattern *p, int position) {
-    join(p, p->partner[position], END);
-    resize(p, position, -1);
 }
 
 static void mirror(pattern *p) {
@@ -63,10 +60,6 @@ bool pattern_edit(pattern *p, edit change, int position) {
         resize(p, position, 2);
         join(p, first, second);
         break;
-    case ADD_TWO_ENDS:
-        resize(p, position, 2);
-        p->partner[first] = p->partner[second] = END;
-        break;
     case ADD_END:
         resize(p, position, 1);
         p->partner[first] = END;
@@ -79,13 +72,11 @@ bool pattern_edit(pattern *p, edit change, int position) {
         join(p, first_far, second_far);
         resize(p, position, -2);
         break;
-    case DROP_TWO:
-        drop(p, position);
-        drop(p, position);
-        break;
     case DROP:
-        drop(p, position);
+        join(p, first_far, END);
+        resize(p, position, -1);
         break;
+    case EXCHANGE:
     case UNORDER:
     case IN_ORDER:
     case OUT_OF_ORDER:

@@ -17,7 +17,8 @@
 
 #include "trailmill.h"
 
-enum { MAX_CUT_BONDS = TM_MAX_ROWS + 1, END = 31 };
+enum { MAX_CUT_BONDS = 24, END = 31 };
+enum { MAX_EDITS = 6 }; /* in one move */
 
 typedef struct {
     int bonds;
@@ -27,13 +28,11 @@ typedef struct {
 /* An edit undoes a move: from the pattern after it, it gives the one pattern before it. A corner
  * can be spliced into any promised strand, but there is only one way to take it out again. */
 typedef enum {
-    KEEP,
-    ADD_JOIN,     /* two bonds met, so they were partners */
-    ADD_END,      /* a bond stopped, so it ran to an end */
-    ADD_TWO_ENDS, /* both did */
-    FUSE,         /* two new bonds form a corner, so their futures were one strand */
-    DROP,         /* a new bond starts from an end, so its partner ran to that end */
-    DROP_TWO,     /* both do */
+    ADD_JOIN, /* two bonds met, so they were partners */
+    ADD_END,  /* a bond stopped, so it ran to an end */
+    FUSE,     /* two new bonds form a corner, so their futures were one strand */
+    DROP,     /* a new bond starts from an end, so its partner ran to that end */
+    EXCHANGE, /* two strands in one site changed places */
 
     /* Two strands in one site may each leave either way, so their order is forgotten. These are
      * between all patterns and the shorter list of those in which the pair is in order. */
@@ -53,7 +52,7 @@ typedef struct {
 extern const edit_change edit_changes[EDIT_COUNT];
 
 /* Applies the edit to the bonds from `position` on. False if no move can have led here. The three
- * edits of order all exchange the pair. */
+ * edits of order also exchange the pair. */
 bool pattern_edit(pattern *p, edit change, int position);
 
 static inline bool ends_are_tied(int ends_left) {

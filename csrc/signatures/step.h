@@ -1,39 +1,27 @@
-/* The moves of one step: each departure from a site with each arrival at the next that it allows,
- * and what the two do to each tally. */
+/* The moves of one step, and what each does to each tally. */
 #ifndef STEP_H
 #define STEP_H
 
 #include "runtime/budget.h"
-#include "signatures/geometry.h"
-#include "signatures/model.h"
+#include "signatures/moves.h"
 
-typedef struct {
-    half_move departure, arrival;
-    uint8_t shift; /* the vertical bonds that it counts */
-    uint8_t tally; /* that it adds to */
-    uint32_t factor;
-} move;
-
-/* Besides its tally, all that decides a family's moves. */
-typedef struct {
-    site_content content;
-    bool from_left; /* a bond comes into the next site from the left */
-    int ends_left;
-} situation;
-
-enum { SITUATIONS = CONTENT_COUNT * 2 * 3 };
+enum { SITUATIONS = CONTENT_COUNT * 4 * 3 };
 
 static inline int situation_number(situation here) {
-    return ((int)here.content * 2 + here.from_left) * 3 + here.ends_left;
+    return ((int)here.content * 4 + (int)here.other) * 3 + here.ends_left;
 }
 
 static inline situation situation_numbered(int number) {
-    return (situation){(site_content)(number / 6), number / 3 % 2, number % 3};
+    return (situation){(site_content)(number / 12), (site_content)(number / 3 % 4), number % 3};
 }
 
 typedef struct {
-    int row;      /* of arrival */
-    buffer moves; /* by tally, then by situation */
+    step_place place;
+    int row_before;        /* of the site that states rest in before it */
+    int read_at, write_at; /* the first slots of the site that it reaches, and that it writes */
+    slot_set read;
+    int tallies;
+    buffer moves; /* by situation, then by tally */
     buffer starts;
 } step;
 
@@ -41,20 +29,16 @@ typedef struct {
     const move *first, *end;
 } move_range;
 
-static inline move_range moves_from(const step *at, int tally, situation here) {
+/* Those from so many tallies. */
+static inline move_range moves_from(const step *at, situation here, int tally, int count) {
     const uint32_t *start =
-        (const uint32_t *)at->starts.data + tally * SITUATIONS + situation_number(here);
+        (const uint32_t *)at->starts.data + situation_number(here) * at->tallies + tally;
     return (move_range){(const move *)at->moves.data + start[0],
-                        (const move *)at->moves.data + start[1]};
+                        (const move *)at->moves.data + start[count]};
 }
 
-static inline int ends_placed_by(const move *m) {
-    return edit_changes[m->departure.undo].ends + edit_changes[m->arrival.undo].ends;
-}
-
-/* A cap is one segment, so one that an earlier column has used cannot be entered again.
- * Call step_free either way. */
-tm_status step_init(step *at, const geometry *shape, const model *rules, int row, bool cap_used,
+/* Call step_free either way. */
+tm_status step_init(step *at, const geometry *shape, step_place place, bool cap_used,
                     budget *memory);
 void step_free(step *at, budget *memory);
 

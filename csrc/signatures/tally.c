@@ -28,7 +28,7 @@ bool tallies_are_valid(const tm_tallies *tallies) {
     }
     for (size_t i = 0; i < tallies->rule_count; i++) {
         const tm_rule *rule = &tallies->rules[i];
-        if (rule->event > TM_REVISIT || rule->from >= tallies->count ||
+        if (rule->event > TM_POINT_CAP || rule->from >= tallies->count ||
             rule->to >= tallies->count || rule->factor == 0 ||
             (i > 0 && place_of_rule(rule - 1) > place_of_rule(rule))) {
             return false;

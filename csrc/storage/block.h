@@ -1,4 +1,4 @@
-/* States at rest. A block packs the families of one layer that occupy the same rows, which always
+/* States at rest. A block packs the families of one layer that occupy the same slots, which always
  * travel together. Each has a family_header, then a byte for each member with its number of powers,
  * a byte for each with its lowest power, and its squeezed planes (packing.h).
  *
@@ -26,20 +26,34 @@ typedef struct {
 } track_range;
 
 typedef struct __attribute__((packed)) {
-    family_key key;
+    uint32_t diagonals; /* on a grid without any, checkpoints of version 2 have the slots here */
+    uint8_t content, ends_left, tally, bonds;
     track_range tracks;
     uint8_t digits;
     uint32_t powers; /* of all its states */
 } family_header;
 
 typedef struct {
-    uint32_t occupied;
+    uint32_t low_slots;
     track_range tracks; /* that cover those of all its families */
     uint8_t digits;     /* of the largest coefficient */
     uint8_t views;
     uint64_t states; /* each counted once for each track */
-    uint64_t powers, bytes;
+    uint32_t powers, high_slots;
+    uint64_t bytes;
 } block_label;
+
+static inline slot_set slots_of(const block_label *label) {
+    return (slot_set)label->high_slots << 32 | label->low_slots;
+}
+
+static inline family_key key_of_family(const geometry *shape, const block_label *label,
+                                       family_header header) {
+    return (family_key){
+        slots_of(label),  header.content,
+        header.ends_left, header.tally,
+        header.bonds,     (uint8_t)(shape->strip.grid.diagonals ? header.diagonals : 0)};
+}
 
 static inline track_range covering(track_range a, track_range b) {
     int first = a.first < b.first ? a.first : b.first;

@@ -277,7 +277,7 @@ static tm_resumption resume(checkpoints *saves, file_name name, ledger *so_far) 
     } else {
         found = found == TM_RESUMED ? TM_CHECKPOINT_INCOMPLETE : found;
         for (int i = FIRST_LAYER; i < all->shelf_count; i++) {
-            shelf_clear(all, &all->shelves[i], group_count(all->shape, saves->window));
+            shelf_clear(all, &all->shelves[i], bucket_count(all->shape, saves->window));
         }
     }
     buffer_release(&whole, all->memory);

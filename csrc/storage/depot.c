@@ -21,7 +21,7 @@ struct depot {
 };
 
 static size_t groups_before(const depot *store, int window) {
-    return group_count(store->all.shape, &store->windows[window]);
+    return bucket_count(store->all.shape, &store->windows[window]);
 }
 
 static int shelf_number(place at) {

@@ -2,6 +2,7 @@
 #ifndef READING_H
 #define READING_H
 
+#include "signatures/window.h"
 #include "storage/block.h"
 
 typedef struct block block;
@@ -19,7 +20,7 @@ struct block {
     uint64_t start; /* in its records */
 };
 
-/* The blocks of one group. */
+/* The blocks of one bucket, which holds one group or a few. */
 typedef struct {
     reading *first;
     uint64_t states; /* here and at every peer */
@@ -32,6 +33,13 @@ static inline const block_label *label_of(const reading *input) {
 
 static inline bool is_mirrored(const reading *input) {
     return input != input->source->readings;
+}
+
+/* Readings are of one group if they agree in this and in their band of tracks. */
+static inline slot_set slots_outside(const geometry *shape, const window_plan *window,
+                                     const reading *input) {
+    slot_set occupied = slots_of(label_of(input));
+    return (is_mirrored(input) ? mirror_rows(shape, occupied) : occupied) & ~window->slots;
 }
 
 #endif

@@ -19,20 +19,20 @@ typedef struct {
 
 static const shelf EMPTY_SHELF = {.file.descriptor = NO_FILE};
 
-static int outside_rows(const geometry *shape, const window_plan *window) {
-    return shape->rows - __builtin_popcount(window->rows & ((1u << shape->rows) - 1));
-}
-
-size_t group_count(const geometry *shape, const window_plan *window) {
+size_t bucket_count(const geometry *shape, const window_plan *window) {
     int bands = 1 + band_of(shape->strip.top_cap ? shape->strip.max_horizontal : 0);
-    return (size_t)bands << outside_rows(shape, window);
+    return (size_t)bands << window->bucket_bits;
 }
 
-static size_t group_of(const geometry *shape, const window_plan *window, track_range tracks,
-                       uint32_t occupied) {
-    int above = __builtin_ctz(window->rows), below = 32 - __builtin_clz(window->rows);
-    uint32_t outside = (occupied & ((1u << above) - 1)) | occupied >> below << above;
-    return (size_t)band_of(tracks.first) << outside_rows(shape, window) | outside;
+/* Where most sets of slots cannot arise, they are hashed into fewer bits. */
+static size_t bucket_of(const geometry *shape, const window_plan *window, const reading *input) {
+    int above = __builtin_ctzll(window->slots), below = 64 - __builtin_clzll(window->slots);
+    slot_set slots = slots_outside(shape, window, input);
+    slot_set outside = (slots & (((slot_set)1 << above) - 1)) | slots >> below << above;
+    if (outside >> window->bucket_bits) {
+        outside = outside * 0x9e3779b97f4a7c15u >> 1 >> (63 - window->bucket_bits);
+    }
+    return (size_t)band_of(label_of(input)->tracks.first) << window->bucket_bits | outside;
 }
 
 static size_t own_size(int block_count, uint64_t bytes) {
@@ -216,7 +216,7 @@ static bucket *buckets_of(rack *all, shelf *s, size_t groups) {
 
 void shelf_add(rack *all, int number, const window_plan *window, bundle *b) {
     shelf *s = &all->shelves[number];
-    bucket *buckets = buckets_of(all, s, group_count(all->shape, window));
+    bucket *buckets = buckets_of(all, s, bucket_count(all->shape, window));
     if (!buckets) {
         record_failure(all->status, TM_OUT_OF_MEMORY);
         bundle_free(all, b);
@@ -226,12 +226,9 @@ void shelf_add(rack *all, int number, const window_plan *window, bundle *b) {
     for (block *each = b->blocks; each < b->blocks + b->block_count; each++) {
         for (int mirrored = 0; mirrored < 2; mirrored++) {
             if (each->label.views & (mirrored ? AS_MIRROR_IMAGE : AS_IT_IS)) {
-                uint32_t occupied = each->label.occupied;
-                bucket *to =
-                    &buckets[group_of(all->shape, window, each->label.tracks,
-                                      mirrored ? mirror_rows(all->shape, occupied) : occupied)];
                 reading *input = &each->readings[mirrored];
                 input->source = each;
+                bucket *to = &buckets[bucket_of(all->shape, window, input)];
                 input->next = atomic_exchange(&to->first, input);
                 to->states += each->label.states;
                 readings++;

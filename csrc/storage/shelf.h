@@ -31,7 +31,7 @@ typedef struct {
 } bucket;
 
 typedef struct {
-    _Atomic(bucket *) buckets; /* by group; NULL until the first block comes */
+    _Atomic(bucket *) buckets; /* NULL until the first block comes */
 
     /* Two piles, kept if there is a disk: bundles not yet written, and those written but still in
      * memory. Threads add to `arrived`, which is moved to `unwritten` under the lock. */
@@ -62,8 +62,8 @@ typedef struct {
 
 enum { NEXT_WINDOW, FROM_PEERS, FIRST_LAYER };
 
-/* How a shelf's blocks fall into groups: by their band of tracks, and the rows outside a window. */
-size_t group_count(const geometry *shape, const window_plan *window);
+/* A shelf's blocks fall into buckets by their band of tracks, and the slots outside a window. */
+size_t bucket_count(const geometry *shape, const window_plan *window);
 
 /* Call rack_close either way. */
 bool rack_open(rack *all, const depot_setting *setting, int layers);

@@ -3,53 +3,53 @@
 #include "numbers/digits.h"
 #include "numbers/summation.h"
 
-/* For each tally and situation, a bound on a coefficient, in units of the largest at the start. */
-typedef double gains[TM_MAX_TALLIES][SITUATIONS];
+enum { MOST_WINDOW_ROWS = 11, MOST_WITH_DIAGONALS = 4, MOST_BUCKET_BITS = 18 };
 
-/* A family is fed by one family for each move that leads to it. Those moves agree on whether they
- * leave a bond to the right, and that choice takes the place of `from_left` while they are added.
- * With `weighted` false it counts the summands instead. Returns the largest bound. */
-static double grow(const step *at, int tallies, bool weighted, gains bounds) {
-    gains sums;
-    memset(sums, 0, (size_t)tallies * sizeof *sums);
-    for (int i = 0; i < tallies * SITUATIONS; i++) {
-        situation from = situation_numbered(i % SITUATIONS);
-        move_range moves = moves_from(at, i / SITUATIONS, from);
-        for (const move *m = moves.first; m < moves.end; m++) {
-            situation to = {m->arrival.content, m->departure.horizontal,
-                            from.ends_left - ends_placed_by(m)};
-            sums[m->tally][situation_number(to)] +=
-                weighted ? m->factor * bounds[i / SITUATIONS][i % SITUATIONS] : 1;
+/* For each tally, content and number of ends left, a bound on a coefficient, in units of the
+ * largest at the start. */
+typedef double gains[TM_MAX_TALLIES][CONTENT_COUNT][3];
+
+/* A family is fed by one family for each move that leads to it, and those moves agree on what they
+ * write. With `weighted` false it counts the summands instead. Returns the largest bound. */
+static double grow(const step *at, bool weighted, gains bounds) {
+    double sums[TM_MAX_TALLIES][SITUATIONS], largest = 0;
+    memset(sums, 0, (size_t)at->tallies * sizeof *sums);
+    for (int number = 0; number < SITUATIONS; number++) {
+        situation from = situation_numbered(number);
+        for (int tally = 0; tally < at->tallies; tally++) {
+            move_range moves = moves_from(at, from, tally, 1);
+            for (const move *m = moves.first; m < moves.end; m++) {
+                situation to = {m->content, m->written, from.ends_left - m->ends};
+                sums[m->tally][situation_number(to)] +=
+                    weighted ? m->factor * bounds[tally][from.content][from.ends_left] : 1;
+            }
         }
     }
-    double largest = 0;
-    for (int i = 0; i < tallies * SITUATIONS; i++) {
-        situation other = situation_numbered(i % SITUATIONS);
-        other.from_left = !other.from_left;
-        const double *sum = sums[i / SITUATIONS];
-        double one = sum[i % SITUATIONS], two = sum[situation_number(other)];
-        double larger = one > two ? one : two;
-        largest = larger > largest ? larger : largest;
-        if (weighted) {
-            bounds[i / SITUATIONS][i % SITUATIONS] = larger;
+    if (weighted) {
+        memset(bounds, 0, (size_t)at->tallies * sizeof *bounds);
+    }
+    for (int number = 0; number < SITUATIONS; number++) {
+        situation to = situation_numbered(number);
+        for (int tally = 0; tally < at->tallies; tally++) {
+            double sum = sums[tally][number], *bound = &bounds[tally][to.content][to.ends_left];
+            largest = sum > largest ? sum : largest;
+            *bound = weighted && sum > *bound ? sum : *bound;
         }
     }
     return largest;
 }
 
 /* False if the window leaves no room for a digit. A used cap only takes moves away. */
-static bool plan_window(window_plan *w, column *plan, int tallies) {
+static bool bound_window(window_plan *w, column *plan) {
     gains bounds;
-    for (int i = 0; i < tallies * SITUATIONS; i++) {
-        bounds[i / SITUATIONS][i % SITUATIONS] = 1;
+    for (int i = 0; i < plan->steps[0][0].tallies * CONTENT_COUNT * 3; i++) {
+        bounds[i / (CONTENT_COUNT * 3)][i / 3 % CONTENT_COUNT][i % 3] = 1;
     }
-    w->rows = ((2u << w->step_count) - 1) << w->first_row >> 1;
     w->most_summands = 1;
-    for (int row = w->first_row; row < w->first_row + w->step_count; row++) {
-        int summands = (int)grow(&plan->steps[row][0], tallies, false, bounds);
-        summands *= row == 0 ? MOST_PARTS : 1;
+    for (int i = w->first_step; i < w->first_step + w->step_count; i++) {
+        int summands = (int)grow(plan->steps[i], false, bounds) * (i == 0 ? MOST_PARTS : 1);
         w->most_summands = summands > w->most_summands ? summands : w->most_summands;
-        double gain = grow(&plan->steps[row][0], tallies, true, bounds);
+        double gain = grow(plan->steps[i], true, bounds);
         while (gain > (double)((uint64_t)1 << (64 - plan->digit_bits))) {
             if (--plan->digit_bits < MIN_DIGIT_BITS) {
                 return false;
@@ -59,15 +59,28 @@ static bool plan_window(window_plan *w, column *plan, int tallies) {
     return w->most_summands <= MAX_SUMMANDS;
 }
 
-/* It only ever lowers the digit's bits. */
-static bool divide_into_windows(column *plan, const geometry *shape, int longest) {
-    plan->window_count = (shape->rows + longest) / longest;
-    for (int i = 0, row = 0; i < plan->window_count; i++) {
+/* Where bonds to the right alternate, half the rows are empty. With diagonals a row has three
+ * contents, but most sets of them cost too many bonds. */
+static int bucket_bits(const geometry *shape, slot_set window) {
+    int bits = __builtin_popcountll(shape->first_slots & ~window);
+    bits = shape->strip.grid.alternate_right ? bits / 2 + 2 : bits;
+    bits = shape->strip.grid.diagonals ? bits * 5 / 4 : bits;
+    return bits < MOST_BUCKET_BITS ? bits : MOST_BUCKET_BITS;
+}
+
+/* A column steps into each row, and then out of the last. It only ever lowers the digit's bits. */
+static bool divide_into_windows(column *plan, const geometry *shape, int most_rows) {
+    plan->window_count = (shape->rows + most_rows) / most_rows;
+    for (int i = 0, row = 0, steps = 0; i < plan->window_count; i++) {
         window_plan *w = &plan->windows[i];
-        w->first_row = row;
-        w->step_count = (shape->rows + 1 - row) / (plan->window_count - i);
-        row += w->step_count;
-        if (!plan_window(w, plan, shape->strip.tallies.count)) {
+        *w = (window_plan){.first_row = row, .first_step = steps};
+        row += (shape->rows + 1 - row) / (plan->window_count - i);
+        for (; steps < plan->step_count && plan->steps[steps]->place.row < row; steps++) {
+            w->step_count++;
+        }
+        w->slots = slots_above(shape, row) & ~slots_above(shape, w->first_row - 1);
+        w->bucket_bits = bucket_bits(shape, w->slots);
+        if (!bound_window(w, plan)) {
             return false;
         }
     }
@@ -77,32 +90,71 @@ static bool divide_into_windows(column *plan, const geometry *shape, int longest
 /* Longer windows pack and unpack less often. Shorter ones make smaller groups, which matters once
  * there are too many patterns to stay in cache. The thresholds are measured. */
 int tm_longest_window(uint64_t patterns, bool strands_cross) {
-    return patterns > 100000 ? 3 : patterns > 2000 ? (strands_cross ? 4 : 6) : MAX_WINDOW_STEPS;
+    return patterns > 100000 ? 3 : patterns > 2000 ? (strands_cross ? 4 : 6) : 7;
+}
+
+static int rows_in_a_window(const geometry *shape, const catalogue *book) {
+    int rows = tm_longest_window(longest_pattern_list(book), shape->rules.strands_cross);
+    int most = shape->strip.grid.diagonals ? MOST_WITH_DIAGONALS : MOST_WINDOW_ROWS;
+    rows = shape->strip.grid.alternate_right ? 2 * rows : rows;
+    rows = shape->strip.grid.diagonals ? (2 * rows + 2) / 3 : rows;
+    return rows < most ? rows : most;
 }
 
 /* The largest group should be a small part of one thread's work. Each row outside the window
  * leaves it about two thirds of its size. */
 static int longest_to_share(const geometry *shape, uint64_t threads) {
-    int steps = shape->rows - 1;
-    for (double fraction = 1; fraction * (double)threads > 1 && steps > 2; fraction *= 2.0 / 3) {
-        steps--;
+    int rows = shape->rows - 1;
+    for (double fraction = 1; fraction * (double)threads > 1 && rows > 2; fraction *= 2.0 / 3) {
+        rows -= 1 + (shape->strip.grid.alternate_right && rows > 3);
     }
-    return threads > 1 && steps > 0 ? steps : MAX_WINDOW_STEPS;
+    return threads > 1 && rows > 0 ? rows : MOST_WINDOW_ROWS;
+}
+
+/* Gives how many steps there are in this row. */
+static int steps_in_row(const geometry *shape, int row, step_place places[4]) {
+    const tm_strip *strip = &shape->strip;
+    int top = strip->top_cap, bottom = top + strip->width, count = 1;
+    int side = top && row == top ? 0 : strip->bottom_cap && row == bottom + 1 ? 1 : NO_SIDE;
+    places[0] = (step_place){DOWNWARD, row, side, 0};
+    for (side = 0; side < top + strip->bottom_cap; side++) {
+        if (row == (side ? bottom : top) && is_tallied(&strip->tallies, TM_POINT_CAP, side)) {
+            places[count++] = (step_place){POINT_CAP, row, side, 0};
+        }
+    }
+    if (strip->grid.diagonals && top < row && row <= bottom) {
+        places[count++] = (step_place){DIAGONAL, row, NO_SIDE, 0};
+    }
+    for (int i = count - 1; i > 0; i--) {
+        places[i - 1].half_bonds_to_come =
+            places[i].half_bonds_to_come + (places[i].kind == POINT_CAP ? 2 : 1);
+    }
+    return count;
+}
+
+static tm_status list_steps(column *plan, const geometry *shape, budget *memory) {
+    tm_status status = TM_OK;
+    for (int row = 0; row <= shape->rows; row++) {
+        step_place places[4];
+        for (int i = 0, count = steps_in_row(shape, row, places); i < count; i++) {
+            step *ways = plan->steps[plan->step_count++];
+            for (int used = 0; used <= (places[i].side != NO_SIDE) && status == TM_OK; used++) {
+                status = step_init(&ways[used], shape, places[i], used, memory);
+            }
+        }
+    }
+    return status;
 }
 
 tm_status column_plan(column *plan, const geometry *shape, const catalogue *book, uint64_t threads,
                       budget *memory) {
     memset(plan, 0, sizeof *plan);
-    for (int i = 0; i < 2 * (shape->rows + 1); i++) {
-        tm_status status =
-            step_init(&plan->steps[i / 2][i % 2], shape, book->rules, i / 2, i % 2, memory);
-        if (status != TM_OK) {
-            return status;
-        }
+    tm_status status = list_steps(plan, shape, memory);
+    if (status != TM_OK) {
+        return status;
     }
     /* The digits suit every length that might be chosen, so a checkpoint suits any threads. */
-    int longest = 0;
-    int most = tm_longest_window(longest_pattern_list(book), book->rules->strands_cross);
+    int longest = 0, most = rows_in_a_window(shape, book);
     plan->digit_bits = 63;
     for (int bits = plan->digit_bits; longest < most; longest++) {
         if (!divide_into_windows(plan, shape, longest + 1)) {

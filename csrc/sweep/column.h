@@ -7,14 +7,15 @@
 #include "signatures/step.h"
 #include "signatures/window.h"
 
-enum { MAX_WINDOW_STEPS = 7, MAX_STEPS = TM_MAX_ROWS + 1 };
+enum { MAX_STEPS = TM_MAX_SLOTS + 3 };
 
 /* A family may leave a column in parts, and enter the next so: the track that changes band, the one
  * that equals the bottom cap, and the rest. The first step adds them up. */
 enum { MOST_PARTS = 3 };
 
 typedef struct {
-    step steps[MAX_STEPS][2]; /* by row; before and after the cap beside it is used */
+    step steps[MAX_STEPS][2]; /* the second is for a used cap, if the step may give one a leg */
+    int step_count;
     window_plan windows[MAX_STEPS];
     int window_count;
     int digit_bits; /* no window can make such a digit outgrow its word */

@@ -44,12 +44,26 @@ static tm_status sweep_group(group *g, const window *w, reading *inputs) {
     while (inputs) {
         inputs = depot_release(w->store, inputs);
     }
-    for (int row = w->plan.first_row;
-         row < w->plan.first_row + w->plan.step_count && status == TM_OK; row++) {
-        int cap = row == 1 && g->shape->top_cap_row ? g->tracks.first : w->bottom_cap;
-        status = group_step(g, w, &w->steps[row][cap > 0]);
+    for (int i = 0; i < w->plan.step_count && status == TM_OK; i++) {
+        const step *ways = w->steps[w->plan.first_step + i];
+        int side = ways->place.side;
+        bool cap_used = side != NO_SIDE && (side == 0 ? g->tracks.first : w->bottom_cap) > 0;
+        status = group_step(g, w, &ways[cap_used]);
     }
     return status == TM_OK ? group_store(g, w) : status;
+}
+
+/* Takes the readings of one group off a bucket's list. */
+static reading *next_group(const geometry *shape, const window_plan *plan, reading **bucket) {
+    reading *first = *bucket, **same = &first, **other = bucket;
+    slot_set outside = slots_outside(shape, plan, first);
+    for (reading *input = first; input; input = input->next) {
+        reading ***list = slots_outside(shape, plan, input) == outside ? &same : &other;
+        **list = input;
+        *list = &input->next;
+    }
+    *same = *other = NULL;
+    return first;
 }
 
 static void take_groups(void *context, int thread) {
@@ -57,8 +71,11 @@ static void take_groups(void *context, int thread) {
     const group_input *inputs = job->groups->inputs;
     for (size_t i; (i = atomic_fetch_add(&job->next_input, 1)) < job->groups->count;) {
         depot_expect(job->w->store, inputs[i].first);
-        record_failure(job->team->status,
-                       sweep_group(&job->team->groups[thread], job->w, inputs[i].first));
+        group *g = &job->team->groups[thread];
+        for (reading *rest = inputs[i].first; rest;) {
+            reading *one = next_group(g->shape, &job->w->plan, &rest);
+            record_failure(job->team->status, sweep_group(g, job->w, one));
+        }
     }
 }
 

@@ -34,9 +34,9 @@ family *generation_draft(generation *states, budget *memory, family_key key, uin
         return NULL;
     }
     ((state *)states->states.data)[used + size] = NO_STATE;
-    family *draft = (family *)states->families.data + families;
-    *draft = (family){.key = key, .size = size, .first_state = used};
-    return draft;
+    family *drafted = (family *)states->families.data + families;
+    *drafted = (family){.key = key, .size = size, .first_state = used};
+    return drafted;
 }
 
 void generation_keep(generation *states) {
@@ -63,7 +63,9 @@ void group_free(group *g) {
     generation_free(&g->next, g->memory);
     buffer_release(&g->targets, g->memory);
     buffer_release(&g->summands, g->memory);
-    buffer_release(&g->target_numbers, g->memory);
+    buffer_release(&g->index, g->memory);
+    buffer_release(&g->blocks, g->memory);
+    buffer_release(&g->labels, g->memory);
     buffer_release(&g->highest, g->memory);
     buffer_release(&g->ceilings, g->memory);
     buffer_release(&g->chunks, g->memory);

@@ -1,6 +1,6 @@
 /* One thread's unit of work: a group of families, taken through a window of a few steps.
  *
- * A window changes the occupancy of its own rows only. States that differ in the other rows never
+ * A window changes its own slots only. States that differ in the other slots never
  * meet, so each such group is unpacked, stepped in cache and packed again on its own, with no lock.
  */
 #ifndef GROUP_H
@@ -26,8 +26,7 @@ typedef struct {
     window_plan plan;
     step (*steps)[2]; /* as in `column` */
     int digit_bits, bottom_cap;
-    int horizontal_room;        /* at the start of the column */
-    int limit[TM_MAX_ROWS + 1]; /* vertical_limit, by the bonds laid in this column */
+    int charge; /* of its layer */
 
     depot *store;
     int (*route)(void *context, family_key key, track_range tracks,
@@ -69,7 +68,9 @@ typedef struct {
 
     generation now, next;
     /* Scratch, kept from group to group. */
-    buffer targets, summands, target_numbers, highest, ceilings, chunks, planes, records;
+    buffer targets, summands, highest, ceilings, chunks, planes, records, blocks, labels;
+    buffer index; /* of the targets, or of the blocks */
+    int index_bits;
     uint64_t state_visits, bytes_moved;
 } __attribute__((aligned(64))) group;
 

@@ -24,11 +24,13 @@ static bool place_states(group *g, family_key key, uint32_t size, const uint8_t 
 
 /* Returns the end of the family's bytes, or NULL if there is no memory. */
 static const uint8_t *unpack_family(group *g, const window *w, const uint8_t *cursor,
-                                    bool mirrored) {
+                                    const reading *input) {
     family_header header;
     memcpy(&header, cursor, sizeof header);
     cursor += sizeof header;
-    family_key key = mirrored ? mirror_image(g->shape, header.key) : header.key;
+    bool mirrored = is_mirrored(input);
+    family_key key = key_of_family(g->shape, label_of(input), header);
+    key = mirrored ? mirror_image(g->shape, key) : key;
     uint32_t size = family_size(g->book, key, w->plan.first_row - 1);
     polynomials to = group_polynomials(g, g->now.word_count, header.tracks);
     planes from = {.powers = header.powers, .tracks = header.tracks.count, .digits = g->digits};
@@ -58,7 +60,7 @@ static bool unpack_block(group *g, const window *w, const reading *input) {
     const uint8_t *records = depot_read(w->store, input, &g->records), *cursor = records;
     size_t bytes = label_of(input)->bytes;
     while (cursor && cursor < records + bytes) {
-        cursor = unpack_family(g, w, cursor, is_mirrored(input));
+        cursor = unpack_family(g, w, cursor, input);
     }
     g->bytes_moved += bytes;
     return cursor != NULL;

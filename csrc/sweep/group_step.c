@@ -5,50 +5,70 @@
 /* Its summands are in the group's array of them, at the window's `most_summands` to a target. */
 typedef struct {
     family_key key;
+    uint32_t rest;
     uint16_t summand_count;
     bool scaled;
 } target;
 
-/* The keys of a group differ in the window's rows, in four more bits, and in their tally. */
-enum { LOCAL_BITS = MAX_WINDOW_STEPS + 1 + 4 };
-
-static size_t local_number(const window *w, family_key key) {
-    size_t rows = (key.occupied & w->plan.rows) >> __builtin_ctz(w->plan.rows);
-    size_t tally = key.tally == UNSTARTED ? 0 : key.tally + 1u;
-    return tally << LOCAL_BITS | rows << 4 | (size_t)(key.content << 2 | key.ends_left);
+/* All of a key but its slots. Its bonds follow from the rest. */
+static uint32_t rest_of(family_key key) {
+    return (uint32_t)(key.content | key.ends_left << 4 | key.tally << 8 | key.diagonals << 16);
 }
 
-/* False if the pattern list has no such table, as no pattern can have made the move. */
-static bool find_table(const pattern_list *list, half_move half, int position,
-                       const uint32_t **entries) {
-    *entries = list->tables[half.undo][position + half.offset].entries;
-    return half.undo == KEEP ? list->size > 0 : *entries != NULL;
+/* The entry of a hash table that has the key's target, numbered from 1, or is free for it. */
+static uint32_t *entry_for(const group *g, family_key key) {
+    const target *targets = g->targets.data;
+    uint32_t *entries = g->index.data, rest = rest_of(key);
+    size_t at = (key.occupied ^ (uint64_t)rest << 42) * 0x9e3779b97f4a7c15u >> (64 - g->index_bits);
+    while (entries[at] && (targets[entries[at] - 1].key.occupied != key.occupied ||
+                           targets[entries[at] - 1].rest != rest)) {
+        at = (at + 1) & (((size_t)1 << g->index_bits) - 1);
+    }
+    return &entries[at];
+}
+
+/* Of the first `count` targets, with room for so many in all. */
+static bool index_targets(group *g, size_t count, size_t room) {
+    g->index_bits = 64 - __builtin_clzll(8 * room);
+    if (!buffer_reserve(&g->index, g->memory, sizeof(uint32_t) << g->index_bits, 0)) {
+        return false;
+    }
+    memset(g->index.data, 0, sizeof(uint32_t) << g->index_bits);
+    for (size_t i = 0; i < count; i++) {
+        *entry_for(g, ((const target *)g->targets.data)[i].key) = (uint32_t)i + 1;
+    }
+    return true;
 }
 
 /* Works out where a move takes a family, and by which tables. False if it cannot be made. */
-static bool apply_move(const group *g, const move *m, int row, int above, family_key *key,
-                       summand *term) {
-    half_move departure = m->departure, arrival = m->arrival;
-    int laid = departure.horizontal + departure.vertical;
+static bool apply_move(const group *g, const step *at, const move *m, int above, family_key *key,
+                       const uint32_t **undo) {
+    bool stays_unstarted = key->tally == UNSTARTED && !m->begins_a_strand;
     /* With nothing cut, only a route that is not finished may lay a bond. */
-    if (laid > 0 && key->bonds == 0 && key->tally != UNSTARTED) {
+    if (m->begins_a_strand && key->bonds == 0 && key->tally != UNSTARTED) {
         return false;
     }
-    int bonds = key->bonds - strands_in(departure.content) + laid;
-    int ends = key->ends_left - edit_changes[departure.undo].ends;
-    if (!find_table(&g->book->lists[bonds][ends], departure, above, &term->undo_departure)) {
+    if ((key->diagonals += m->is_diagonal) > g->shape->most_diagonals) {
         return false;
     }
-    key->bonds =
-        (uint8_t)(bonds - arrival.horizontal - arrival.vertical + strands_in(arrival.content));
-    key->ends_left = (uint8_t)(ends - edit_changes[arrival.undo].ends);
-    key->tally = laid == 0 && key->tally == UNSTARTED ? UNSTARTED : m->tally;
-    key->content = arrival.content;
-    key->occupied = (key->occupied & ~(1u << row)) | (uint32_t)departure.horizontal << row >> 1;
-    /* Ends are left with nothing cut only before the route starts. */
-    return !(key->bonds == 0 && key->ends_left > 0 && key->tally != UNSTARTED) &&
-           find_table(patterns_of(g->book, *key), arrival, above + departure.horizontal,
-                      &term->undo_arrival);
+    int bonds = key->bonds, ends = key->ends_left;
+    for (int i = 0; i < m->edit_count; i++) {
+        placed_edit e = m->edits[i];
+        bonds -= edit_changes[e.undo].bonds;
+        ends -= edit_changes[e.undo].ends;
+        /* A list has no table for an edit that none of its patterns can have come by. */
+        if (!(undo[i] = g->book->lists[bonds][ends].tables[e.undo][above + e.offset].entries)) {
+            return false;
+        }
+    }
+    key->bonds = (uint8_t)bonds;
+    key->ends_left = (uint8_t)ends;
+    key->tally = stays_unstarted ? UNSTARTED : m->tally;
+    key->content = m->content;
+    key->occupied = (key->occupied & ~at->read) | (slot_set)as_slots(m->written) << at->write_at;
+    /* Ends are left with nothing cut only before the route starts. It starts in either phase, but
+     * there is one way not to. */
+    return stays_unstarted ? m->tally == 0 : bonds > 0 || ends == 0;
 }
 
 static summand *summands_of(const group *g, const window *w, size_t target_number) {
@@ -59,40 +79,50 @@ static bool reserve_targets(group *g, const window *w, size_t count, size_t more
     size_t each = (size_t)w->plan.most_summands * sizeof(summand);
     return buffer_reserve(&g->targets, g->memory, (count + more) * sizeof(target),
                           count * sizeof(target)) &&
-           buffer_reserve(&g->summands, g->memory, (count + more) * each, count * each);
+           buffer_reserve(&g->summands, g->memory, (count + more) * each, count * each) &&
+           (4 * (count + more) < (size_t)1 << g->index_bits ||
+            index_targets(g, count, count + more));
 }
 
 static tm_status find_targets(group *g, const window *w, const step *at, size_t *count) {
-    uint32_t *numbers = g->target_numbers.data; /* of targets, from 1; all 0 between steps */
+    const uint32_t *undo[MAX_EDITS] = {0};
     const family *families = g->now.families.data;
-    bool halved = g->shape->strip.closed;
     for (const family *f = families; f < families + g->now.family_count; f++) {
-        situation here = {f->key.content, f->key.occupied >> at->row & 1, f->key.ends_left};
-        move_range moves = moves_from(at, f->key.tally == UNSTARTED ? 0 : f->key.tally, here);
+        unsigned other = as_slots((unsigned)((f->key.occupied & at->read) >> at->read_at));
+        situation here = {f->key.content, other, f->key.ends_left};
+        move_range moves = f->key.tally == UNSTARTED ? moves_from(at, here, 0, g->shape->phases)
+                                                     : moves_from(at, here, f->key.tally, 1);
         if (!reserve_targets(g, w, *count, (size_t)(moves.end - moves.first))) {
             return TM_OUT_OF_MEMORY;
         }
         target *targets = g->targets.data;
-        int above = bonds_above(f->key, at->row - 1);
-        int bond_is_a_power = halved ? vertical_parity(g->shape, f->key, at->row - 1) : 1;
+        int above = bonds_above(g->shape, f->key, at->row_before);
+        bool shifts = !g->shape->strip.closed || vertical_parity(g->shape, f->key, at->row_before);
         for (const move *m = moves.first; m < moves.end; m++) {
             family_key key = f->key;
-            summand term = {.states = (const state *)g->now.states.data + f->first_state,
-                            .shift = m->shift & bond_is_a_power,
-                            .factor = m->factor};
-            if (!apply_move(g, m, at->row, above, &key, &term)) {
+            if (!apply_move(g, at, m, above, &key, undo)) {
                 continue;
             }
-            uint32_t *number = &numbers[local_number(w, key)];
+            uint32_t *number = entry_for(g, key);
             if (!*number) {
-                targets[*count] = (target){.key = key};
+                targets[*count] = (target){.key = key, .rest = rest_of(key)};
                 *number = (uint32_t)++*count;
             }
             target *to = &targets[*number - 1];
             if (to->summand_count == w->plan.most_summands) {
                 return TM_OVERFLOW;
             }
-            summands_of(g, w, *number - 1)[to->summand_count++] = term;
+            /* Field by field: a copy of the whole would wait for each of its stores. */
+            summand *term = summands_of(g, w, *number - 1) + to->summand_count++;
+            term->states = (const state *)g->now.states.data + f->first_state;
+            term->factor = m->factor;
+            term->shift = shifts ? m->shift : 0;
+            term->edit_count = m->edit_count;
+            term->undo[0] = undo[0];
+            term->undo[1] = undo[1];
+            for (int i = 2; i < m->edit_count; i++) {
+                term->undo[i] = undo[i];
+            }
             to->scaled |= m->factor != 1;
         }
     }
@@ -101,15 +131,18 @@ static tm_status find_targets(group *g, const window *w, const step *at, size_t 
 
 static void measure_room(family_room *room, const geometry *shape, const window *w, family_key key,
                          int row) {
-    int laid = __builtin_popcount(key.occupied & ((1u << row) - 1) & shape->charged_rows);
+    slot_set in_slots = strands_among(shape, key.occupied);
+    int charge =
+        w->charge + charge_of(shape, key.occupied & slots_above(shape, row)) - key.diagonals;
     room->bonds = key.bonds;
     room->halved = shape->strip.closed;
-    room->vertical = w->limit[laid] & ~(int)room->halved;
-    room->horizontal = w->horizontal_room - laid;
-    int strands = strands_in(key.content), above = bonds_above(key, row), bond = 0;
+    room->vertical = vertical_limit(shape, charge) & ~(int)room->halved;
+    room->horizontal = horizontal_room(shape, charge);
+    int strands = strands_in(key.content), above = bonds_above(shape, key, row), bond = 0;
     uint8_t rows[MAX_CUT_BONDS + 2];
-    for (uint32_t rest = key.occupied; rest; rest &= rest - 1, bond++) {
-        rows[bond < above ? bond : bond + strands] = (uint8_t)__builtin_ctz(rest);
+    for (slot_set rest = in_slots; rest; rest &= rest - 1, bond++) {
+        rows[bond < above ? bond : bond + strands] =
+            (uint8_t)(__builtin_ctzll(rest) >> shape->strip.grid.diagonals);
     }
     for (bond = above; bond < above + strands; bond++) {
         rows[bond] = (uint8_t)row;
@@ -160,7 +193,9 @@ static tm_status sum_family(group *g, const window *w, int row, const target *to
                      .highest = g->highest.data,
                      .states = (state *)g->next.states.data + f->first_state,
                      .powers = (uint8_t *)g->next.powers.data + f->first_state,
-                     .used_words = g->next.word_count};
+                     .words = NULL,
+                     .used_words = g->next.word_count,
+                     .live_states = 0};
     f->first_word = g->next.word_count;
     size_t batch_words = (size_t)(BATCH * (room.vertical + 1) * sum.stride);
     for (uint32_t first = 0; first < f->size; first += BATCH) {
@@ -184,22 +219,15 @@ static tm_status sum_family(group *g, const window *w, int row, const target *to
 }
 
 tm_status group_step(group *g, const window *w, const step *at) {
-    if (!g->target_numbers.data) {
-        size_t bytes = (size_t)(g->shape->strip.tallies.count + 1) * sizeof(uint32_t) << LOCAL_BITS;
-        if (!buffer_reserve(&g->target_numbers, g->memory, bytes, 0)) {
-            return TM_OUT_OF_MEMORY;
-        }
-        memset(g->target_numbers.data, 0, bytes);
+    if (!index_targets(g, 0, g->now.family_count + 1)) {
+        return TM_OUT_OF_MEMORY;
     }
     size_t count = 0;
     tm_status status = find_targets(g, w, at, &count);
     generation_clear(g, &g->next);
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; i < count && status == TM_OK; i++) {
         const target *to = (const target *)g->targets.data + i;
-        ((uint32_t *)g->target_numbers.data)[local_number(w, to->key)] = 0;
-        if (status == TM_OK) {
-            status = sum_family(g, w, at->row, to, summands_of(g, w, i));
-        }
+        status = sum_family(g, w, at->place.row, to, summands_of(g, w, i));
     }
     generation before = g->now;
     g->now = g->next;

@@ -1,8 +1,6 @@
 /* From a group's working form to blocks. */
 #include "sweep/group.h"
 
-enum { MOST_BLOCKS = 8 << MAX_WINDOW_STEPS };
-
 /* Some tracks of a family, in the list of those that make one block. */
 typedef struct portion {
     const family *from;
@@ -28,7 +26,14 @@ static bool pack_portion(group *g, const portion *part, const planes *carried, s
     const family *f = part->from;
     track_range tracks = {(uint8_t)(part->to.tracks.first + part->to.growth),
                           part->to.tracks.count};
-    family_header header = {f->key, tracks, (uint8_t)carried->digits, f->powers};
+    family_header header = {.diagonals = f->key.diagonals,
+                            .content = f->key.content,
+                            .ends_left = f->key.ends_left,
+                            .tally = f->key.tally,
+                            .bonds = f->key.bonds,
+                            .tracks = tracks,
+                            .digits = (uint8_t)carried->digits,
+                            .powers = f->powers};
     size_t size = f->size, room = sizeof header + 2 * size + most_squeezed_bytes(carried);
     if (!buffer_reserve(&g->records, g->memory, start + b->bytes + room, start + b->bytes)) {
         return false;
@@ -57,7 +62,10 @@ static bool pack_portion(group *g, const portion *part, const planes *carried, s
 
 static tm_status pack_block(group *g, const window *w, const portion *first, size_t start,
                             block_label *b) {
-    *b = (block_label){.occupied = first->from->key.occupied, .views = (uint8_t)first->to.views};
+    slot_set slots = first->from->key.occupied;
+    *b = (block_label){.low_slots = (uint32_t)slots,
+                       .high_slots = (uint32_t)(slots >> 32),
+                       .views = (uint8_t)first->to.views};
     tm_status status = TM_OK;
     for (const portion *part = first; part && status == TM_OK; part = part->next) {
         planes carried;
@@ -78,7 +86,7 @@ static tm_status pack_block(group *g, const window *w, const portion *first, siz
 /* Stores the blocks that go where the first does, and takes them off the list. */
 static tm_status store_bundle(group *g, const window *w, const portion **blocks, size_t *count) {
     place to = blocks[0]->to.to;
-    block_label labels[MOST_BLOCKS];
+    block_label *labels = g->labels.data;
     int packed = 0;
     size_t left = 0, bytes = 0;
     tm_status status = TM_OK;
@@ -128,22 +136,24 @@ static track_range tracks_in_use(const group *g, const family *f) {
     return tracks;
 }
 
-/* One window's blocks differ in its rows, in their band of tracks, and in their views. */
+/* One window's blocks differ in its slots, in their band of tracks, and in their views. */
 static size_t block_number(const group *g, const window *w, family_key key, destination to) {
-    uint32_t rows = (key.occupied & w->plan.rows) >> __builtin_ctz(w->plan.rows);
     int band = band_of(to.tracks.first + to.growth) - band_of(g->tracks.first);
-    return 4 * rows + 2 * (size_t)band + (to.views != AS_IT_IS);
+    return 4 * slots_within(&w->plan, key.occupied) + 2 * (size_t)band + (to.views != AS_IT_IS);
 }
 
 tm_status group_store(group *g, const window *w) {
     size_t most_portions = MOST_PARTS * g->now.family_count;
-    if (!buffer_reserve(&g->targets, g->memory, most_portions * sizeof(portion), 0)) {
+    size_t index_bytes = 4 * (slots_within(&w->plan, w->plan.slots) + 1) * sizeof(uint16_t);
+    if (!buffer_reserve(&g->index, g->memory, index_bytes, 0) ||
+        !buffer_reserve(&g->targets, g->memory, most_portions * sizeof(portion), 0) ||
+        !buffer_reserve(&g->blocks, g->memory, most_portions * sizeof(portion *), 0)) {
         return TM_OUT_OF_MEMORY;
     }
-    const portion *blocks[MOST_BLOCKS];
+    const portion **blocks = g->blocks.data;
     portion *part = g->targets.data;
-    size_t block_count = (size_t)4 << __builtin_popcount(w->plan.rows);
-    memset(blocks, 0, block_count * sizeof *blocks);
+    uint16_t *numbers = memset(g->index.data, 0, index_bytes); /* of the blocks, from 1 */
+    size_t count = 0;
     const family *families = g->now.families.data;
     for (const family *f = families; f < families + g->now.family_count; f++) {
         if (g->shape->strip.modular) {
@@ -151,17 +161,14 @@ tm_status group_store(group *g, const window *w) {
         }
         destination to[MOST_PARTS];
         for (int i = w->route(w->context, f->key, tracks_in_use(g, f), to); i-- > 0; part++) {
-            const portion **list = &blocks[block_number(g, w, f->key, to[i])];
-            *part = (portion){f, to[i], *list};
-            *list = part;
+            uint16_t *number = &numbers[block_number(g, w, f->key, to[i])];
+            *part = (portion){f, to[i], *number ? blocks[*number - 1] : NULL};
+            *number = *number ? *number : (uint16_t)++count;
+            blocks[*number - 1] = part;
         }
     }
-    size_t count = 0;
-    for (size_t i = 0; i < block_count; i++) {
-        blocks[count] = blocks[i];
-        count += blocks[i] != NULL;
-    }
-    tm_status status = TM_OK;
+    bool has_room = buffer_reserve(&g->labels, g->memory, count * sizeof(block_label), 0);
+    tm_status status = has_room ? TM_OK : TM_OUT_OF_MEMORY;
     while (count > 0 && status == TM_OK) {
         status = store_bundle(g, w, blocks, &count);
     }

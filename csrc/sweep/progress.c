@@ -8,6 +8,9 @@ static double smooth_rise(double x) {
  * signature, and falls as the limit on bonds leaves less room to close them. */
 static double layer_weight(const geometry *shape, int number) {
     layer_index layer = layer_numbered(shape, number);
+    if (shape->strip.grid.diagonals) { /* They are about two in five. */
+        layer.other_bonds -= 2 * layer.other_bonds / 5;
+    }
     int charge = layer_charge(layer), limit = vertical_limit(shape, charge);
     double rows = shape->rows, vertical = (limit + 1.0) / (shape->strip.max_vertical + 1), sum = 0;
     int longest = shape->strip.top_cap ? layer.other_bonds : 0;

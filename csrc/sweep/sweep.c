@@ -7,6 +7,7 @@
 #include "sweep/crew.h"
 #include "sweep/meaning.h"
 #include "sweep/progress.h"
+#include "sweep/terms.h"
 
 typedef struct {
     tm_run *run;
@@ -26,8 +27,8 @@ typedef struct {
 
 static int to_later_layer(const sweep *s, family_key key, track_range tracks,
                           destination to[MOST_PARTS]) {
-    uint32_t occupied = key.occupied;
     const geometry *shape = &s->shape;
+    slot_set occupied = strands_among(shape, key.occupied);
     if (!occupied) {
         /* A route must start in the first column, to be flush with the left edge. */
         to[0] = (destination){{.window = FINISHED}, tracks, 0, AS_IT_IS};
@@ -35,19 +36,22 @@ static int to_later_layer(const sweep *s, family_key key, track_range tracks,
     }
     layer_index next = s->current;
     next.bottom_cap += (occupied & shape->bottom_cap_row) != 0;
-    next.other_bonds += __builtin_popcount(occupied & shape->charged_rows & ~shape->bottom_cap_row);
-    if (vertical_limit(shape, layer_charge(next)) < 0 || next.bottom_cap >= shape->bottom_caps) {
+    next.other_bonds += charge_of(shape, key.occupied & ~shape->bottom_cap_row);
+    if (vertical_limit(shape, layer_charge(next) - key.diagonals) < 0 ||
+        next.bottom_cap >= shape->bottom_caps) {
         return 0;
     }
-    /* A shorter top cap is the mirror image of a shorter bottom cap, and is never swept. */
+    /* Where a shorter top cap is the mirror image of a shorter bottom cap, it is never swept. */
     place onward = {.layer = layer_number(shape, next)};
     int growth = (occupied & shape->top_cap_row) != 0, count = 0;
-    int equal = next.bottom_cap - growth, first = tracks.first, end = first + tracks.count;
+    bool has_mirror = shape->strip.tallies.mirror[key.ends_left][key.tally] != TM_NO_MIRROR;
+    int equal = has_mirror ? next.bottom_cap - growth : -1, first = tracks.first,
+        end = first + tracks.count;
     if (first <= equal && equal < end) {
         /* With equal caps, keep the heavier-bottomed of two mirror images: a bottom cap that has
          * just caught up comes from a layer that was swept, and a top cap that has does not. */
         family_key image = mirror_image(shape, key);
-        bool alone = image.tally == TM_NO_MIRROR || image.occupied == occupied;
+        bool alone = image.occupied == occupied;
         int views = alone ? AS_IT_IS : AS_IT_IS | AS_MIRROR_IMAGE;
         if (alone || occupied > image.occupied) {
             to[count++] = (destination){onward, {(uint8_t)equal, 1}, growth, views};
@@ -79,6 +83,7 @@ static tm_status collect_terms(sweep *s, family_key key, track_range tracks, int
     ledger *so_far = &s->run->so_far;
     int count = (int)sums->powers * tracks.count;
     bool is_charged = !s->shape.strip.charge_shorter_cap;
+    int h = s->current.other_bonds + charge_of(&s->shape, key.occupied) - key.diagonals;
     size_t used = so_far->term_count * sizeof(tm_term);
     if (!buffer_reserve(&so_far->terms, &s->run->memory, used + (size_t)count * sizeof(tm_term),
                         used)) {
@@ -90,13 +95,14 @@ static tm_status collect_terms(sweep *s, family_key key, track_range tracks, int
         tm_term term = {.tally = key.tally,
                         .top_cap = (uint8_t)cap,
                         .bottom_cap = (uint8_t)s->current.bottom_cap,
-                        .h = (uint8_t)(s->current.other_bonds - (is_charged ? cap : 0)),
-                        .v = (uint8_t)(power * bonds_per_power(&s->shape))};
+                        .h = (uint8_t)(h - (is_charged ? cap : 0)),
+                        .v = (uint8_t)(power * bonds_per_power(&s->shape)),
+                        .diagonals = key.diagonals};
         if (!digits_to_count(sums->words + i, sums->digits, plane_words(sums), s->plan.digit_bits,
                              term.count)) {
             return TM_OVERFLOW;
         }
-        if (memcmp(term.count, zero, sizeof zero) != 0) {
+        if (term.top_cap >= term.bottom_cap && memcmp(term.count, zero, sizeof zero) != 0) {
             ((tm_term *)so_far->terms.data)[so_far->term_count++] = term;
         }
     }
@@ -126,15 +132,14 @@ static bool sweep_layer(sweep *s, int number, progress *meter) {
     window w = {.steps = s->plan.steps,
                 .digit_bits = s->plan.digit_bits,
                 .bottom_cap = s->current.bottom_cap,
-                .horizontal_room = horizontal_room(&s->shape, layer_charge(s->current)),
+                .charge = layer_charge(s->current),
                 .store = s->store,
                 .route = route,
                 .finish = finish,
                 .context = s};
-    for (int laid = 0; laid <= s->shape.rows; laid++) {
-        w.limit[laid] = vertical_limit(&s->shape, layer_charge(s->current) + laid);
-    }
-    for (s->window = 0; s->window < s->plan.window_count && w.limit[0] >= 0; s->window++) {
+    size_t earlier_terms = so_far->term_count;
+    for (s->window = 0; s->window < s->plan.window_count && w.charge <= most_charge(&s->shape);
+         s->window++) {
         consignment groups;
         if (!depot_take(s->store, (place){number, s->window}, so_far->statistics.state_visits,
                         &groups)) {
@@ -154,19 +159,26 @@ static bool sweep_layer(sweep *s, int number, progress *meter) {
             atomic_store(&s->run->state.progress, progress_at(meter, number, part));
         }
     }
+    record_failure(&s->run->state.status, add_like_terms(so_far, earlier_terms));
     so_far->next_layer = number + 1;
     return s->window == 0 || depot_between_layers(s->store, so_far);
 }
 
 /* The polynomial 1, written out to the last power as every polynomial is. */
 static void plant_start(sweep *s) {
-    family_key key = {.ends_left = s->shape.strip.closed ? 0 : 2, .tally = UNSTARTED};
     uint8_t powers = (uint8_t)(vertical_limit(&s->shape, 0) / bonds_per_power(&s->shape) + 1);
     uint64_t one[TM_MAX_BONDS + OCTET] = {1};
     struct __attribute__((packed)) {
         family_header family;
         uint8_t powers, lowest_power, plane[sizeof one];
-    } start = {{key, {0, 1}, 1, powers}, powers, 0, {0}};
+    } start = {{.ends_left = s->shape.strip.closed ? 0 : 2,
+                .tally = UNSTARTED,
+                .tracks = {0, 1},
+                .digits = 1,
+                .powers = powers},
+               powers,
+               0,
+               {0}};
     const uint8_t *end = s->code->squeeze(one, (powers + OCTET - 1u) / OCTET, start.plane);
     block_label label = {.tracks = {0, 1},
                          .digits = 1,
@@ -211,8 +223,7 @@ static void prepare(sweep *s, tm_run *run, uint64_t all_threads) {
     if (!crew_start(&s->team, &blank, run->resources.threads)) {
         record_failure(status, TM_OUT_OF_MEMORY);
     }
-    catalogue_build(&s->book, &s->shape, model_for(&run->strip), &s->team.threads, &run->memory,
-                    status);
+    catalogue_build(&s->book, &s->shape, &s->team.threads, &run->memory, status);
     record_failure(status, column_plan(&s->plan, &s->shape, &s->book, all_threads, &run->memory));
 }
 

@@ -46,7 +46,25 @@ static void mirror_images_change_nothing(tm_strip strip) {
 }
 
 static void the_widest_strip_is_counted(tm_model model) {
-    EXPECT(status_of(plain_strip(model, TM_MAX_ROWS - 1, 3, 4), AMPLE) == TM_OK);
+    EXPECT(status_of(plain_strip(model, TM_MAX_SLOTS - 1, 3, 4), AMPLE) == TM_OK);
+}
+
+static void every_grid_is_swept(tm_model model) {
+    const tm_grid grids[] = {
+        {.alternate_down = true}, {.alternate_right = true}, {.diagonals = true}};
+    for (const tm_grid *grid = grids; grid < grids + 3; grid++) {
+        tm_strip capped = capped_strip(model, grid->alternate_down);
+        capped.width = grid->diagonals ? 1 : 3;
+        capped.max_vertical = grid->diagonals ? 4 : 9;
+        capped.max_horizontal = 5;
+        int widest = (grid->alternate_down ? 8 : TM_MAX_SLOTS >> grid->diagonals) - 1;
+        tm_strip strips[] = {capped, plain_strip(model, widest, 3, 2)};
+        for (int i = 0; i < 2; i++) {
+            tm_strip strip = on_a_grid(strips[i], *grid);
+            tm_resources two = {.threads = 2, .memory_bytes = AMPLE.memory_bytes};
+            EXPECT(fingerprint(strip, two, 0) == fingerprint(strip, AMPLE, 0));
+        }
+    }
 }
 
 /* Raising the budget in small steps makes each allocation in turn the one that fails. */
@@ -68,7 +86,7 @@ static void *stop_once_started(void *run) {
 }
 
 static void a_run_stops_when_asked(void) {
-    tm_strip strip = plain_strip(TM_TRAILS, 11, 40, 60);
+    tm_strip strip = plain_strip(TM_TRAILS, 9, 40, 60);
     tm_resources resources = {.threads = 3, .memory_bytes = AMPLE.memory_bytes};
     tm_run *run = tm_run_new(&strip, &resources);
     pthread_t stopper;
@@ -80,14 +98,14 @@ static void a_run_stops_when_asked(void) {
 }
 
 static void bad_descriptions_are_refused(void) {
-    tm_strip good = plain_strip(TM_WALKS, 2, 4, 4), bad[] = {good, good, good, good, good};
-    bad[0].width = TM_MAX_ROWS;
+    tm_strip good = plain_strip(TM_WALKS, 2, 4, 4), bad[] = {good, good, good, good, good, good};
+    bad[0].width = TM_MAX_SLOTS;
     bad[1].max_vertical = -1;
     bad[2].tallies.count = 1;
     bad[3].modular = true;
     bad[3].modulus = 1;
-    bad[4].top_cap = bad[4].bottom_cap = true;
-    bad[4].tallies = tallies_for(2, false);
+    bad[4].top_cap = true;
+    bad[5] = plain_strip(TM_WALKS, 30, 40, 40);
     for (size_t i = 0; i < sizeof bad / sizeof *bad; i++) {
         EXPECT(status_of(bad[i], AMPLE) == TM_INVALID);
     }
@@ -96,12 +114,13 @@ static void bad_descriptions_are_refused(void) {
 
 int main(void) {
     for (tm_model model = TM_WALKS; model <= TM_TRAILS; model++) {
-        threads_and_instruction_sets_change_nothing(plain_strip(model, 6, 13, 10));
+        threads_and_instruction_sets_change_nothing(plain_strip(model, 5, 13, 8));
         threads_and_instruction_sets_change_nothing(capped_strip(model, false));
         threads_and_instruction_sets_change_nothing(capped_strip(model, true));
         mirror_images_change_nothing(plain_strip(model, 4, 9, 9));
         moduli_reduce_the_exact_counts(model);
         the_widest_strip_is_counted(model);
+        every_grid_is_swept(model);
         every_budget_ends_cleanly(plain_strip(model, 5, 10, 6));
     }
     a_run_stops_when_asked();

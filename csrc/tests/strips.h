@@ -20,7 +20,7 @@ static const tm_resources AMPLE = {.threads = 1, .memory_bytes = (size_t)1 << 30
 
 /* Tally 1 sums a weight for each end's row, the columns between the ends, and the revisits. */
 static inline tm_tallies tallies_for(int width, bool mirrored) {
-    static tm_rule rules[TM_MAX_ROWS][6 * TM_MAX_ROWS + 6];
+    static tm_rule rules[TM_MAX_SLOTS][6 * TM_MAX_SLOTS + 6];
     tm_rule *rule = rules[width];
     for (uint8_t event = TM_FIRST_END; event <= TM_REVISIT; event++) {
         for (uint8_t row = 0; row <= (event <= TM_SECOND_END ? width : 0); row++) {
@@ -56,6 +56,26 @@ static inline tm_strip capped_strip(tm_model model, bool closed) {
                       .max_horizontal = 10,
                       .max_bonds = 17,
                       .charge_shorter_cap = closed};
+}
+
+/* One tally for each phase, and ends anywhere. With diagonals, a cap may be a point. */
+static inline tm_strip on_a_grid(tm_strip strip, tm_grid grid) {
+    static tm_rule rules[4 * TM_MAX_SLOTS + 2];
+    uint8_t phases = grid.diagonals ? 1 : 2;
+    tm_rule *rule = rules;
+    for (uint8_t event = TM_FIRST_END; event <= TM_SECOND_END; event++) {
+        for (int i = 0; i < phases * (strip.width + 1); i++) {
+            uint8_t tally = (uint8_t)(i % phases);
+            *rule++ = (tm_rule){event, (uint8_t)(i / phases), tally, tally, 1};
+        }
+    }
+    for (uint8_t side = 0; side < 2 * grid.diagonals; side++) {
+        *rule++ = (tm_rule){TM_POINT_CAP, side, 0, 0, 1};
+    }
+    strip.grid = grid;
+    strip.tallies = (tm_tallies){phases, rules, (size_t)(rule - rules), {{0}}};
+    memset(strip.tallies.mirror, TM_NO_MIRROR, sizeof strip.tallies.mirror);
+    return strip;
 }
 
 /* A sum that does not depend on the terms' order. It reads each count modulo this, or 2^64. */
