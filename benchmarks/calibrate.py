@@ -7,9 +7,9 @@ the others alone, and prints how far off that is.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,24 +18,35 @@ from worker.enumeration.planning import calibration, cost_model
 from worker.enumeration.strips.strip import Kind
 
 Run = dict[str, Any]
+_RESTRAINT = 0.03
 
 
-def samples(run: Run) -> Iterator[tuple[str, Sequence[float], float]]:
-    """The name of some constants, what they multiply, and what was measured."""
-    plan = plan_of(run)
+class Sample(NamedTuple):
+    name: str
+    """Of some constants."""
+    amounts: Sequence[float]
+    """What they multiply."""
+    departure: cost_model.Departure
+    measured: float
+
+
+def samples(run: Run) -> Iterator[Sample]:
+    plan, speed = plan_of(run), run.get("speed", 1)
     for row in run["strips"]:
-        measures = cost_model.strip_measures(
-            plan.strip(Kind(row["kind"]), row["width"]), run["threads"]
-        )
-        measured = row["cpu_seconds"], row["peak_memory_bytes"], row["peak_working_bytes"]
-        yield from zip(measures, measures.values(), measured, strict=True)
-    (name, amounts), (memory, table) = cost_model.algebra_measures(plan).items()
-    yield name, amounts, run["algebra_cpu_seconds"]
+        strip = plan.parts[row.get("part", 0)].strip(Kind(row["kind"]), row["width"])
+        measures = cost_model.strip_measures(strip, run["threads"])
+        measured = speed * row["cpu_seconds"], row["peak_memory_bytes"], row["peak_working_bytes"]
+        for (name, amounts), value in zip(measures.items(), measured, strict=True):
+            yield Sample(name, amounts, cost_model.strip_departure(strip), value)
+    # The last grid's algebra is by far the larger.
+    last = plan.parts[-1]
+    departure = cost_model.algebra_departure(last)
+    (name, amounts), (memory, table) = cost_model.algebra_measures(last).items()
+    yield Sample(name, amounts, departure, speed * run["algebra_cpu_seconds"])
     # The algebra's memory shows only where it is the peak.
-    if run["resident_bytes"] > 1.2 * run["strips_resident_bytes"] and plan.excess >= 0:
+    if run["resident_bytes"] > 1.2 * run["strips_resident_bytes"] and last.excess >= 0:
         own = run["resident_bytes"] - run["idle_bytes"] - cost_model.NUMPY_BYTES
-        each = own / min(run["threads"], plan.prime_count)
-        yield memory, table, each
+        yield Sample(memory, table, departure, own / min(run["threads"], last.prime_count))
 
 
 def least_squares(amounts: np.ndarray, measured: np.ndarray) -> tuple[float, ...]:
@@ -52,31 +63,58 @@ def least_squares(amounts: np.ndarray, measured: np.ndarray) -> tuple[float, ...
         used[constants.argmin()] = False
 
 
+def departures(others: Iterable[Sample], constants: dict[str, Any]) -> dict[str, tuple[float, ...]]:
+    """Least squares on logarithms. Large values weigh more, and every constant is drawn to 0."""
+    by_key = defaultdict(list)
+    for name, amounts, departure, measured in others:
+        if (predicted := np.dot(constants[name], amounts)) > 0 and measured > 0:
+            row = (*departure.amounts, np.log(measured / predicted), measured)
+            by_key[departure.key(name)].append(row)
+    fitted = {}
+    for key, rows in sorted(by_key.items()):
+        table = np.array(rows, float)
+        table = table[:, :-1] * (table[:, -1:] / table[:, -1].max()) ** 0.15
+        amounts, logarithms = table[:, :-1], table[:, -1]
+        normal = amounts.T @ amounts + _RESTRAINT * np.eye(amounts.shape[1])
+        fitted[key] = tuple(np.linalg.solve(normal, amounts.T @ logarithms).round(2).tolist())
+    return fitted
+
+
 def fit(runs: Sequence[Run]) -> dict[str, Any]:
+    square = [run for run in runs if plan_of(run).request.problem.is_the_papers]
     by_name = defaultdict(list)
-    for name, amounts, measured in (sample for run in runs for sample in samples(run)):
+    for name, amounts, _, measured in (sample for run in square for sample in samples(run)):
         by_name[name].append((amounts, measured))
     constants: dict[str, Any] = {
         name: least_squares(*(np.array(column, float) for column in zip(*rows, strict=True)))
         for name, rows in sorted(by_name.items())
     }
-    longest = max(row["cpu_seconds"] for run in runs for row in run["strips"])
-    return constants | {"LONGEST_STRIP_SECONDS": round(longest)}
+    others = (sample for run in runs if run not in square for sample in samples(run))
+    longest = max(row["cpu_seconds"] for run in square for row in run["strips"])
+    return constants | {
+        "LONGEST_STRIP_SECONDS": round(longest),
+        "DEPARTURES": departures(
+            (each for each in others if not each.departure.family.startswith("square")), constants
+        ),
+    }
 
 
 def main() -> None:
     runs = recorded_runs()
-    print("left out: predicted / measured               time  memory")
+    print("left out: predicted / measured                                   time  memory")
     for run in runs:
         vars(calibration).update(fit([other for other in runs if other is not run]))
         cost_model.estimate_strip.cache_clear()
         cost = cost_model.estimate_plan.__wrapped__(plan_of(run), run["threads"])
         print(
-            f"{plan_of(run).request.title:24} {run['steps']:3} widest {run['widest']:2}  "
-            f"{cost.seconds / run['seconds']:9.2f}  "
+            f"{plan_of(run).request.title:44} {run['steps']:3} widest {run['widest']:2}  "
+            f"{cost.seconds / run.get('speed', 1) / run['seconds']:9.2f}  "
             f"{cost.memory_bytes / run['resident_bytes']:6.2f}   {run['seconds']:g} s"
         )
-    lines = "".join(f"{name} = {value}\n" for name, value in fit(runs).items())
+    *constants, (last, table) = fit(runs).items()
+    lines = "".join(f"{name} = {value}\n" for name, value in constants)
+    lines += f"{last}: dict[str, tuple[float, ...]] = {{\n"
+    lines += "".join(f'    "{key}": {row},\n' for key, row in table.items()) + "}\n"
     Path(calibration.__file__).write_text(f'"""{calibration.__doc__}"""\n\n{lines}')
 
 

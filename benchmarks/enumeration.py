@@ -3,6 +3,7 @@
     python -m benchmarks.enumeration trails:43 walks:59
     python -m benchmarks.enumeration trails:59:widest=10 walks:47:modulus=2:threads=1
     python -m benchmarks.enumeration trails:51:observable=revisits
+    python -m benchmarks.enumeration walks:79:lattice=honeycomb trails:43:ensemble=half_plane
 
 Nothing else should run meanwhile. Each run replaces its line in results/enumeration.jsonl, from
 which `benchmarks.report` makes the documented table and plot, and `benchmarks.calibrate` the cost
@@ -29,9 +30,11 @@ from worker.enumeration import (
     format_bytes,
 )
 from worker.enumeration.planning import Plan
+from worker.enumeration.planning.speed import measured_speed
 
 RESULTS = Path(__file__).parent / "results" / "enumeration.jsonl"
-IDENTITY = "model", "steps", "widest", "modulus", "components", "observable", "threads"
+NAMES = "lattice", "ensemble", "observable"
+IDENTITY = "model", "steps", "widest", "modulus", "components", "threads"
 MEASURES = "cpu_seconds", "state_visits", "peak_memory_bytes", "peak_working_bytes"
 
 # Lighter strips say nothing about the cost of a job.
@@ -41,10 +44,10 @@ RECORDED_SHARE_OF_CPU = 0.02
 def measure(case: str) -> tuple[dict[str, Any], Enumeration]:
     model, steps, *settings = case.split(":")
     named = dict(text.split("=") for text in settings)
-    observable = named.pop("observable", None)
+    names = {name: named.pop(name) for name in NAMES if name in named}
     options = {name: int(value) for name, value in named.items()}
     request = Request(
-        model, int(steps), options.get("modulus"), bool(options.get("components")), observable
+        model, int(steps), options.get("modulus"), bool(options.get("components")), **names
     )
     machine = Machine.detect()
     threads = options.get("threads", machine.cores)
@@ -57,15 +60,17 @@ def measure(case: str) -> tuple[dict[str, Any], Enumeration]:
         nonlocal strips_done
         strips_done = time.perf_counter(), time.process_time(), _peak_bytes()
         measures = {name: getattr(result, name) for name in MEASURES}
-        strips.append({"kind": strip.kind, "width": strip.width} | measures)
+        part = [grid.name for grid in request.problem.lattice.grids].index(strip.grid)
+        strips.append({"kind": strip.kind, "width": strip.width, "part": part} | measures)
 
     started, cpu_started = time.perf_counter(), time.process_time()
     result = count(
         request, threads=threads, memory_bytes=machine.memory_bytes, on_strip=note, widest=widest
     )
     ended, cpu_seconds = time.perf_counter(), time.process_time() - cpu_started
-    record = vars(request) | {
+    record = request.to_record() | {
         "widest": widest,
+        "speed": measured_speed(),
         "threads": threads,
         "seconds": ended - started,
         "algebra_seconds": ended - strips_done[0],
@@ -88,15 +93,12 @@ def recorded_runs(path: Path = RESULTS) -> list[dict[str, Any]]:
 
 
 def plan_of(run: dict[str, Any]) -> Plan:
-    request = Request(
-        run["model"], run["steps"], run["modulus"], run["components"], run["observable"]
-    )
-    return Plan(request, run["widest"])
+    return Plan(Request.from_record(run), run["widest"])
 
 
 def save(record: dict[str, Any], path: Path) -> None:
     runs = {
-        tuple(run[name] or ("" if name == "observable" else 0) for name in IDENTITY): run
+        (*(run.get(name) or "" for name in NAMES), *(run[name] or 0 for name in IDENTITY)): run
         for run in [*recorded_runs(path), record]
     }
     rounded = json.loads(json.dumps([runs[key] for key in sorted(runs)]), parse_float=_four_digits)

@@ -47,13 +47,14 @@ _Modulus = Annotated[
 def _size(most: Callable[[Problem], int]) -> Any:
     titles: dict[int, list[str]] = {}
     for problem in PROBLEMS:
-        titles.setdefault(most(problem), []).append(problem.title)
+        if most(problem) >= 0:
+            titles.setdefault(most(problem), []).append(problem.title)
     limits = ", or to ".join(f"{limit} for {' and '.join(each)}" for limit, each in titles.items())
     return Field(None, ge=0, le=max(titles), description=f"an integer from 0 to {limits}")
 
 
 class EnumerationBody(BaseModel):
-    """Give exactly one of `width` and `steps`. Width M means 4M + 3 steps."""
+    """Give exactly one of `width` and `steps`. On the square lattice, width M means 4M + 3 steps."""
 
     model_config = ConfigDict(
         strict=True,

@@ -1,6 +1,6 @@
 """The arguments that say what to count, which `count` and `submit` share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import click
 
@@ -11,23 +11,38 @@ from worker.errors import InvalidInput
 from worker.problems import CHOICES, OBSERVABLES, Model
 from worker.problems.problem import DEFAULTS
 
+_Command = Callable[..., None]
+
 FORMATS = click.Choice(list(formats.FORMATS))
+
+
+def _only_one(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> str | None:
+    """Otherwise the last would silently replace the others."""
+    if len(set(given)) > 1:
+        raise click.BadParameter(
+            f"a count has one, but got {' and '.join(given)}; run one for each"
+        )
+    return given[0] if given else None
+
+
+def _choice(field: str, choices: Iterable[str], help: str) -> Callable[[_Command], _Command]:
+    kind = click.Choice(list(choices))
+    return click.option(f"--{field}", type=kind, multiple=True, callback=_only_one, help=help)
+
 
 _PARAMETERS = (
     click.argument("model", type=click.Choice(CHOICES["model"])),
     *(
-        click.option(f"--{field}", type=click.Choice(CHOICES[field]), help=f"[default: {default}]")
+        _choice(field, CHOICES[field], f"[default: {default}]")
         for field, default in DEFAULTS.items()
     ),
     click.option("--steps", type=int, metavar="N", help="Count up to N steps."),
-    click.option("--width", type=int, metavar="M", help="Count up to 4M + 3 steps."),
+    click.option(
+        "--width", type=int, metavar="M", help="On the square lattice, count up to 4M + 3 steps."
+    ),
     click.option("--modulus", type=int, metavar="Q", help="Count modulo Q, from 2 to 2^64."),
     click.option("--components", is_flag=True, help="Add P, Q, R, S, T and C(h,v); implies JSON."),
-    click.option(
-        "--observable",
-        type=click.Choice(list(OBSERVABLES)),
-        help="Sum this over the paths too; a b-file then holds it.",
-    ),
+    _choice("observable", OBSERVABLES, "Sum this over the paths too; a b-file then holds it."),
     click.option("--confirm", is_flag=True, help="Count a second time, another way, and compare."),
     click.option("--format", "form", type=FORMATS, help="Of the counts.  [default: bfile]"),
 )

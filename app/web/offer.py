@@ -39,9 +39,10 @@ def _described(problem: Problem) -> dict[str, object]:
         "fields": problem.fields,
         "closed": problem.ensemble.closed,
         "gamma": str(problem.ensemble.gamma),
-        "components": not problem.ensemble.why_no_components,
+        "components": not problem.why_no_components,
         "most_width_with_components": WIDEST_STRIP,
         "observables": [name for name, each in OBSERVABLES.items() if each.suits(problem)],
+        "most_steps": problem.most_steps,
         "steps_by_width": [problem.steps_for_width(m) for m in range(problem.most_width + 1)],
         "most_steps": problem.most_steps,
     }

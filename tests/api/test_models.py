@@ -98,3 +98,29 @@ def test_the_clients_get_what_a_count_here_gives(server, revisits):
         assert result.revisits[14] == REVISITS_AT_14
         assert " ".join(map(str, REVISITS_AT_14)) in result._repr_html_()
         assert client.count("polygons", 12, confirm=True).confirmed_steps == 12
+
+
+def test_each_problem_has_series_of_its_own(server, distances):
+    """The square lattice's are stored, and must neither answer these nor dispute them."""
+    for fields, counts in [
+        ({"lattice": "honeycomb"}, [1, 3, 6, 12, 24, 48, 96]),
+        ({"lattice": "triangular"}, [1, 6, 30, 150, 738, 3570, 17118]),
+        ({"ensemble": "half_plane"}, [1, 3, 7, 19, 53, 143, 385]),
+        ({"ensemble": "bridges"}, [1, 1, 3, 7, 17, 41, 101]),
+    ]:
+        job = server.submit({"model": "trails", "steps": 6, "confirm": True} | fields)
+        assert server.counts(job) == counts
+        stored = server.get("/v1/series/trails", **fields)
+        assert stored == server.result(job) and fields.items() <= stored.items()
+        refusal = server.http.post(
+            "/v1/enumerations", json={"model": "trails", "width": 1} | fields
+        )
+        assert refusal.status_code == 422 and "give steps" in refusal.text
+    assert "disputed" not in server.result(distances)
+
+
+def test_a_second_observable_is_refused():
+    flags = "--observable", "revisits", "--observable", "end_to_end"
+    refusal = harness.trailmill("count", "trails", "--steps", 3, *flags)
+    assert refusal.returncode == 2
+    assert "revisits and end_to_end" in refusal.stderr

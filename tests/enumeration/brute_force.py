@@ -71,7 +71,10 @@ def _mark(kind, width, first, second):
         return None
     if kind == "all":
         return int(second in (0, width))
-    return (first, second).count(width) if kind in ("rim", "hanging") else 0
+    on_the_bottom = (first, second).count(width)
+    if kind == "rising":
+        return on_the_bottom or None
+    return on_the_bottom if kind in ("rim", "hanging") else 0
 
 
 def closed_counts(model):

@@ -1,15 +1,12 @@
 """A problem is a value, from which all else follows."""
 
-from fractions import Fraction
-
 import pytest
 
-from worker.enumeration import Request, count, plan
+from worker.enumeration import OutOfMemory, Request, count_strip, plan
+from worker.enumeration.planning import Plan, splits
+from worker.enumeration.strips.strip import Kind
 from worker.errors import InvalidInput
-from worker.problems import PROBLEMS, Problem, problem, problem_named
-from worker.problems.ensembles import Ensemble, chained
-from worker.problems.lattices import SQUARE
-from worker.problems.site_rules import WALKS
+from worker.problems import OBSERVABLES, PROBLEMS, problem_named
 from worker.tasks.work import listing, series_key
 
 
@@ -36,18 +33,36 @@ def test_an_unknown_name_is_refused_with_the_known_ones(field, name):
     assert error.value.field == field
 
 
-class UpperHalf(Ensemble):
-    name, pieces, gamma, most_vertical, symmetric = "upper", ("E", "X"), Fraction(61, 64), 63, False
+@pytest.mark.parametrize(
+    ("fields", "field", "words"),
+    [
+        (
+            {"lattice": "honeycomb", "ensemble": "bridges"},
+            "ensemble",
+            "possible: walks, walks .half",
+        ),
+        ({"model": "polygons", "ensemble": "half_plane"}, "ensemble", "polygons .triangular.$"),
+        ({"lattice": "triangular", "components": True}, "components", "of the square lattice"),
+        ({"ensemble": "bridges", "components": True}, "components", "have no components"),
+        ({"observable": "surface_contacts"}, "observable", "is for walks .half_plane. and trails"),
+        ({"ensemble": "bridges", "observable": "surface_contacts"}, "observable", "come back"),
+        ({"ensemble": "half_plane", "observable": "end_to_end"}, "observable", "end_height"),
+        ({"model": "trails", "lattice": "triangular", "steps": 40}, "steps", "from 0 to 39"),
+    ],
+)
+def test_what_is_not_built_is_refused_with_what_is(fields, field, words):
+    with pytest.raises(InvalidInput, match=words) as error:
+        Request(**{"model": "walks", "steps": 3} | fields)
+    assert error.value.field == field
 
-    def paths(self, one, bond, pieces):
-        return chained(pieces["E"], bond @ pieces["X"])
 
-
-@pytest.mark.parametrize("widest", [2, 4])
-def test_a_new_ensemble_is_one_short_class(monkeypatch, widest):
-    new = Problem(SQUARE, WALKS, UpperHalf())
-    monkeypatch.setitem(problem._BY_NAMES, tuple(new.names.values()), new)
-    result = count(Request.of(new, 8), threads=1, memory_bytes=2**28, widest=widest)
-    assert result.counts == (1, 3, 7, 19, 49, 131, 339, 899, 2345)  # OEIS A116903
-    assert series_key(result.request) == "series/walks_upper/8/exact"
-    assert not result.answers(Request("walks", 8))
+@pytest.mark.parametrize("each", PROBLEMS, ids=lambda each: each.key)
+def test_the_kernel_takes_every_strip_of_the_longest_series(each):
+    for name in None, *(name for name, kind in OBSERVABLES.items() if kind.suits(each)):
+        request = Request.of(each, each.most_steps, observable=name)
+        for widest in {splits(request)[0], splits(request)[-1]}:
+            for part in Plan(request, widest, recount=True).parts:
+                for kind in filter(part.widths, Kind):
+                    for width in {part.widths(kind)[i] for i in (0, -1)}:
+                        with pytest.raises(OutOfMemory):
+                            count_strip(part.strip(kind, width), threads=1, memory_bytes=0)

@@ -55,7 +55,7 @@ def result_to_latex(result: Enumeration) -> str:
 def _rows(result: Enumeration) -> list[_Row]:
     """The heading, then each n at which the problem can have paths."""
     request = result.request
-    lengths = range(0, request.steps + 1, request.problem.ensemble.period)
+    lengths = range(0, request.steps + 1, request.problem.period)
     if not request.observable or not result.rows:
         return [["$n$", "count"], *([str(n), str(result.counts[n])] for n in lengths)]
     observable, name = OBSERVABLES[request.observable], request.observable.replace("_", " ")

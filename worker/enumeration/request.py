@@ -12,7 +12,8 @@ from worker.problems import (
     Problem,
     problem_named,
 )
-from worker.problems.observables import observable_for
+from worker.problems.lattices import SQUARE
+from worker.problems.observables import Observable, observable_for, observable_named
 from worker.problems.problem import without_defaults
 
 # What a signature can hold: see "Limits" in docs/method.md.
@@ -41,7 +42,7 @@ class Request:
             _require_integer("modulus", self.modulus, 2, MAX_MODULUS)
         if self.observable is not None:
             observable_for(problem, self.observable)
-        if self.components and (why := problem.ensemble.why_no_components):
+        if self.components and (why := problem.why_no_components):
             raise InvalidInput(f"{problem.title} have no components, {why}", "components")
         if self.components and self.width > WIDEST_STRIP:
             most = problem.steps_for_width(WIDEST_STRIP)
@@ -71,7 +72,8 @@ class Request:
 
     @property
     def width(self) -> int:
-        return self.problem.width(self.steps)
+        """The height of the tallest irreducible path, which crosses each gap twice."""
+        return self.max_vertical // 2
 
     @property
     def max_bonds(self) -> int:
@@ -79,13 +81,19 @@ class Request:
 
     @property
     def max_vertical(self) -> int:
-        return self.problem.max_vertical(self.steps)
+        """On its lattice's first grid."""
+        return self.problem.max_verticals(self.steps)[0]
 
     @property
     def working_modulus(self) -> int | None:
         """An observable is counted exactly and reduced last: its values halve a coefficient, or
-        end at the last that is not zero."""
-        return None if self.observable else self.modulus
+        end at the last that is not zero. So are the lattices whose algebra halves."""
+        is_halved = self.observable or self.problem.lattice is not SQUARE
+        return None if is_halved else self.modulus
+
+    @property
+    def observed(self) -> Observable:
+        return observable_named(self.observable, lattice=self.problem.lattice)
 
     @property
     def title(self) -> str:
@@ -94,6 +102,11 @@ class Request:
 
 def steps_of_width(problem: Problem, width: int) -> int:
     """For a request that gives a width in place of its steps."""
+    if not problem.is_the_papers:
+        raise InvalidInput(
+            f"a width is for the bulk of the square lattice; give steps for {problem.title}",
+            "width",
+        )
     _require_integer("width", width, 0, problem.most_width)
     return problem.steps_for_width(width)
 

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import ClassVar, Literal, Protocol, Self, TypeVar
 
-EnsembleName = Literal["bulk"]
+EnsembleName = Literal["bulk", "half_plane", "bridges"]
 Piece = Literal["I", "E", "X"]
 
 
@@ -20,6 +20,7 @@ class PathSeries(Protocol):
     def __rmul__(self, factor: int, /) -> Self: ...
     def __matmul__(self, other: Self, /) -> Self: ...
     def undirected(self) -> Self: ...
+    def lifted(self) -> Self: ...
 
 
 S = TypeVar("S", bound=PathSeries)
@@ -30,17 +31,10 @@ class Ensemble(ABC):
     pieces: ClassVar[tuple[Piece, ...]]
     gamma: ClassVar[Fraction]
     """The exponent that its counts are believed to have: c_n ~ A λ^n n^(γ−1)."""
-    most_vertical: ClassVar[int]
-    """What the kernel can hold: see "Limits" in docs/method.md."""
     closed: ClassVar[bool] = False
     symmetric: ClassVar[bool] = True
     """Whether it has all the symmetries of its lattice."""
     why_no_components: ClassVar[str] = ""
-
-    @property
-    def period(self) -> int:
-        """h, v and the crossings of each gap are multiples of this."""
-        return 2 if self.closed else 1
 
     @abstractmethod
     def paths(self, one: S, bond: S, pieces: Mapping[Piece, S]) -> S:
@@ -52,7 +46,6 @@ class OpenPaths(Ensemble):
 
     pieces = ("I", "E", "X")
     gamma = Fraction(43, 32)
-    most_vertical = 63
 
     def paths(self, one: S, bond: S, pieces: Mapping[Piece, S]) -> S:
         """C = 1 + 2(I + wE² / (1 − wX)), as a route is two paths."""
@@ -65,12 +58,41 @@ class ClosedPaths(Ensemble):
 
     pieces = ("I",)
     gamma = Fraction(-3, 2)
-    most_vertical = 75
     closed = True
     why_no_components = "which sort paths by where their ends lie"
 
     def paths(self, one: S, bond: S, pieces: Mapping[Piece, S]) -> S:
         return pieces["I"]
+
+
+class _FromAWall(Ensemble):
+    """From a site of the square lattice's bottom row. No turn maps these onto themselves."""
+
+    symmetric = False
+    why_no_components = "which sort paths that may lie anywhere"
+
+
+class HalfPlane(_FromAWall):
+    name = "half_plane"
+    pieces = ("E", "X")
+    gamma = Fraction(61, 64)
+
+    def paths(self, one: S, bond: S, pieces: Mapping[Piece, S]) -> S:
+        """E / (1 − wX), in which only the first piece meets the wall."""
+        above = chained(pieces["E"].lifted(), bond @ pieces["X"].lifted())
+        return pieces["E"] + bond @ pieces["X"] @ above
+
+
+class Bridges(_FromAWall):
+    """They never come back to the bottom row, and end in their top row."""
+
+    name = "bridges"
+    pieces = ("X",)
+    gamma = Fraction(9, 16)
+
+    def paths(self, one: S, bond: S, pieces: Mapping[Piece, S]) -> S:
+        """1 / (1 − wX)"""
+        return chained(one, bond @ pieces["X"])
 
 
 def chained(start: S, link: S) -> S:
@@ -80,4 +102,4 @@ def chained(start: S, link: S) -> S:
     return start
 
 
-ENSEMBLES: tuple[Ensemble, ...] = (OpenPaths(), ClosedPaths())
+ENSEMBLES: tuple[Ensemble, ...] = (OpenPaths(), ClosedPaths(), HalfPlane(), Bridges())

@@ -1,17 +1,20 @@
 """A problem: one site rule and one ensemble, on one lattice."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 from worker.errors import InvalidInput
 from worker.problems.ensembles import ENSEMBLES, Ensemble
-from worker.problems.lattices import LATTICES, Lattice
+from worker.problems.lattices import LATTICES, SQUARE, Lattice, Table, Weight
 from worker.problems.site_rules import SITE_RULES, Model, SiteRule
 
 DEFAULTS = {"lattice": "square", "ensemble": "bulk"}
 """What a request or a record means if it leaves these out."""
+
+# What the kernel can hold: see "Limits" in docs/method.md.
+_MOST_STEPS_AT_A_WALL = 79
 
 
 @dataclass(frozen=True)
@@ -48,44 +51,59 @@ class Problem:
 
     # Its sizes.
 
-    def max_bonds(self, steps: int) -> int:
-        return steps - steps % self.ensemble.period
-
-    def max_vertical(self, steps: int) -> int:
-        """The most vertical bonds for which strips are counted."""
-        return self.max_bonds(
-            self.lattice.max_vertical(steps) if self.ensemble.symmetric else steps
-        )
-
-    def width(self, steps: int) -> int:
-        """The height of the tallest irreducible path, which crosses each gap twice."""
-        return self.max_vertical(steps) // 2
-
-    def steps_for_width(self, width: int) -> int:
-        """The longest series that strips up to this width give."""
-        vertical = 2 * width + 1
-        return self.lattice.longest_series(vertical) if self.ensemble.symmetric else vertical
-
     @property
-    def most_width(self) -> int:
-        return self.ensemble.most_vertical // 2
+    def period(self) -> int:
+        """Its numbers of steps are multiples of this."""
+        return 2 if self.ensemble.closed and self.lattice.is_bipartite else 1
+
+    def max_bonds(self, steps: int) -> int:
+        return steps - steps % self.period
+
+    def max_verticals(self, steps: int) -> tuple[int, ...]:
+        """On each grid, the most vertical bonds for which strips are counted."""
+        bonds, closed = self.max_bonds(steps), self.ensemble.closed
+        if not self.ensemble.symmetric:
+            return (bonds,)
+        # A closed path crosses each gap an even number of times.
+        return tuple(v - v % 2 * closed for v in self.lattice.max_verticals(bonds, closed))
 
     @property
     def most_steps(self) -> int:
-        return self.steps_for_width(self.most_width)
+        if not self.ensemble.symmetric:
+            return _MOST_STEPS_AT_A_WALL
+        return self.lattice.most_steps(self.ensemble.closed, self.rule.strands_cross)
+
+    @property
+    def is_the_papers(self) -> bool:
+        """Whether Conway and Guttmann's `width` and `components` have a meaning for it."""
+        return self.fields.keys() == {"model"}
+
+    def steps_for_width(self, width: int) -> int:
+        """The longest series of the paper's problems that strips up to this width give."""
+        return 4 * width + 3
+
+    @property
+    def most_width(self) -> int:
+        """Negative if it has none."""
+        return self.most_steps // 4 if self.is_the_papers else -1
+
+    @property
+    def why_no_components(self) -> str:
+        elsewhere = "which are those of the square lattice" * (not self.is_the_papers)
+        return self.ensemble.why_no_components or elsewhere
 
     # What symmetry gives.
 
-    def images(self, h: int, v: int) -> int:
-        """How many times C(h,v) is added into the count for h + v steps."""
-        return self.lattice.images(h, v) if self.ensemble.symmetric else 1
+    def images(self, tables: Sequence[Table]) -> Iterator[tuple[int, Weight]]:
+        """Numbers of steps and weights, which add up to those of all paths."""
+        return self.lattice.images(tables) if self.ensemble.symmetric else tables[0].by_length()
 
     @property
     def residue(self) -> tuple[int, int] | None:
         """(r, m) if every count from n = 1 is r modulo m: the symmetries group the other paths."""
-        if self.ensemble.closed or not self.ensemble.symmetric:
+        if self.ensemble.closed:
             return None
-        return self.lattice.symmetric_paths, self.lattice.symmetries
+        return self.lattice.residue if self.ensemble.symmetric else (1, 2)
 
 
 PROBLEMS = tuple(
@@ -93,6 +111,7 @@ PROBLEMS = tuple(
     for lattice in LATTICES
     for ensemble in ENSEMBLES
     for rule in SITE_RULES
+    if ensemble.symmetric or lattice is SQUARE
 )
 
 CHOICES: dict[str, tuple[str, ...]] = {

@@ -1,4 +1,4 @@
-"""How a path may meet itself. csrc/signatures/model.c has the moves of each rule."""
+"""How a path may meet itself. csrc/signatures/moves.h finds the moves of each rule."""
 
 from typing import Literal, NamedTuple
 

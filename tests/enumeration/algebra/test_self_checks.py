@@ -4,13 +4,15 @@ from functools import cache
 
 import pytest
 
-from tests.enumeration.terms import with_error
+from tests.enumeration.terms import routes_by_place, with_error
 from worker.enumeration import CheckFailed, Request, count_strip
 from worker.enumeration.algebra import assemble_plan, checks
 from worker.enumeration.planning import Plan
-from worker.enumeration.strips.strip import Kind, tally_number
+from worker.enumeration.strips.strip import Kind
+from worker.enumeration.strips.tallies import MARKS
 from worker.problems.observables import EndToEnd, Revisits
 
+SYMMETRY = "rotation_symmetry"
 PLAN = Plan(Request("trails", 31), widest=5)
 
 
@@ -35,7 +37,7 @@ def assemble_with_error(kind, width, place, error, plan=PLAN):
         (checks.OVERLAP, Kind.ALL, 5, (0, 0, 0, 9, 12), 8),
         (checks.OVERLAP, Kind.CAPPED, 2, (0, 0, 0, 5, 7), 8),
         (checks.VANISHING, Kind.LOOPS, 1, (0, 3, 0, 5, 4), 8),
-        (checks.SYMMETRY, Kind.ALL, 5, (0, 0, 0, 7, 15), 8),
+        (SYMMETRY, Kind.ALL, 5, (0, 0, 0, 7, 15), 8),
         (checks.OVERLAP, Kind.CAPPED, 3, (0, 1, 1, 4, 9), 8),
         ("counts_are_4_mod_8", Kind.ALL, 5, (0, 0, 0, 16, 15), 1),
     ],
@@ -49,8 +51,8 @@ POLYGONS = Plan(Request("polygons", 40), widest=7)
 CLOSED_TRAILS = Plan(Request("closed_trails", 40), widest=7)
 DISTANCES = Plan(Request("walks", 23, observable="end_to_end"), widest=3)
 REVISITS = Plan(Request("trails", 23, observable="revisits"), widest=3)
-SQUARE, DEPTH = tally_number(0, EndToEnd.SQUARE), tally_number(1, EndToEnd.DEPTH)
-TWICE = tally_number(0, 2)
+SQUARE, DEPTH = MARKS * EndToEnd.SQUARE, MARKS * EndToEnd.DEPTH + 1
+TWICE = MARKS * 2
 
 
 @pytest.mark.parametrize(
@@ -59,16 +61,16 @@ TWICE = tally_number(0, 2)
         (POLYGONS, checks.VANISHING, Kind.ALL, 7, (0, 0, 0, 20, 12), 1),
         (POLYGONS, checks.VANISHING, Kind.CAPPED, 2, (0, 3, 2, 9, 6), 1),
         (POLYGONS, checks.OVERLAP, Kind.CAPPED, 2, (0, 3, 2, 9, 8), 1),
-        (POLYGONS, checks.SYMMETRY, Kind.ALL, 7, (0, 0, 0, 12, 20), 1),
+        (POLYGONS, SYMMETRY, Kind.ALL, 7, (0, 0, 0, 12, 20), 1),
         (CLOSED_TRAILS, checks.OVERLAP, Kind.ALL, 7, (0, 0, 0, 20, 18), 1),
-        (CLOSED_TRAILS, checks.SYMMETRY, Kind.ALL, 7, (0, 0, 0, 12, 20), 1),
+        (CLOSED_TRAILS, SYMMETRY, Kind.ALL, 7, (0, 0, 0, 12, 20), 1),
         (DISTANCES, checks.VANISHING, Kind.ALL, 2, (DEPTH, 0, 0, 14, 3), 8),
         (DISTANCES, checks.OVERLAP, Kind.CAPPED, 3, (SQUARE, 0, 0, 4, 9), 8),
-        (DISTANCES, checks.SYMMETRY, Kind.ALL, 3, (SQUARE, 0, 0, 7, 11), 8),
+        (DISTANCES, SYMMETRY, Kind.ALL, 3, (SQUARE, 0, 0, 7, 11), 8),
         (DISTANCES, EndToEnd.check, Kind.ALL, 3, (SQUARE, 0, 0, 12, 11), 2),
         (REVISITS, checks.VANISHING, Kind.ALL, 3, (TWICE, 0, 0, 14, 5), 8),
         (REVISITS, checks.OVERLAP, Kind.CAPPED, 3, (TWICE, 0, 0, 4, 9), 8),
-        (REVISITS, checks.SYMMETRY, Kind.ALL, 3, (TWICE, 0, 0, 7, 11), 8),
+        (REVISITS, SYMMETRY, Kind.ALL, 3, (TWICE, 0, 0, 7, 11), 8),
     ],
 )
 def test_closed_paths_and_observables_have_checks_of_their_own(
@@ -77,6 +79,36 @@ def test_closed_paths_and_observables_have_checks_of_their_own(
     assert check in assemble_with_error(kind, width, place, 0, plan).checks
     with pytest.raises(CheckFailed, match=check):
         assemble_with_error(kind, width, place, error, plan)
+
+
+HONEYCOMB = Plan(Request("walks", 30, lattice="honeycomb"), widest=4)
+HEXAGONS = Plan(Request("polygons", 42, lattice="honeycomb"), widest=5)
+TRIANGULAR = Plan(Request("walks", 15, lattice="triangular"), widest=4)
+WALL = Plan(Request("walks", 15, ensemble="half_plane", observable="surface_contacts"), widest=4)
+BRIDGES = Plan(Request("trails", 15, ensemble="bridges"), widest=7)
+
+
+@pytest.mark.parametrize(
+    ("plan", "kind", "width", "expected"),
+    [
+        (HONEYCOMB, Kind.ALL, 4, {checks.OVERLAP, "both_grids_agree", "bond_classes_balance"}),
+        (HEXAGONS, Kind.ALL, 5, {checks.VANISHING, "both_grids_agree", "bond_classes_balance"}),
+        (TRIANGULAR, Kind.ALL, 4, {checks.VANISHING, checks.OVERLAP, "bond_classes_permute"}),
+        (WALL, Kind.HANGING, 5, {checks.VANISHING, "counts_are_1_mod_2"}),
+        (BRIDGES, Kind.RIM, 3, {checks.VANISHING, "counts_are_1_mod_2"}),
+    ],
+)
+def test_each_other_problem_has_checks_that_can_fail(plan, kind, width, expected):
+    """Errors go into the terms with the most bonds, which the fewest checks can see."""
+    places = routes_by_place(true_results(plan)[plan.strip(kind, width).key])
+    by_vertical = {place[4]: place for place in sorted(places, key=lambda at: (at[3], at[0]))}
+    failed = set()
+    for place in by_vertical.values():
+        try:
+            assemble_with_error(kind, width, place, 1 + (plan is HONEYCOMB), plan)
+        except CheckFailed as error:
+            failed.add(str(error).split()[1])
+    assert failed >= expected
 
 
 def test_a_trail_under_the_wrong_number_of_revisits_is_caught():
@@ -90,9 +122,9 @@ def test_a_trail_under_the_wrong_number_of_revisits_is_caught():
 @pytest.mark.parametrize(
     ("steps", "modulus", "widest", "expected"),
     [
-        (23, None, 3, [checks.VANISHING, checks.OVERLAP, checks.SYMMETRY, "counts_are_4_mod_8"]),
-        (23, 12, 5, [checks.VANISHING, checks.SYMMETRY, "counts_are_4_mod_8"]),
-        (23, 6, 5, [checks.VANISHING, checks.SYMMETRY]),
+        (23, None, 3, [checks.VANISHING, checks.OVERLAP, SYMMETRY, "counts_are_4_mod_8"]),
+        (23, 12, 5, [checks.VANISHING, SYMMETRY, "counts_are_4_mod_8"]),
+        (23, 6, 5, [checks.VANISHING, SYMMETRY]),
         (0, None, 0, []),
     ],
 )

@@ -18,6 +18,9 @@ from worker.enumeration import OutOfMemory, Request, Stopped, count, count_strip
         (3, Request("closed_trails", 28, confirm=True), 6),
         (4, Request("walks", 19, observable="end_to_end"), 3),
         (2, Request("trails", 23, observable="revisits"), 4),
+        (2, Request("trails", 24, lattice="honeycomb"), 2),
+        (3, Request("walks", 12, lattice="triangular"), 2),
+        (2, Request("walks", 12, ensemble="half_plane", observable="surface_contacts"), 3),
         (9, Request("walks", 2), 0),
     ],
 )

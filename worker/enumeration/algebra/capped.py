@@ -1,28 +1,47 @@
 """The capped strips' results, as matrices by the lengths of their top and bottom caps."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 from functools import cache
+from itertools import zip_longest
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from worker.enumeration.algebra.field import Residues
-from worker.enumeration.algebra.matrix import Matrix, MatrixRing
-from worker.enumeration.algebra.plain import Results
+from worker.enumeration.algebra.matrix import Indices, Matrix, MatrixRing
+from worker.enumeration.algebra.plain import Results, one_row
 from worker.enumeration.planning import Plan
-from worker.enumeration.strips.strip import COUNT_BYTES, MARKS, Kind
+from worker.enumeration.strips.strip import COUNT_BYTES, Kind, Strip
+from worker.enumeration.strips.tallies import numbered
+from worker.problems.ensembles import Piece
 from worker.problems.observables import Weight
 
 _TERM = np.dtype(
     [(name, "u1") for name in ("tally", "top", "bottom", "h", "v")]
-    + [("limbs", "<u2", COUNT_BYTES // 2)]
+    + [("limbs", "<u2", COUNT_BYTES // 2), ("highest", "u1"), ("diagonals", "u1")]
 )
 
 
+class _Terms(NamedTuple):
+    """A strip's, with each cap as its index."""
+
+    tally: NDArray[np.uint8]
+    h: Indices
+    v: Indices
+    top: Indices
+    bottom: Indices
+    diagonals: NDArray[np.uint8]
+    counts: Residues
+
+
 class CappedStrips:
-    """Modulo one prime. Unless `t` is None, the weights are evaluated there."""
+    """Modulo one prime, at one value of x. Unless `t` is None, the weights are evaluated there."""
 
     def __init__(self, plan: Plan, results: Results, ring: MatrixRing) -> None:
         self.plan, self.ring, self._results = plan, ring, results
+        self.x = 1
         self.t: int | None = None
         self._residues = cache(self._read)
 
@@ -30,7 +49,37 @@ class CappedStrips:
         prime = self.ring.field.prime
         if self.t is not None:
             return [sum(n * pow(self.t, k, prime) for k, n in enumerate(weight) if n) % prime]
-        return [n % prime for n in weight]
+        return [n % prime for n in weight[: self.ring.orders]]
+
+    def bond(self, powers: range) -> Matrix:
+        """A vertical bond between two pieces."""
+        observed, grid = self.plan.observed, self.plan.grid
+        ways = self.ring.field.residue(Fraction(1, 1 + grid.fits_half))
+        both = zip_longest(observed.bond, observed.diagonal if grid.diagonals else (), fillvalue=0)
+        weight = self.weight([ways * (upright + self.x * diagonal) for upright, diagonal in both])
+        return self.ring.monomial(len(powers), 1, weight)
+
+    def glued(self, part: Matrix) -> Matrix:
+        """With each bottom cap as it is seen from the far side of its gap."""
+        caps, field = part.shape[1], self.ring.field
+        glue = np.zeros((caps, caps))
+        for index in range(caps):
+            for way in self.plan.grid.glue(index):
+                if way.cap < caps:
+                    glue[index, way.cap] += field.residue(way.weight * self.x**way.diagonals)
+        return part if np.array_equal(glue, np.eye(caps)) else part.times(glue)
+
+    def caps(self, kind: Kind, height: int) -> int:
+        """How many a part of this height can have on one side, no cap included."""
+        grid, longest = self.plan.grid, self.plan.longest_cap(kind, height)
+        return 1 + int(max(grid.cap_index(longest, each) for each in range(grid.cap_kinds)))
+
+    def one_row(self, piece: Piece, longest: int, powers: range) -> Matrix:
+        total = self.ring.monomial(len(powers), 0, [0])
+        for h, v, _, k, count in one_row(self.plan, piece, longest):
+            if h < self.ring.size:
+                total += self.ring.monomial(len(powers), v, self.weight([0] * k + [count]), h=h)
+        return total
 
     def of_height(self, kind: Kind, height: int) -> Matrix:
         """From two vertical bonds for each gap on.
@@ -38,7 +87,7 @@ class CappedStrips:
         A side without a cap need not touch its edge, so narrower strips are subtracted.
         """
         powers = range(2 * height, 2 * height + self.plan.excess + 1)
-        distances = self.plan.longest_cap(kind, height) + 1
+        distances = self.caps(kind, height)
         exact = self.strip(kind, height, powers, (distances, distances))
         subtracted = self.plan.narrower_kind(kind)
         if height >= 1:
@@ -59,30 +108,38 @@ class CappedStrips:
     ) -> Matrix:
         """The routes with caps within the shape and v among the powers, times a factor by mark."""
         strip = self.plan.strip(kind, width)
-        terms, counts = self._residues(strip.key)
-        wanted = (
-            (terms["h"] < self.ring.size)
-            & (powers.start <= terms["v"])
-            & (terms["v"] < powers.stop)
-        )
-        wanted &= (terms["top"] < shape[0]) & (terms["bottom"] < shape[1])
-        chosen = np.flatnonzero(wanted)
-        h, v, top, bottom = (terms[name][chosen] for name in ("h", "v", "top", "bottom"))
+        terms = self._residues(strip)
+        wanted = (terms.h < self.ring.size) & (powers.start <= terms.v) & (terms.v < powers.stop)
+        chosen = np.flatnonzero(wanted & (terms.top < shape[0]) & (terms.bottom < shape[1]))
+        h, v, top, bottom = (place[chosen] for place in (terms.h, terms.v, terms.top, terms.bottom))
         if shape[1] > 1:  # The kernel reports one of two mirror images.
-            unequal = top != bottom
+            length = self.plan.grid.cap_length
+            unequal = length(top) != length(bottom)
             chosen, h, v = (np.concatenate([a, a[unequal]]) for a in (chosen, h, v))
             top, bottom = (
                 np.concatenate([a, b[unequal]]) for a, b in ((top, bottom), (bottom, top))
             )
 
-        weights = [self.weight(strip.observed.weight(tally)) for tally in strip.observed.tallies]
-        factors = np.zeros((max(map(len, weights)), len(weights), MARKS))
-        for tally, weight in enumerate(weights):
-            factors[: len(weight), tally] = np.outer(weight, marks)
-        tallies, counts = terms["tally"][chosen], counts[chosen]
-        by_power = [self.ring.field.reduce(counts * f.reshape(-1)[tallies]) for f in factors]
+        observed, every = strip.observed, numbered(strip)
+        weights = [self.weight(observed.weight(tally)) for tally in observed.tallies]
+        factors = np.zeros((max(map(len, weights)), len(every)))
+        for tally, number in every.items():
+            weight = weights[tally.observed]
+            factors[: len(weight), number] = np.multiply(weight, marks[tally.mark])
+        tallies, counts = terms.tally[chosen], terms.counts[chosen]
+        if self.plan.grid.diagonals:
+            at_x = [pow(self.x, power, self.ring.field.prime) for power in range(powers.stop)]
+            counts = self.ring.field.reduce(counts * np.array(at_x)[terms.diagonals[chosen]])
+        by_power = [self.ring.field.reduce(counts * each[tallies]) for each in factors]
         return self.ring.from_terms(shape, powers, (h, v, top, bottom), by_power)
 
-    def _read(self, key: str) -> tuple[np.ndarray, Residues]:
-        terms = np.frombuffer(self._results[key].packed_terms, _TERM)
-        return terms, self.ring.field.from_limbs(terms["limbs"])
+    def _read(self, strip: Strip) -> _Terms:
+        terms, grid = np.frombuffer(self._results[strip.key].packed_terms, _TERM), self.plan.grid
+        tally, h, v, top, bottom = (terms[name] for name in ("tally", "h", "v", "top", "bottom"))
+        kinds = np.array([(each.top_kind, each.bottom_kind) for each in numbered(strip)], np.int16)
+        top, bottom = (
+            grid.cap_index(length.astype(np.int16), kinds[:, side][tally])
+            for side, length in enumerate((top, bottom))
+        )
+        counts = self.ring.field.from_limbs(np.column_stack([terms["limbs"], terms["highest"]]))
+        return _Terms(tally, h, v, top, bottom, terms["diagonals"], counts)

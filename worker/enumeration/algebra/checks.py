@@ -1,18 +1,17 @@
 """Self-checks that need no reference values. Each holds for any modulus."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from math import gcd
 
 from worker.enumeration.errors import CheckFailed
 from worker.enumeration.request import Request
 from worker.enumeration.result import RECOUNT
 from worker.problems import OBSERVABLES, PROBLEMS
-from worker.problems.lattices import SQUARE, Lattice
+from worker.problems.lattices import LATTICES, Lattice, Table
 from worker.problems.observables import Observable, Weight
 
 VANISHING = "irreducible_parts_vanish"
 OVERLAP = "capped_and_plain_strips_agree"
-SYMMETRY = "rotation_symmetry"
 FRESH_COUNT = "first_terms_counted_afresh"
 SMOOTH_GROWTH = "terms_grow_smoothly"
 _RESIDUES = "counts_are_{}_mod_{}"
@@ -21,10 +20,11 @@ _RESIDUES = "counts_are_{}_mod_{}"
 def meanings() -> dict[str, str]:
     """Every check that a result can name, in words."""
     residues = {problem.residue for problem in PROBLEMS if problem.residue}
+    observables = [kind(lattice=each) for kind in OBSERVABLES.values() for each in LATTICES]
     return {
         VANISHING: "Irreducible parts vanish where they have too few vertical bonds",
         OVERLAP: "Capped and plain strips agree where they overlap",
-        SYMMETRY: "C(h,v) = C(v,h) wherever both are known",
+        **{name: words for each in LATTICES for name, words in each.symmetry_checks.items()},
         RECOUNT: "A second count, made another way, agrees in every term",
         FRESH_COUNT: "The first terms of the import equal a fresh count",
         SMOOTH_GROWTH: "Its later terms grow smoothly, so none is a residue or is cut short",
@@ -32,7 +32,7 @@ def meanings() -> dict[str, str]:
             _RESIDUES.format(r, m): f"Counts are {r} modulo {m}, as the lattice's symmetry demands"
             for r, m in residues
         },
-        **{observable.check: observable.check_meaning for observable in OBSERVABLES.values()},
+        **{observable.check: observable.check_meaning for observable in observables},
     }
 
 
@@ -50,15 +50,15 @@ def require_overlap(name: str, height: int, places: Iterable[tuple[int, int]]) -
 
 def symmetry_can_tell(request: Request) -> bool:
     """There must be two different numbers of vertical bonds that a path can have."""
-    ensemble = request.problem.ensemble
-    return ensemble.symmetric and request.max_vertical >= 2 * ensemble.closed + ensemble.period
+    problem = request.problem
+    return problem.ensemble.symmetric and request.max_vertical >= (4 if request.closed else 1)
 
 
-def require_symmetry(
-    table: Mapping[tuple[int, int], object], max_vertical: int, lattice: Lattice = SQUARE
-) -> None:
-    for fault in lattice.asymmetries(table, max_vertical):
-        _fail(SYMMETRY, fault)
+def require_symmetry(lattice: Lattice, tables: Sequence[Table]) -> list[str]:
+    """Returns the checks' names."""
+    for check, fault in lattice.asymmetries(tables):
+        _fail(check, fault)
+    return [*lattice.symmetry_checks]
 
 
 def require_observable(observable: Observable, totals: Sequence[Weight]) -> None:
@@ -68,9 +68,10 @@ def require_observable(observable: Observable, totals: Sequence[Weight]) -> None
 
 
 def residues_can_tell(request: Request) -> bool:
-    """The counts are even by construction, so the modulus must keep at least their next bit."""
+    """In the bulk the counts are even by construction, so the modulus must keep more than that."""
     residue, modulus = request.problem.residue, request.working_modulus or 0
-    return request.steps > 0 and residue is not None and gcd(residue[1], modulus) > 2
+    built_in = 2 if request.problem.ensemble.symmetric else 1
+    return request.steps > 0 and residue is not None and gcd(residue[1], modulus) > built_in
 
 
 def require_residues(

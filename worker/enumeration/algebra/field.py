@@ -4,6 +4,7 @@ Residues are kept between −p/2 and p/2, so a sum of MOST_PRODUCTS products is 
 """
 
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from math import prod
 from typing import Any
 
@@ -21,6 +22,9 @@ _PIECE = 32768
 class Field:
     def __init__(self, prime: int) -> None:
         self.prime = prime
+
+    def residue(self, number: Fraction) -> int:
+        return number.numerator * pow(number.denominator, -1, self.prime) % self.prime
 
     def reduce(self, numbers: Residues) -> Residues:
         """In place if the array is contiguous, and a piece at a time so that it stays in cache."""
@@ -53,6 +57,10 @@ class Field:
             self.reduce(np.array(list(map(int, inverse)), float).reshape(points, points)),
         )
 
+    def interpolate(self, values: Residues) -> Residues:
+        """A polynomial's coefficients from its values at 0, 1, 2…, along the first axis."""
+        return self.transform(self.vandermonde(len(values))[1], values)
+
     def transform(self, matrix: Residues, array: Residues, dtype: type = np.float64) -> Residues:
         """Applies a reduced matrix along the array's first axis, a piece at a time."""
         flat = array.reshape(len(array), -1)
@@ -74,11 +82,11 @@ def primes() -> Iterator[int]:
 
 
 def from_residues(moduli: Sequence[int], residues: Sequence[Residues]) -> NDArray[Any]:
-    """Python integers, by the Chinese remainder theorem."""
+    """The Python integers that are nearest to zero, by the Chinese remainder theorem."""
     whole = prod(moduli)
     integers: NDArray[Any] = np.zeros(residues[0].shape, object)
     for prime, array in zip(moduli, residues, strict=True):
         others = whole // prime
         integers += array.astype(np.int64).astype(object) * (others * pow(others, -1, prime))
-    integers %= whole
+    integers = (integers + whole // 2) % whole - whole // 2
     return integers

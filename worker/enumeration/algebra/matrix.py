@@ -7,14 +7,15 @@ short, and are summed directly.
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from worker.enumeration.algebra.field import MOST_PRODUCTS, Field, Residues, pieces
+from worker.problems.observables import Observable
 
-Indices = NDArray[np.intp]
+Indices = NDArray[np.integer[Any]]
 
 _H, _T, _V, _ROW, _COLUMN = range(5)
 # Matrices are joined along their inner dimension up to this size, below which BLAS idles.
@@ -24,8 +25,10 @@ _WIDE = 32
 class MatrixRing:
     """The series up to a number of horizontal bonds, with a number of powers of t."""
 
-    def __init__(self, field: Field, max_horizontal: int, orders: int, directed: bool) -> None:
-        self.field, self.orders, self.directed = field, orders, directed
+    def __init__(
+        self, field: Field, max_horizontal: int, orders: int, observable: Observable
+    ) -> None:
+        self.field, self.orders, self.observable = field, orders, observable
         self.size = max_horizontal + 1
         evaluation, interpolation = field.vandermonde(2 * max_horizontal + 1)
         self.evaluation = np.ascontiguousarray(evaluation[:, : self.size])
@@ -46,9 +49,11 @@ class MatrixRing:
         array = slices[0][:, None] if len(slices) == 1 else np.stack(slices, _T)
         return Matrix(self, array.astype(float, copy=False), lowest=powers.start)
 
-    def monomial(self, length: int, v: int, weight: Sequence[int], spacing: int = 1) -> "Matrix":
+    def monomial(
+        self, length: int, v: int, weight: Sequence[int], spacing: int = 1, h: int = 0
+    ) -> "Matrix":
         array = np.zeros((self.size, len(weight), length, 1, 1))
-        array[0, :, v : v + 1] = np.reshape(weight, (-1, 1, 1, 1))
+        array[h, :, v : v + 1] = np.reshape(weight, (-1, 1, 1, 1))
         return Matrix(self, array, spacing)
 
 
@@ -113,6 +118,11 @@ class Matrix:
     def beside(parts: Sequence["Matrix"]) -> "Matrix":
         return parts[0]._like(_joined([part._array for part in parts], _COLUMN))
 
+    def times(self, numbers: Residues) -> "Matrix":
+        """The product with a square matrix of residues, which has few in each column."""
+        reduce = self.ring.field.reduce
+        return self._like(reduce(reduce(self._array.copy()) @ numbers))
+
     def without_first_column(self) -> "Matrix":
         array = self._array.copy()
         array[..., 0] = 0
@@ -128,11 +138,17 @@ class Matrix:
 
     def undirected(self) -> "Matrix":
         """The mean over both directions of the routes."""
-        if not self.ring.directed:
+        if not (odd := self.ring.observable.odd_orders):
             return self
         array = self._array.copy()
-        array[:, 1::2] = 0
+        array[:, [order for order in odd if order < array.shape[_T]]] = 0
         return self._like(array)
+
+    def lifted(self) -> "Matrix":
+        """The same paths, away from a wall."""
+        if not self.ring.observable.is_at_the_wall:
+            return self
+        return self._like(self._array.sum(_T, keepdims=True))
 
     def _place_of(self, vertical: int) -> int:
         return -((self._lowest - vertical) // self._spacing)
@@ -242,6 +258,10 @@ class _Total:
         if length == 0:
             return
         length += unwanted
+        if length * inner >= MOST_PRODUCTS:
+            for half in slice(inner // 2), slice(inner // 2, None):
+                self.add_product(left[..., half], right[..., half, :], powers, unwanted)
+            return
         for i in range(min(left.shape[_T], orders)):
             self._make_room(length * inner)
             for some in pieces(points, length * inner * max(rows, columns) // 2):
@@ -254,8 +274,6 @@ class _Total:
                     _convolve(across, down, inner, total[some, i + j])
 
     def _make_room(self, products: int) -> None:
-        if products >= MOST_PRODUCTS:
-            raise OverflowError("too many products for exact floating point")
         if self._products + products > MOST_PRODUCTS:
             self._field.reduce(self.values)
             self._products = 1

@@ -9,8 +9,9 @@ over i + j = K − 1. This holds alike for plain series and for matrices by the 
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from typing import Generic, Protocol, Self, TypeVar
+from typing import Protocol, Self, TypeVar
+
+from worker.problems.ensembles import Piece
 
 
 class SeriesMatrix(Protocol):
@@ -21,22 +22,14 @@ class SeriesMatrix(Protocol):
     def T(self) -> Self: ...
     def dot(self, lefts: Sequence[Self], rights: Sequence[Self], /) -> Self: ...
     def undirected(self) -> Self: ...
+    def lifted(self) -> Self: ...
 
 
 S = TypeVar("S", bound=SeriesMatrix)
 
-
-@dataclass(frozen=True)
-class Pieces(Generic[S]):
-    """The paths of one height."""
-
-    middle: S | None
-    """X: from the bottom row to the top row. None if no irreducible one is within the limits."""
-    end: S
-    """E: from the bottom row."""
-    routes: S
-    """I: all of them, undirected."""
-
+Pieces = dict[Piece, S]
+"""The paths of one height, of the sorts that are wanted: X from the bottom row to the top row, E
+from the bottom row, and I all of them, undirected. X is left out if no irreducible one fits."""
 
 Trim = Callable[[str, int, int, S], S]
 """Takes a piece's name, its height, the fewest vertical bonds that it can have, and its series.
@@ -45,6 +38,7 @@ It checks that the terms with fewer vanish as far as they were counted, and drop
 
 def irreducible(heights: Iterable[Pieces[S]], bond: S, trim: Trim[S]) -> Iterator[Pieces[S]]:
     """The irreducible paths of each height, from all the paths of heights 0, 1, 2…"""
+    # These stand on other pieces, and so away from any wall.
     middles: list[S] = []
     ends: list[S] = []
     # w X* and w E*ᵀ, highest first. They are put together again from their pieces, since a strip
@@ -52,17 +46,20 @@ def irreducible(heights: Iterable[Pieces[S]], bond: S, trim: Trim[S]) -> Iterato
     crossings: list[S] = []
     tails: list[S] = []
     for height, whole in enumerate(heights):
-        stacked = whole.routes.dot(ends, tails)
-        routes = trim("I", height, 2 * height, (whole.routes - stacked).undirected())
-
-        stacked = whole.end.dot(ends, crossings)
-        ends.append(trim("E", height, 2 * height, whole.end - stacked))
-        tails.insert(0, bond @ (ends[-1] + stacked).T)
-
-        stacked = bond.dot(middles, crossings)
-        middle = None
-        if whole.middle is not None:
-            middle = trim("X", height, 3 * height, whole.middle - stacked)
-        middles.append(bond - bond if middle is None else middle)
-        crossings.insert(0, bond @ (middles[-1] + stacked))
-        yield Pieces(middle, ends[-1], routes)
+        found: Pieces[S] = {}
+        if "I" in whole:
+            routes = whole["I"] - whole["I"].dot(ends, tails)
+            found["I"] = trim("I", height, 2 * height, routes.undirected())
+        if "E" in whole:
+            stacked = whole["E"].dot(ends, crossings)
+            found["E"] = trim("E", height, 2 * height, whole["E"] - stacked)
+            ends.append(found["E"].lifted())
+            if "I" in whole:
+                tails.insert(0, bond @ (found["E"] + stacked).T)
+        if "E" in whole or "X" in whole:
+            stacked, middle = bond.dot(middles, crossings), bond - bond
+            if "X" in whole:
+                middle = found["X"] = trim("X", height, 3 * height, whole["X"] - stacked)
+            middles.append(middle.lifted())
+            crossings.insert(0, bond @ (middle + stacked))
+        yield found

@@ -16,16 +16,16 @@ from worker.enumeration.algebra.series import Term
 from worker.enumeration.algebra.tall import TallPaths
 from worker.enumeration.errors import Stopped
 from worker.enumeration.planning import Plan
-from worker.problems.observables import observable_named
+from worker.problems.ensembles import Piece
 
 _POLL_SECONDS = 0.05
 
 
 def tall_pieces(
     plan: Plan, results: Results, on_progress: Callable[[float], None], threads: int
-) -> list[list[list[Term]]]:
-    """The terms of the irreducible routes and of any end pieces, by height, with the excess in
-    place of v. `on_progress` is called on this thread, and may raise to abandon the work."""
+) -> dict[Piece, list[list[Term]]]:
+    """The terms of the irreducible routes and end pieces that are wanted, by height, with the
+    excess in place of v. `on_progress` is called on this thread, and may raise to abandon the work."""
     skipped = plan.prime_count * plan.recount
     moduli = list(islice(primes(), skipped, skipped + plan.prime_count))
     done = dict.fromkeys(moduli, 0.0)
@@ -53,31 +53,42 @@ def tall_pieces(
             abandoned.set()
             pool.shutdown(cancel_futures=True)
     reach = [plan.reach(excess) for excess in range(plan.excess + 1)]
-    integers = from_residues(moduli, [future.result() for future in futures])
-    return [
-        [
-            [(*at, n) for at, n in np.ndenumerate(series) if n and at[0] + at[1] <= reach[at[1]]]
-            for series in piece
-        ]
-        for piece in integers
-    ]
+    residues = np.array([future.result() for future in futures])
+    _, height, h, excess, _, _ = places = np.nonzero(residues.any(axis=0))
+    is_wanted = (h + excess <= np.array(reach)[excess]) & (2 * height + excess <= plan.max_vertical)
+    places = tuple(axis[is_wanted] for axis in places)
+    integers = from_residues(moduli, [each[places] for each in residues])
+    found: list[list[list[Term]]] = [[[] for _ in piece] for piece in residues[0]]
+    for (piece, tall, h, excess, x, k), count in zip(
+        np.transpose(places).tolist(), integers, strict=True
+    ):
+        found[piece][tall].append((h, excess, x, k, count))
+    return dict(zip(_tall_sorts(plan), found, strict=True))
+
+
+def _tall_sorts(plan: Plan) -> list[Piece]:
+    return [name for name in plan.pieces if name != "X"]
 
 
 def _residues(
     plan: Plan, results: Results, field: Field, advance: Callable[[float], None]
 ) -> Residues:
-    """Indexed [piece, height, h, excess, t]."""
-    observable = observable_named(plan.request.observable)
-    ring = MatrixRing(field, plan.spare_bonds, observable.orders or 1, observable.directed)
+    """Indexed [piece, height, h, excess, x, t]."""
+    is_evaluated, xs = plan.evaluations > 1, range(plan.most_diagonals + 1)
+    ring = MatrixRing(field, plan.spare_bonds, 1 if is_evaluated else plan.orders, plan.observed)
     strips = CappedStrips(plan, results, ring)
 
-    def evaluate(t: int | None) -> Residues:
+    def at_t(paths: TallPaths, t: int | None) -> Residues:
         strips.t = t
-        pieces = TallPaths(strips, lambda part: advance(part / plan.evaluations)).by_height()
-        return np.array([piece.coefficients(plan.excess + 1) for piece in pieces])
+        pieces = paths.by_height()
+        return np.array([pieces[name].coefficients(plan.excess + 1) for name in _tall_sorts(plan)])
 
-    if observable.orders:
-        return evaluate(None)
-    # A whole polynomial in t is cheaper to find from its values than to multiply.
-    values = np.array([evaluate(t)[..., 0] for t in range(plan.evaluations)])
-    return np.moveaxis(field.transform(field.vandermonde(len(values))[1], values), 0, -1)
+    def at_x(x: int) -> Residues:
+        strips.x = x
+        paths = TallPaths(strips, lambda part: advance(part / plan.evaluations / len(xs)))
+        if not is_evaluated:
+            return at_t(paths, None)
+        values = np.array([at_t(paths, t)[..., 0] for t in range(plan.evaluations)])
+        return np.moveaxis(field.interpolate(values), 0, -1)
+
+    return np.moveaxis(field.interpolate(np.array([*map(at_x, xs)])), 0, -2)

@@ -1,7 +1,7 @@
 """Truncated series with integer coefficients, on FLINT's polynomials.
 
-z counts bonds, w vertical bonds, and t the observable. Nothing is divided, so with a modulus any
-integers of the right residues will do.
+z counts bonds, w vertical bonds, x diagonal ones, and t the observable. Only exact counts are ever
+divided, so with a modulus any integers of the right residues will do.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -11,13 +11,14 @@ from typing import Self
 
 from flint import fmpz_mpoly, fmpz_mpoly_ctx
 
+from worker.enumeration.errors import CheckFailed
 from worker.problems.observables import Observable, Weight
 
-Term = tuple[int, int, int, int]
-"""h, v, the power of t, and the coefficient."""
+Term = tuple[int, int, int, int, int]
+"""h, v, the powers of x and of t, and the coefficient."""
 
-_CONTEXT = fmpz_mpoly_ctx.get(("w", "z", "t"), "lex")
-_w, _z, _t = _CONTEXT.gens()
+_CONTEXT = fmpz_mpoly_ctx.get(("w", "z", "x", "t"), "lex")
+_w, _z, _, _t = _CONTEXT.gens()
 
 
 @dataclass(frozen=True)
@@ -30,11 +31,14 @@ class Ring:
     observable: Observable
 
     def from_terms(self, terms: Iterable[Term]) -> "Series":
-        """No two terms may be at the same place."""
-        return self.cut(_CONTEXT.from_dict({(v, h + v, k): count for h, v, k, count in terms}))
+        sums: dict[tuple[int, ...], int] = {}
+        for h, v, x, k, count in terms:
+            place = v, h + v, x, k
+            sums[place] = sums.get(place, 0) + count
+        return self.cut(_CONTEXT.from_dict(sums))
 
-    def monomial(self, h: int, v: int, weight: Weight = (1,)) -> "Series":
-        return self.from_terms((h, v, k, count) for k, count in enumerate(weight))
+    def monomial(self, h: int, v: int, weight: Weight = (1,), diagonals: int = 0) -> "Series":
+        return self.from_terms((h, v, diagonals, k, count) for k, count in enumerate(weight))
 
     @cached_property
     def zero(self) -> "Series":
@@ -47,7 +51,11 @@ class Ring:
     @cached_property
     def bond(self) -> "Series":
         """A vertical bond between two pieces."""
-        return self.monomial(0, 1, self.observable.bond)
+        observable = self.observable
+        bond = self.monomial(0, 1, observable.bond)
+        if observable.grid.diagonals:
+            bond += self.monomial(0, 1, observable.diagonal, 1)
+        return _HalfBond(self, bond._polynomial) if observable.grid.fits_half else bond
 
     def total(self, parts: Iterable["Series"]) -> "Series":
         return sum(parts, self.zero)
@@ -99,7 +107,7 @@ class Series:
     def _product(self, a: Self, b: Self) -> fmpz_mpoly:
         """High pieces begin late, so most of their product would be past the limits."""
         shift = a._lowest * b._lowest
-        vertical, bonds, _ = map(int, shift.degrees())
+        vertical, bonds, *_ = map(int, shift.degrees())
         if vertical > self.ring.max_vertical or bonds > self.ring.max_bonds:
             return _CONTEXT.constant(0)
         past_w, past_z = self.ring.max_vertical + 1 - vertical, self.ring.max_bonds + 1 - bonds
@@ -113,9 +121,20 @@ class Series:
 
     def undirected(self) -> "Series":
         """The mean over both directions of the routes."""
-        if not self.ring.observable.directed:
+        if not (odd := self.ring.observable.odd_orders):
             return self
-        return self.ring.from_terms(term for term in self.terms() if term[2] % 2 == 0)
+        return self.ring.from_terms(term for term in self.terms() if term[3] not in odd)
+
+    def lifted(self) -> "Series":
+        """The same paths, away from a wall."""
+        if not self.ring.observable.is_at_the_wall:
+            return self
+        return Series(self.ring, self._polynomial.subs({"t": 1}))
+
+    def halved(self) -> "Series":
+        if self._polynomial % 2:
+            raise CheckFailed("the paths from the two sites of a cell are not as many")
+        return Series(self.ring, self._polynomial / 2)
 
     def split_at(self, vertical: int) -> tuple["Series", "Series"]:
         """The terms with fewer vertical bonds than this, and the rest."""
@@ -125,16 +144,23 @@ class Series:
     def terms(self) -> Iterator[Term]:
         """Those that are not zero, with coefficients from 0 up to any modulus."""
         modulus = self.ring.modulus
-        for (v, bonds, k), coefficient in self._polynomial.terms():
+        for (v, bonds, x, k), coefficient in self._polynomial.terms():
             if count := int(coefficient) % modulus if modulus else int(coefficient):
-                yield int(bonds - v), int(v), int(k), count
+                yield int(bonds - v), int(v), int(x), int(k), count
 
-    def weights(self) -> dict[tuple[int, int], list[int]]:
-        """The summed weight of the paths, by h and v."""
-        table: dict[tuple[int, int], list[int]] = {}
+    def weights(self) -> dict[tuple[int, int, int], list[int]]:
+        """The summed weight of the paths, by h, v and their diagonals."""
+        table: dict[tuple[int, int, int], list[int]] = {}
         orders = self.ring.observable.degree(self.ring.max_bonds) + 1
-        for h, v, k, count in self.terms():
-            weight = table.setdefault((h, v), [0] * orders)
+        for h, v, x, k, count in self.terms():
+            weight = table.setdefault((h, v, x), [0] * orders)
             weight += [0] * (k + 1 - len(weight))
             weight[k] = count
         return table
+
+
+class _HalfBond(Series):
+    """It fits half the pieces that follow, and their mirror images are the other half."""
+
+    def __matmul__(self, other: Series) -> Series:
+        return Series(self.ring, self._polynomial).__matmul__(other).halved()

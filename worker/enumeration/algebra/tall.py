@@ -18,7 +18,7 @@ from worker.enumeration.algebra.checks import require_vanishing
 from worker.enumeration.algebra.matrix import Matrix
 from worker.enumeration.algebra.peeling import Pieces, irreducible
 from worker.enumeration.strips.strip import Kind
-from worker.problems.observables import observable_named
+from worker.problems.ensembles import Piece
 
 _SLAB = "a slab"
 
@@ -29,23 +29,30 @@ class TallPaths:
     def __init__(self, strips: CappedStrips, advance: Callable[[float], None]) -> None:
         self._strips, self._advance = strips, advance
         self._plan, self._ring = strips.plan, strips.ring
-        self._excess, self._heights = self._plan.excess, self._plan.request.width + 1
-        self._has_cores = "E" in self._plan.request.problem.ensemble.pieces
+        self._excess, self._heights = self._plan.excess, self._plan.max_vertical // 2 + 1
+        self._has_cores = "E" in self._plan.pieces
         self._caps_fraction = 0.2 if self._has_cores else 1.0
+        self._y: list[Matrix] = []
 
-    def by_height(self) -> list[Matrix]:
-        """Columns by height: the irreducible routes and then, if they are open, the end pieces."""
-        stacks = self._stacks(self._slabs())
+    def by_height(self) -> dict[Piece, Matrix]:
+        """Columns by height, of the routes and the end pieces that are wanted. It may be called
+        again for another t."""
         if not self._has_cores:
             # A stack of n rows that ends with no cap is a closed path of height n − 1.
-            return [_total(stacks)[1:, :1]]
-        # y_0 is every cap by its rows, and y_i minus those whose last slab has i rows.
-        last_slabs = [-1 * stack[: self._heights, :].without_first_column() for stack in stacks]
-        y = [self._no_cap() - _total(last_slabs), *last_slabs]
-        return self._cores_in_caps([peeler[i:, :] for i, peeler in enumerate(y)])
+            return {"I": _total(self._stacks(self._slabs()))[1:, :1]}
+        if not self._y or self._plan.observed.revisit():
+            # y_0 is every cap by its rows, and y_i minus those whose last slab has i rows.
+            stacks = self._stacks(self._slabs())
+            last = [-1 * stack[: self._heights, :].without_first_column() for stack in stacks]
+            y = [self._no_cap() - _total(last), *last]
+            self._y = [peeler[i:, :] for i, peeler in enumerate(y)]
+        else:
+            self._advance(self._caps_fraction)
+        return self._cores_in_caps(self._y)
 
     def _slabs(self) -> list[Matrix]:
-        """M_n = L_n − Σ M_i L_{n−i}, where the loops L and the slabs M have n rows."""
+        """M_n = L_n − Σ M_i L_{n−i}, where the loops L and the slabs M have n rows. Each is glued
+        to what comes below it."""
         heights = self._plan.widths(self._plan.loop_kind)
         slabs: list[Matrix] = []
         lower: list[Matrix] = []  # Highest first. Two bonds always lead into them.
@@ -53,7 +60,7 @@ class TallPaths:
             loops = self._strips.of_height(self._plan.loop_kind, height)
             loops = loops.over_gaps(height, self._excess, spacing=2)
             slab = loops - loops.dot(slabs, lower)
-            slabs.append(self._trim(_SLAB, height, 2 * height, slab))
+            slabs.append(self._strips.glued(self._trim(_SLAB, height, 2 * height, slab)))
             lower.insert(0, loops.T.without_first_column().T)
             self._advance(self._caps_fraction * (height + 1) / sum(heights, len(heights)) / 2)
         return [slab[:, :] for slab in slabs]  # without their cached values
@@ -72,69 +79,77 @@ class TallPaths:
             self._advance(self._caps_fraction / self._heights / 2)
         return [Matrix.above(stack[: self._heights + 1]) for stack in stacks]
 
-    def _cores_in_caps(self, y: list[Matrix]) -> list[Matrix]:
+    def _cores_in_caps(self, y: list[Matrix]) -> dict[Piece, Matrix]:
         """Σ y_i I_k y_jᵀ and Σ y_i E_k, for each height of the core, i + k + j.
 
         I_k holds slabs as well as a core, and the y_i peel i and j rows of those off it. So y_i
         comes without its first i rows.
         """
-        observable = observable_named(self._plan.request.observable)
-        bond = self._ring.monomial(3 * self._excess + 1, 1, self._strips.weight(observable.bond))
+        plan = self._plan
+        powers = range(2 * plan.highest_core + self._excess + 1)
+        bond = self._strips.bond(powers)
         bottoms = [peeler.T for peeler in y]
-        routes, ends = [], []
+        found: dict[Piece, list[Matrix]] = {name: [] for name in plan.pieces if name != "X"}
         # Highest first, and only as many as there are y_i: I_k, E_k, and Σ y_i I_k by i + k.
         wholes, hanging, tops = (deque[Matrix](maxlen=len(y)) for _ in range(3))
-        for height, piece in enumerate(irreducible(self._paths(), bond, self._trim)):
-            whole = piece.routes.over_gaps(height, self._excess)
-            wholes.appendleft(whole)
-            hanging.appendleft(piece.end.over_gaps(height, self._excess))
-            rows, count = self._heights - height, len(wholes)
-            tops.appendleft(whole.dot(y[:count], [*wholes], (rows, whole.shape[1])))
-            both = whole.dot([*tops], bottoms[:count], (rows, rows))
-            routes.append(self._trim_core("I", height, both))
-            capped = whole.dot(y[:count], [*hanging], (rows, 1))
-            ends.append(self._trim_core("E", height, capped))
-            self._advance((1 - self._caps_fraction) / (self._excess + 1))
-        return [_total(routes), _total(ends)]
+        for height, piece in enumerate(irreducible(self._paths(powers), bond, self._trim)):
+            hanging.appendleft(piece["E"].over_gaps(height, self._excess))
+            rows, count = self._heights - height, len(hanging)
+            capped = hanging[0].dot(y[:count], [*hanging], (rows, 1))
+            found["E"].append(self._trim_core("E", height, capped))
+            if "I" in piece:
+                whole = piece["I"].over_gaps(height, self._excess)
+                wholes.appendleft(whole)
+                tops.appendleft(whole.dot(y[:count], [*wholes], (rows, whole.shape[1])))
+                both = whole.dot([*tops], bottoms[:count], (rows, rows))
+                found["I"].append(self._trim_core("I", height, both))
+            self._advance((1 - self._caps_fraction) / (plan.highest_core + 1))
+        return {name: _total(cores) for name, cores in found.items()}
 
-    def _paths(self) -> Iterator[Pieces[Matrix]]:
+    def _paths(self, powers: range) -> Iterator[Pieces[Matrix]]:
         """All the paths of each height, by their caps."""
-        powers = range(3 * self._excess + 1)
-        still = self._ring.monomial(len(powers), 0, [1])  # the path of no steps
+        plan, strips = self._plan, self._strips
+        still = strips.one_row("E", 0, powers)  # the paths of no steps
         narrower = 0 * still
-        for height in self._plan.widths(Kind.CAPPED):
+        for height in plan.widths(Kind.HANGING):
             # A route is as many paths from the bottom row as it has ends there.
-            column = self._plan.longest_cap(Kind.HANGING, height) + 1, 1
-            within = still + self._strips.strip(Kind.HANGING, height, powers, column, (0, 1, 2))
-            end, narrower = within - narrower, within[:1, :]
-            middle = None
+            column = strips.caps(Kind.HANGING, height), 1
+            within = still + strips.strip(Kind.HANGING, height, powers, column, (0, 1, 2))
+            paths: Pieces[Matrix] = {"E": within - narrower}
+            narrower = within[:1, :]
             if height == 0:
-                middle = end[:1, :]
-            elif height < self._excess:
-                middle = self._strips.strip(Kind.RIM, height, powers, (1, 1), (0, 1, 0))
-            yield Pieces(middle, end, self._strips.of_height(Kind.CAPPED, height))
+                paths["X"] = strips.one_row("X", plan.max_bonds, powers)
+            elif height < plan.highest_core:
+                paths["X"] = strips.strip(Kind.RIM, height, powers, (1, 1), (0, 1, 0))
+            if "I" in plan.pieces:
+                paths["I"] = strips.of_height(Kind.CAPPED, height)
+            yield paths
 
     def _no_cap(self) -> Matrix:
         return self._ring.monomial(self._excess // 2 + 1, 0, [1], spacing=2)
 
     def _trim(self, name: str, height: int, least: int, series: Matrix) -> Matrix:
         """See peeling.Trim. Loops for open paths are counted whatever their bottom cap."""
-        plan = self._plan
+        plan, length = self._plan, self._plan.grid.cap_length
         kind = plan.loop_kind if name == _SLAB else Kind.CAPPED
         h, v, top, bottom = series.terms_below(least)
-        charge = h + top + (0 if kind is Kind.LOOPS else bottom)
-        known = charge <= min(plan.longest_capped(kind, height), plan.request.steps - least)
-        if name == _SLAB:  # Its v is already the excess.
-            known &= charge + v <= plan.spare_bonds
+        charge = h + length(top) + (0 if kind is Kind.LOOPS else length(bottom))
+        vertical = v + 2 * height * (name == _SLAB)  # A slab's v is already its excess.
+        known = charge <= min(plan.longest_capped(kind, height), plan.max_bonds - least)
+        known &= charge + vertical <= plan.most_capped_bonds(
+            kind, 0 if plan.grid.diagonals else height
+        )
         require_vanishing(f"capped {name}", height, zip(h[known], v[known], strict=True))
         return series.from_power(least)
 
     def _trim_core(self, name: str, height: int, series: Matrix) -> Matrix:
         """Each gap of a core has some excess. Past the limit of its strip, the terms with less do
         not cancel, and would spoil those of the lower cores."""
-        series = series.antidiagonals(height, self._heights)
-        h, excess, _, _ = series.terms_below(height)
-        known = h <= self._plan.longest_capped(Kind.CAPPED, height)
+        plan, series = self._plan, series.antidiagonals(height, self._heights)
+        h, excess, whole_height, _ = series.terms_below(height)
+        known = h <= plan.longest_capped(Kind.CAPPED, height)
+        if plan.grid.diagonals:
+            known &= h + excess + whole_height + height <= plan.most_capped_bonds(Kind.CAPPED, 0)
         require_vanishing(f"a core of {name}", height, zip(h[known], excess[known], strict=True))
         return series.from_power(height)
 

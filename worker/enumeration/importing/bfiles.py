@@ -29,7 +29,7 @@ def series_of(
         rows = _rows(_unbroken(terms), like, counts)
         counts = tuple(c % like.modulus if like.modulus else c for c in counts[: len(rows)])
     else:
-        period = like.problem.ensemble.period
+        period = like.problem.period
         counts = _unbroken({n: 0 for n in range(max(terms)) if n % period} | terms)
     if (steps := len(counts) - 1) > like.problem.most_steps:
         raise unusable(f"{like.title} go up to {like.problem.most_steps} steps, not {steps}")

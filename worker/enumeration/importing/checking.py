@@ -73,9 +73,9 @@ def _require_reduced(series: Enumeration) -> None:
 def _self_checks(series: Enumeration) -> list[str]:
     """Those that need the result alone, and not its strips."""
     request, passed = series.request, []
-    problem, observable = request.problem, observable_named(request.observable)
+    problem, observable = request.problem, request.observed
     for n, count in enumerate(series.counts):
-        if count and n % problem.ensemble.period:
+        if count and n % problem.period:
             raise CheckFailed(f"there are no {problem.title} for n = {n}")
     if problem.residue and checks.residues_can_tell(replace(request, observable=None)):
         passed.append(checks.require_residues(series.counts, request.modulus, problem.residue))

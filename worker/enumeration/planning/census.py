@@ -3,22 +3,26 @@
 The signatures of a boundary are counted row by row, by the fewest vertical bonds that a route
 through them can have. Those within a layer's limit are its states, and what they have to spare is
 the length of their polynomials.
+
+It is made for the square grid. On another it counts the rows that have a slot, and cost_model.py
+corrects it.
 """
 
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import accumulate
-from math import ceil
+from math import ceil, erfc, sqrt
 from typing import NamedTuple
 
 from worker.enumeration._kernel import lib
 from worker.enumeration.strips.strip import Kind, Strip
 from worker.enumeration.strips.tallies import tallies_by_ends_left
+from worker.problems.grids import GRIDS
 
 # A polynomial in the cost is an integer, with this many bits to a coefficient.
 _BITS = 64
-_MOST_COST = 100
+_MOST_COST = 144
 # Each gap is charged one bond of the past. The ends and the kink save about this many.
 _SAVED_BONDS = 2
 # In a typical coefficient. Without ends to place, a past can be made in fewer ways.
@@ -33,6 +37,8 @@ _CLOSING_COLUMNS_CROSSING = 1.5
 _CLOSING_A_LOOP = 1.3
 # In doubt, expect the longer window, whose groups need more memory.
 _PATTERNS_OVERCOUNTED = 1.1
+# With few horizontal bonds, a signature has at most this many cut bonds for each of them.
+_CUT_BONDS_PER_HORIZONTAL = 0.55
 _RECORD_HEADER_BYTES = 2
 _DIGIT_BYTES = 6
 _BAND_TRACKS = 8
@@ -65,14 +71,16 @@ class _Signatures(NamedTuple):
 
 
 def take_census(strip: Strip) -> Census:
-    census, rows = Census(), strip.width + 1 + strip.caps
-    gaps = (0,) * (strip.caps >= 1) + (1,) * strip.width + (0,) * (strip.caps == 2)
+    census, rows = Census(), _rows(strip)
+    between = (1 + GRIDS[strip.grid].alternate_right,) * (rows - 1 - strip.caps)
+    gaps = (0,) * (strip.caps >= 1) + between + (0,) * (strip.caps == 2)
     signatures = _signatures(strip.crossing, gaps, strip.kind in (Kind.RIM, Kind.TOP))
-    patterns = _signatures(strip.crossing, (1,) * rows, dense=True)
+    listed = min(rows, strip.max_horizontal + 1 + 2 * strip.caps)
+    patterns = _signatures(strip.crossing, (1,) * listed, dense=True)
     tallies = tallies_by_ends_left(strip)
     phases = range(1 if strip.closed else 3)
     # Patterns are listed as if the deepest gaps were flat.
-    height = strip.max_vertical + (1 + strip.caps) * rows // 3
+    height = min(strip.max_vertical + (1 + strip.caps) * rows // 3, _MOST_COST - 1)
     tables = 2 if strip.crossing else 1
     lists = [(_tied_fraction(strip, ends_left, rows), patterns[ends_left]) for ends_left in phases]
     census.table_entries = tables * sum(fraction * each.bonds[height] for fraction, each in lists)
@@ -85,10 +93,11 @@ def take_census(strip: Strip) -> Census:
 def _add_layers(
     census: Census, strip: Strip, signatures: _Signatures, ends_left: int, tallies: int, window: int
 ) -> None:
-    rows, most = strip.width + 1 + strip.caps, strip.max_vertical + _SAVED_BONDS
+    rows, most = _rows(strip), strip.max_vertical + _SAVED_BONDS
     if not signatures.within[most]:
         return
     bonds = signatures.bonds[most] / signatures.within[most]
+    affordable, bonds = _affordable(strip, bonds)
     tied = _tied_fraction(strip, ends_left, bonds)
     closing = bonds * (_CLOSING_COLUMNS_CROSSING if strip.crossing else _CLOSING_COLUMNS)
     closing *= _CLOSING_A_LOOP if strip.closed else 1
@@ -108,7 +117,7 @@ def _add_layers(
         if limit < 0 or not signatures.within[limit]:
             break
         # It takes a few columns to reach every signature, and to close one.
-        fraction = tied * min(1, charge / (1.2 * bonds))
+        fraction = affordable * tied * min(1, charge / (1.2 * bonds))
         fraction *= min(1, (strip.max_horizontal - charge + 1) / closing)
         powers = signatures.powers[limit] / signatures.within[limit]
         states = fraction * tallies * signatures.within[limit] * (1 + revisits * powers)
@@ -134,6 +143,21 @@ def _add_layers(
     census.waiting_bytes += longer_caps / 2 * (strip.caps == 2)
 
 
+def _rows(strip: Strip) -> int:
+    """Those that have a slot."""
+    return strip.width // (1 + GRIDS[strip.grid].alternate_right) + 1 + strip.caps
+
+
+def _affordable(strip: Strip, bonds: float) -> tuple[float, float]:
+    """The fraction of the signatures that the limit on h allows, and their cut bonds."""
+    if not strip.counts_every_path:
+        return 1, bonds
+    most = _CUT_BONDS_PER_HORIZONTAL * (strip.max_horizontal + 1)
+    # The cut bonds of all signatures are about normal.
+    spread = 0.45 * sqrt(_rows(strip))
+    return erfc((bonds - most) / spread / sqrt(2)) / 2, min(bonds, most)
+
+
 def _tied_fraction(strip: Strip, ends_left: int, bonds: float) -> float:
     """What is left of the signatures once two ends to come are tied together."""
     return min(1, max(2 / bonds, 0 if strip.crossing else 0.5)) if ends_left == 2 else 1
@@ -142,7 +166,7 @@ def _tied_fraction(strip: Strip, ends_left: int, bonds: float) -> float:
 def _window_rows(strip: Strip, patterns: float) -> int:
     """A column's steps are divided evenly."""
     longest: int = lib.tm_longest_window(int(patterns / _PATTERNS_OVERCOUNTED), strip.crossing)
-    steps = strip.width + 2 + strip.caps
+    steps = _rows(strip) + 1
     return ceil(steps / ceil(steps / longest))
 
 

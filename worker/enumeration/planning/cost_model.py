@@ -6,13 +6,16 @@ census.py counts the work, and calibration.py says what each unit of it costs.
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import product
+from math import exp, log, log1p
+from typing import NamedTuple
 
 from worker.enumeration.machine import Machine
 from worker.enumeration.planning import calibration
 from worker.enumeration.planning.census import take_census
 from worker.enumeration.planning.plan import Plan
 from worker.enumeration.strips.strip import Kind, Strip
-from worker.problems.observables import observable_named
+from worker.problems.grids import GRIDS
 
 _MIB = 2**20
 _MEMORY_MARGIN = 1.3
@@ -109,17 +112,17 @@ def strip_measures(strip: Strip, threads: int) -> dict[str, tuple[float, ...]]:
 
 
 def algebra_measures(plan: Plan) -> dict[str, tuple[float, ...]]:
-    request, size = plan.request, plan.spare_bonds + 1
-    observable = observable_named(request.observable)
-    powers = observable.orders or plan.evaluations / 3
+    request, size, observable = plan.request, plan.spare_bonds + 1, plan.observed
+    powers, xs = observable.orders or plan.orders / 3, plan.most_diagonals + 1
     # Plain pieces are multiplied term by term, for each pair of heights.
-    terms = request.max_bonds * request.max_vertical * powers
+    terms = request.max_bonds * plan.max_vertical * powers * (xs + 3) / 4
     plain = plan.widest * terms / 4 if request.closed else (plan.widest * terms) ** 2 / 1000
     # Tall ones are tables by h, v and two caps, which are evaluated, multiplied and interpolated.
-    heights = plan.widths(Kind.CAPPED)
-    table = size * (plan.longest_cap(plan.loop_kind, 0) + 1) ** 2 * (observable.orders or 1)
+    heights = plan.widths(Kind.CAPPED) or plan.widths(Kind.LOOPS)
+    caps = plan.grid.cap_index(plan.longest_cap(plan.loop_kind, 0), 0) + 1
+    table = size * caps**2 * (observable.orders or 1)
     table *= (plan.excess + 1 + 2 * len(heights)) if heights else 0
-    tall = plan.prime_count * plan.evaluations * len(heights) * table
+    tall = plan.prime_count * plan.evaluations * xs * len(heights) * table
     closed = "CLOSED_" * request.closed
     return {
         f"{closed}ALGEBRA_SECONDS": (plain, tall),
@@ -127,9 +130,42 @@ def algebra_measures(plan: Plan) -> dict[str, tuple[float, ...]]:
     }
 
 
-def _predictions(measures: dict[str, tuple[float, ...]]) -> list[float]:
+class Departure(NamedTuple):
+    """How a cost differs from one in the bulk of the square lattice. The factor is the exponential
+    of these amounts, each times a constant that calibration.py has for the family."""
+
+    family: str
+    amounts: tuple[float, ...]
+
+    def key(self, name: str) -> str:
+        """Its row there, for the measure that these constants predict."""
+        return self.family + (
+            " working" if "WORKING" in name else " bytes" if "BYTES" in name else ""
+        )
+
+    def factor(self, name: str) -> float:
+        constants = calibration.DEPARTURES.get(self.key(name), ())
+        return exp(sum(a * b for a, b in zip(constants, self.amounts, strict=False)))
+
+
+def strip_departure(strip: Strip) -> Departure:
+    family = ("wall" if strip.counts_every_path else strip.grid) + " crossing" * strip.crossing
+    is_between_slots = GRIDS[strip.grid].alternate_right and strip.width % 2
+    sizes = strip.width / 4, log1p(strip.max_horizontal), is_between_slots
+    kinds = strip.caps > 0, strip.caps == 2, strip.closed, strip.kind is Kind.RIM
+    return Departure(family, (1, *sizes, *kinds, log(len(strip.observed.tallies))))
+
+
+def algebra_departure(plan: Plan) -> Departure:
+    family = plan.grid.name if plan.request.problem.ensemble.symmetric else "wall"
+    sizes = log(max(plan.excess, 0) + 1), log(plan.orders), log(plan.evaluations)
+    return Departure(f"{family} algebra", (1, *sizes, plan.request.closed))
+
+
+def predictions(measures: dict[str, tuple[float, ...]], departure: Departure) -> list[float]:
     return [
-        sum(a * b for a, b in zip(getattr(calibration, name), amounts, strict=True))
+        departure.factor(name)
+        * sum(a * b for a, b in zip(getattr(calibration, name), amounts, strict=True))
         for name, amounts in measures.items()
     ]
 
@@ -137,7 +173,7 @@ def _predictions(measures: dict[str, tuple[float, ...]]) -> list[float]:
 @lru_cache(maxsize=16384)
 def estimate_strip(strip: Strip, threads: int) -> Cost:
     """The kernel's own time and memory."""
-    seconds, memory, working = _predictions(strip_measures(strip, threads))
+    seconds, memory, working = predictions(strip_measures(strip, threads), strip_departure(strip))
     return Cost(
         seconds=_SECONDS_PER_STRIP + _in_parallel(seconds, threads),
         cpu_seconds=_SECONDS_PER_STRIP + seconds,
@@ -150,8 +186,13 @@ def estimate_strip(strip: Strip, threads: int) -> Cost:
 
 
 def estimate_algebra(plan: Plan, threads: int) -> Cost:
-    """What the assembly adds to the interpreter. Each thread has one prime at a time."""
-    seconds, memory = _predictions(algebra_measures(plan))
+    """What the assembly adds to the interpreter."""
+    return Cost.in_turn([_algebra_on_a_grid(part, threads) for part in plan.parts])
+
+
+def _algebra_on_a_grid(plan: Plan, threads: int) -> Cost:
+    """Each thread has one prime at a time."""
+    seconds, memory = predictions(algebra_measures(plan), algebra_departure(plan))
     if plan.excess < 0:
         return Cost(seconds, seconds, 2 * _MIB, False)
     threads = min(threads, plan.prime_count)
@@ -167,14 +208,16 @@ def estimate_algebra(plan: Plan, threads: int) -> Cost:
 def estimate_plan(plan: Plan, threads: int, finished: frozenset[str] = frozenset()) -> Cost:
     """A whole process that counts the unfinished strips one after another, then assembles all."""
     costs = [estimate_algebra(plan, threads)]
-    for kind in Kind:
-        # Each width costs about a third of the next, so the narrow ones only add their start-up.
+    for part, kind in product(plan.parts, Kind):
         widths = [
-            w for w in plan.widths(kind) if not (finished and plan.strip(kind, w).key in finished)
+            w for w in part.widths(kind) if not (finished and part.strip(kind, w).key in finished)
         ]
-        costs += [estimate_strip(plan.strip(kind, w), threads) for w in widths[-_WIDTHS_PRICED:]]
+        # On the square lattice each width costs about a third of the next, so the narrow ones only
+        # add their start-up.
+        priced = widths[-_WIDTHS_PRICED:] if plan.request.problem.is_the_papers else widths
+        costs += [estimate_strip(part.strip(kind, w), threads) for w in priced]
         costs += [Cost(_SECONDS_PER_STRIP, _SECONDS_PER_STRIP, 0, False)] * (
-            len(widths) - _WIDTHS_PRICED
+            len(widths) - len(priced)
         )
     return Cost.in_turn(costs, _INTERPRETER_BYTES)
 

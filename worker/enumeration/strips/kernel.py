@@ -19,6 +19,7 @@ from worker.enumeration.strips.peers import Peers, together
 from worker.enumeration.strips.scratch import Scratch
 from worker.enumeration.strips.strip import Kind, Strip, StripResult
 from worker.errors import InvalidInput
+from worker.problems.grids import GRIDS
 
 log = logging.getLogger(__name__)
 
@@ -41,11 +42,11 @@ _WHY_IGNORED = {
 # Checkpoints of version 2 do not record what their bytes mean. They are resumed as long as the
 # states of these strips mean what they did in release 0.2.0, which wrote them.
 _MEANINGS_IN_VERSION_2 = {
-    Strip("trails", Kind.CAPPED, 3, 12, 20, 30): 0x8A4A29F463634C2E,
-    Strip("trails", Kind.ALL, 9, 24, 30, 50, observable="revisits"): 0xAC3FE3487E472F9B,
-    Strip("walks", Kind.ALL, 11, 28, 35, 55): 0x9C16281CF1FDD49D,
-    Strip("walks", Kind.HANGING, 3, 12, 20, 30, observable="end_to_end"): 0x833D4F9B62491F17,
-    Strip("polygons", Kind.CAPPED, 4, 12, 20, 30): 0xFEA9DD139D2B2DE8,
+    Strip("trails", Kind.CAPPED, 3, 12, 20, 30): 0x38A66F4413AD7CCC,
+    Strip("trails", Kind.ALL, 9, 24, 30, 50, observable="revisits"): 0x395A3601761D517A,
+    Strip("walks", Kind.ALL, 11, 28, 35, 55): 0x1330A93135F32D7D,
+    Strip("walks", Kind.HANGING, 3, 12, 20, 30, observable="end_to_end"): 0xB54D981317121819,
+    Strip("polygons", Kind.CAPPED, 4, 12, 20, 30): 0xCA1A9CBD6756C7ED,
 }
 
 
@@ -250,12 +251,14 @@ class _Run:
 
 def _describe(strip: Strip, rules: Any) -> Any:
     described = ffi.new("tm_strip *")
-    described.model = lib.TM_TRAILS if strip.crossing else lib.TM_WALKS
+    described.model = lib.TM_TRAILS if strip.revisits else lib.TM_WALKS
+    grid = GRIDS[strip.grid]
+    described.grid = [grid.alternate_right, grid.alternate_down, grid.diagonals]
     described.width = strip.width
     described.closed = strip.closed
     described.top_cap = strip.caps >= 1
     described.bottom_cap = strip.caps == 2
-    described.tallies = [tallies.tally_count(strip), rules, len(rules), tallies.mirrors(strip)]
+    described.tallies = [len(tallies.numbered(strip)), rules, len(rules), tallies.mirrors(strip)]
     described.max_vertical = strip.max_vertical
     described.max_horizontal = strip.max_horizontal
     described.max_bonds = strip.max_bonds

@@ -3,20 +3,22 @@
 import base64
 import struct
 import zlib
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import MISSING, dataclass, field, fields
 from enum import StrEnum
 from typing import Any, Self
 
 from worker.problems import Model, problem_named
+from worker.problems.grids import GRIDS, GridName
+from worker.problems.lattices import LATTICES
 from worker.problems.observables import Observable, ObservableName, observable_named
 
 
 class Kind(StrEnum):
     """Which routes of a strip are counted. A cap stands for what lies past a gap crossed twice.
 
-    A closed model has ALL and CAPPED strips only, and no marks.
+    A closed model has ALL and CAPPED strips only, and no marks. An end counts as lying on the top
+    or bottom row only if its site has a bond out of the strip.
     """
 
     ALL = "all"
@@ -25,6 +27,8 @@ class Kind(StrEnum):
     """Both ends on the top or the bottom row. The mark counts those on the bottom."""
     TOP = "top"
     """Both ends on the top row."""
+    RISING = "rising"
+    """An end on the bottom row. The mark counts those."""
     CAPPED = "capped"
     """Every route, with a cap on either side, both or neither."""
     HANGING = "hanging"
@@ -33,10 +37,13 @@ class Kind(StrEnum):
     """Closed loops, with a cap on either side, both or neither. Only the shorter is charged."""
 
 
+_FEW_BONDS = 8
+
 _DESCRIPTIONS = {
     Kind.ALL: "all paths",
     Kind.RIM: "paths from edge to edge",
     Kind.TOP: "paths with both ends on top",
+    Kind.RISING: "paths from the bottom",
     Kind.CAPPED: "paths between two caps",
     Kind.HANGING: "paths under a cap",
     Kind.LOOPS: "loops between two caps",
@@ -57,6 +64,7 @@ class Strip:
     observable: ObservableName | None = None
     recount: bool = False
     """Keeps it apart from a first count's strip of the same limits."""
+    grid: GridName = "square"
 
     @property
     def closed(self) -> bool:
@@ -65,7 +73,16 @@ class Strip:
     @property
     def crossing(self) -> bool:
         """Whether two strands may pass through one site."""
+        return self.revisits and GRIDS[self.grid].phases == 1
+
+    @property
+    def revisits(self) -> bool:
         return problem_named(self.model).rule.strands_cross
+
+    @property
+    def counts_every_path(self) -> bool:
+        """Whether v is limited by the bonds alone, as it is at a wall."""
+        return self.grid == "square" and self.max_vertical + 2 >= self.max_bonds > _FEW_BONDS
 
     @property
     def caps(self) -> int:
@@ -73,7 +90,10 @@ class Strip:
 
     @property
     def observed(self) -> Observable:
-        return observable_named(self.observable, self.width, self.max_vertical)
+        grid = GRIDS[self.grid]
+        lattice = next(each for each in LATTICES if grid in each.grids)
+        sizes = self.width, self.max_vertical, self.max_horizontal
+        return observable_named(self.observable, *sizes, lattice, grid)
 
     @property
     def key(self) -> str:
@@ -84,23 +104,19 @@ class Strip:
                 f"-h{self.max_horizontal}-n{self.max_bonds}-{self.modulus or 'exact'}"
             )
             + (f"-{self.observable}" if self.observable else "")
+            + f"-{self.grid}" * (self.grid != "square")
             + "-recount" * self.recount
         )
 
     @property
     def label(self) -> str:
-        return "recount: " * self.recount + f"{_DESCRIPTIONS[self.kind]}, width {self.width}"
+        parts = _DESCRIPTIONS[self.kind], GRIDS[self.grid].label, f"width {self.width}"
+        return "recount: " * self.recount + ", ".join(filter(None, parts))
 
 
-COUNT_BYTES = 32
-PACKED_TERM = struct.Struct(f"5B{COUNT_BYTES}s")
-"""Tally number, top cap, bottom cap, h, v, and the little-endian sum."""
-MARKS = 3
-
-
-def tally_number(mark: int, tally: int) -> int:
-    """The kernel's number for an observable's tally of the routes with this mark."""
-    return MARKS * tally + mark
+COUNT_BYTES = 31
+PACKED_TERM = struct.Struct(f"5B{COUNT_BYTES}sB")
+"""Tally number, top cap, bottom cap, h, v, the little-endian sum, and the diagonals among the v."""
 
 
 @dataclass(frozen=True)
@@ -130,13 +146,6 @@ class StripResult:
             for name in (measure.name for measure in fields(cls)[1:])
         }
         return cls(b"".join(part.packed_terms for part in parts), **measures)
-
-    def uncapped_terms(self) -> dict[tuple[int, int], list[tuple[int, int, int, int]]]:
-        """By mark and tally, the terms (h, v, 0, sum) of a strip that has no caps."""
-        by_number = defaultdict(list)
-        for number, _, _, h, v, count in PACKED_TERM.iter_unpack(self.packed_terms):
-            by_number[number].append((h, v, 0, int.from_bytes(count, "little")))
-        return {(number % MARKS, number // MARKS): terms for number, terms in by_number.items()}
 
     def to_json(self) -> dict[str, Any]:
         """The terms are compressed, which also gives them a checksum."""
