@@ -1,11 +1,11 @@
 from dataclasses import replace
 
-from worker.enumeration.strips.strip import COUNT_BYTES, PACKED_TERM
+from worker.enumeration.strips.strip import SUM_BYTES, KERNEL_TERM
 
 
 def routes_by_place(result):
     """A strip's counts by (tally number, top cap, bottom cap, h, v), and by any diagonals."""
-    terms = PACKED_TERM.iter_unpack(result.packed_terms)
+    terms = KERNEL_TERM.iter_unpack(result.packed_terms)
     return {
         (*place, *[diagonals] * (diagonals > 0)): int.from_bytes(count, "little")
         for *place, count, diagonals in terms
@@ -16,7 +16,7 @@ def with_error(result, place, error):
     routes = routes_by_place(result)
     routes[place] += error
     packed = b"".join(
-        PACKED_TERM.pack(*at[:5], count.to_bytes(COUNT_BYTES, "little"), sum(at[5:]))
+        KERNEL_TERM.pack(*at[:5], count.to_bytes(SUM_BYTES, "little"), sum(at[5:]))
         for at, count in routes.items()
     )
     return replace(result, packed_terms=packed)

@@ -20,7 +20,7 @@ from worker.enumeration import (
     result_to_bfile,
 )
 from worker.enumeration.planning import Plan
-from worker.enumeration.strips.strip import Kind, tally_number
+from worker.enumeration.strips.strip import MARKS, Kind
 from worker.problems.observables import EndToEnd
 
 CONFIRM = Request("trails", 31, confirm=True)
@@ -64,7 +64,7 @@ def test_a_recount_has_other_limits_and_agrees(request_):
         (CONFIRM, (0, 0, 0, 16, 14), "n = 30, in the count"),
         (
             Request("walks", 23, observable="end_to_end", confirm=True),
-            (tally_number(0, EndToEnd.SQUARE), 0, 0, 12, 11),
+            (MARKS * EndToEnd.SQUARE, 0, 0, 12, 11),
             "n = 23, in end_to_end",
         ),
     ],

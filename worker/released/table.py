@@ -30,6 +30,7 @@ MOVED_MODULES = (
 
 _MODELS = "worker.released.models"
 _SIZES = "MAX_CLOSED_STEPS MAX_CLOSED_WIDTH MAX_STEPS MAX_WIDTH most_steps steps_for_width"
+_SQUARE = "worker.released.square_strips"
 _STEPS = "worker.released.analysis_steps"
 
 MOVED_NAMES = (
@@ -60,7 +61,10 @@ MOVED_NAMES = (
     ("worker.enumeration", "worker.problems", "OBSERVABLES Model ObservableName"),
     ("worker.enumeration", _MODELS, f"{_SIZES} ALL_MODELS MODELS require_observable series_title"),
     ("worker.enumeration.algebra.checks", _MODELS, "RESIDUES"),
+    ("worker.enumeration.algebra.checks", _SQUARE, "SYMMETRY require_symmetry"),
     ("worker.enumeration.request", _MODELS, f"{_SIZES} MAX_COMPONENT_STEPS MODELS"),
     ("worker.enumeration.request", _MODELS, "require_observable series_title"),
+    ("worker.enumeration.strips.strip", _SQUARE, "COUNT_BYTES PACKED_TERM tally_number"),
+    ("worker.enumeration.strips.tallies", _SQUARE, "tally_count"),
     ("worker.tasks.work", "worker.tasks.analysing", "analysis_of analysis_work"),
 )

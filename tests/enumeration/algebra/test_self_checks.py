@@ -8,8 +8,7 @@ from tests.enumeration.terms import routes_by_place, with_error
 from worker.enumeration import CheckFailed, Request, count_strip
 from worker.enumeration.algebra import assemble_plan, checks
 from worker.enumeration.planning import Plan
-from worker.enumeration.strips.strip import Kind
-from worker.enumeration.strips.tallies import MARKS
+from worker.enumeration.strips.strip import MARKS, Kind
 from worker.problems.observables import EndToEnd, Revisits
 
 SYMMETRY = "rotation_symmetry"

@@ -110,9 +110,9 @@ def test_of_two_manifests_the_whole_one_is_used(harmed, half_done, tmp_path, cap
 
 
 def zero_a_record(file):
-    """The first starts after a label and two checksums."""
+    """The first starts after a label and two checksums, with 4 bytes that may be zero."""
     with file.open("r+b") as opened:
-        opened.seek(48)
+        opened.seek(52)
         opened.write(bytes(5))
 
 

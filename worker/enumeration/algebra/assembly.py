@@ -55,7 +55,7 @@ def assemble_plan(
     if any(part.excess >= 0 for part in parts):
         passed.append(checks.OVERLAP)
     if checks.symmetry_can_tell(request):
-        passed += checks.require_symmetry(problem.lattice, tables)
+        passed += checks.require_symmetries(problem.lattice, tables)
 
     totals = _by_length(request, tables)
     counts = [observable.count(total) for total in totals]

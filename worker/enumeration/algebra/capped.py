@@ -13,14 +13,14 @@ from worker.enumeration.algebra.field import Residues
 from worker.enumeration.algebra.matrix import Indices, Matrix, MatrixRing
 from worker.enumeration.algebra.plain import Results, one_row
 from worker.enumeration.planning import Plan
-from worker.enumeration.strips.strip import COUNT_BYTES, Kind, Strip
+from worker.enumeration.strips.strip import SUM_BYTES, Kind, Strip
 from worker.enumeration.strips.tallies import numbered
 from worker.problems.ensembles import Piece
 from worker.problems.observables import Weight
 
 _TERM = np.dtype(
     [(name, "u1") for name in ("tally", "top", "bottom", "h", "v")]
-    + [("limbs", "<u2", COUNT_BYTES // 2), ("highest", "u1"), ("diagonals", "u1")]
+    + [("limbs", "<u2", SUM_BYTES // 2), ("highest", "u1"), ("diagonals", "u1")]
 )
 
 

@@ -54,7 +54,7 @@ def symmetry_can_tell(request: Request) -> bool:
     return problem.ensemble.symmetric and request.max_vertical >= (4 if request.closed else 1)
 
 
-def require_symmetry(lattice: Lattice, tables: Sequence[Table]) -> list[str]:
+def require_symmetries(lattice: Lattice, tables: Sequence[Table]) -> list[str]:
     """Returns the checks' names."""
     for check, fault in lattice.asymmetries(tables):
         _fail(check, fault)

@@ -13,7 +13,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from worker.enumeration.algebra.field import MOST_PRODUCTS, Field, Residues, pieces
-from worker.problems.observables import Observable
 
 Indices = NDArray[np.integer[Any]]
 
@@ -26,9 +25,17 @@ class MatrixRing:
     """The series up to a number of horizontal bonds, with a number of powers of t."""
 
     def __init__(
-        self, field: Field, max_horizontal: int, orders: int, observable: Observable
+        self,
+        field: Field,
+        max_horizontal: int,
+        orders: int,
+        directed: bool | Sequence[int],
+        is_at_the_wall: bool = False,
     ) -> None:
-        self.field, self.orders, self.observable = field, orders, observable
+        """`directed` lists the powers of t that change sign when a route is reversed. True stands
+        for the odd ones."""
+        self.field, self.orders, self.is_at_the_wall = field, orders, is_at_the_wall
+        self.directed = range(1, orders * directed, 2) if isinstance(directed, bool) else directed
         self.size = max_horizontal + 1
         evaluation, interpolation = field.vandermonde(2 * max_horizontal + 1)
         self.evaluation = np.ascontiguousarray(evaluation[:, : self.size])
@@ -138,7 +145,7 @@ class Matrix:
 
     def undirected(self) -> "Matrix":
         """The mean over both directions of the routes."""
-        if not (odd := self.ring.observable.odd_orders):
+        if not (odd := self.ring.directed):
             return self
         array = self._array.copy()
         array[:, [order for order in odd if order < array.shape[_T]]] = 0
@@ -146,7 +153,7 @@ class Matrix:
 
     def lifted(self) -> "Matrix":
         """The same paths, away from a wall."""
-        if not self.ring.observable.is_at_the_wall:
+        if not self.ring.is_at_the_wall:
             return self
         return self._like(self._array.sum(_T, keepdims=True))
 

@@ -27,9 +27,19 @@ class SeriesMatrix(Protocol):
 
 S = TypeVar("S", bound=SeriesMatrix)
 
-Pieces = dict[Piece, S]
-"""The paths of one height, of the sorts that are wanted: X from the bottom row to the top row, E
-from the bottom row, and I all of them, undirected. X is left out if no irreducible one fits."""
+
+class Pieces(dict[Piece, S]):
+    """The paths of one height, of the sorts that are wanted: X from the bottom row to the top row,
+    E from the bottom row, and I all, undirected. X is left out if no irreducible one fits."""
+
+    def __init__(self, middle: S | None = None, end: S | None = None, routes: S | None = None):
+        given: dict[Piece, S | None] = {"X": middle, "E": end, "I": routes}
+        super().__init__({name: paths for name, paths in given.items() if paths is not None})
+
+    middle = property(lambda self: self.get("X"))
+    end = property(lambda self: self.get("E"))
+    routes = property(lambda self: self.get("I"))
+
 
 Trim = Callable[[str, int, int, S], S]
 """Takes a piece's name, its height, the fewest vertical bonds that it can have, and its series.
@@ -46,7 +56,7 @@ def irreducible(heights: Iterable[Pieces[S]], bond: S, trim: Trim[S]) -> Iterato
     crossings: list[S] = []
     tails: list[S] = []
     for height, whole in enumerate(heights):
-        found: Pieces[S] = {}
+        found = Pieces[S]()
         if "I" in whole:
             routes = whole["I"] - whole["I"].dot(ends, tails)
             found["I"] = trim("I", height, 2 * height, routes.undirected())

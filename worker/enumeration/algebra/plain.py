@@ -7,7 +7,7 @@ from worker.enumeration.algebra.checks import require_vanishing
 from worker.enumeration.algebra.peeling import Pieces, irreducible
 from worker.enumeration.algebra.series import Ring, Series, Term
 from worker.enumeration.planning import Plan
-from worker.enumeration.strips.strip import PACKED_TERM, Kind, StripResult
+from worker.enumeration.strips.strip import KERNEL_TERM, Kind, StripResult
 from worker.enumeration.strips.tallies import MARKS, numbered
 from worker.problems.ensembles import Piece
 
@@ -41,7 +41,7 @@ class PlainStrips:
         tallies, observed = [*numbered(strip)], strip.observed
         by_number: dict[int, list[Term]] = defaultdict(list)
         packed = self._results[strip.key].packed_terms
-        for number, _, _, h, v, count, diagonals in PACKED_TERM.iter_unpack(packed):
+        for number, _, _, h, v, count, diagonals in KERNEL_TERM.iter_unpack(packed):
             by_number[number].append((h, v, diagonals, 0, int.from_bytes(count, "little")))
         sums = [ring.zero] * MARKS
         for number, terms in by_number.items():
@@ -58,7 +58,7 @@ class PlainStrips:
         within, from_edge = [ring.zero, row["I"]], [row["E"]]
         yield {name: row[name] for name in plan.pieces}
         for height in range(1, self.heights):
-            paths: Pieces[Series] = {}
+            paths = Pieces[Series]()
             if height in plan.widths(plan.plain_kind):
                 # Turning a route half round makes its first end its second. So the routes of ALL
                 # whose second end is on either edge are as many as the paths from one.

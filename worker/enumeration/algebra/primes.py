@@ -75,7 +75,8 @@ def _residues(
 ) -> Residues:
     """Indexed [piece, height, h, excess, x, t]."""
     is_evaluated, xs = plan.evaluations > 1, range(plan.most_diagonals + 1)
-    ring = MatrixRing(field, plan.spare_bonds, 1 if is_evaluated else plan.orders, plan.observed)
+    orders, observed = 1 if is_evaluated else plan.orders, plan.observed
+    ring = MatrixRing(field, plan.spare_bonds, orders, observed.odd_orders, observed.is_at_the_wall)
     strips = CappedStrips(plan, results, ring)
 
     def at_t(paths: TallPaths, t: int | None) -> Residues:

@@ -115,7 +115,7 @@ class TallPaths:
             # A route is as many paths from the bottom row as it has ends there.
             column = strips.caps(Kind.HANGING, height), 1
             within = still + strips.strip(Kind.HANGING, height, powers, column, (0, 1, 2))
-            paths: Pieces[Matrix] = {"E": within - narrower}
+            paths = Pieces(end=within - narrower)
             narrower = within[:1, :]
             if height == 0:
                 paths["X"] = strips.one_row("X", plan.max_bonds, powers)

@@ -3,6 +3,7 @@
 import base64
 import struct
 import zlib
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import MISSING, dataclass, field, fields
 from enum import StrEnum
@@ -114,15 +115,16 @@ class Strip:
         return "recount: " * self.recount + ", ".join(filter(None, parts))
 
 
-COUNT_BYTES = 31
-PACKED_TERM = struct.Struct(f"5B{COUNT_BYTES}sB")
+SUM_BYTES = 31
+KERNEL_TERM = struct.Struct(f"5B{SUM_BYTES}sB")
 """Tally number, top cap, bottom cap, h, v, the little-endian sum, and the diagonals among the v."""
+MARKS = 3
 
 
 @dataclass(frozen=True)
 class StripResult:
     packed_terms: bytes = field(repr=False)
-    """An array of PACKED_TERM. A capped strip can have hundreds of thousands."""
+    """An array of KERNEL_TERM. A capped strip can have hundreds of thousands."""
     cpu_seconds: float
     peak_memory_bytes: int
     state_visits: int
@@ -146,6 +148,15 @@ class StripResult:
             for name in (measure.name for measure in fields(cls)[1:])
         }
         return cls(b"".join(part.packed_terms for part in parts), **measures)
+
+    def uncapped_terms(self) -> dict[tuple[int, int], list[tuple[int, int, int, int]]]:
+        """By mark and tally, the terms (h, v, 0, sum) of a square strip that has no caps."""
+        by_number = defaultdict(list)
+        for number, _, _, h, v, count, _ in KERNEL_TERM.iter_unpack(self.packed_terms):
+            by_number[number % MARKS, number // MARKS].append(
+                (h, v, 0, int.from_bytes(count, "little"))
+            )
+        return dict(by_number)
 
     def to_json(self) -> dict[str, Any]:
         """The terms are compressed, which also gives them a checksum."""

@@ -6,11 +6,10 @@ from itertools import product
 from typing import NamedTuple
 
 from worker.enumeration._kernel import lib
-from worker.enumeration.strips.strip import Kind, Strip
+from worker.enumeration.strips.strip import MARKS, Kind, Strip
 from worker.problems.grids import GRIDS
 from worker.problems.observables import Feed
 
-MARKS = 3
 Rule = tuple[int, int, int, int, int]
 """As `tm_rule`: event, row, source, target and factor."""
 
