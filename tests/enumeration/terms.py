@@ -1,3 +1,4 @@
+from collections import Counter
 from dataclasses import replace
 
 from worker.enumeration.strips.strip import SUM_BYTES, KERNEL_TERM
@@ -5,11 +6,10 @@ from worker.enumeration.strips.strip import SUM_BYTES, KERNEL_TERM
 
 def routes_by_place(result):
     """A strip's counts by (tally number, top cap, bottom cap, h, v), and by any diagonals."""
-    terms = KERNEL_TERM.iter_unpack(result.packed_terms)
-    return {
-        (*place, *[diagonals] * (diagonals > 0)): int.from_bytes(count, "little")
-        for *place, count, diagonals in terms
-    }
+    routes = Counter()
+    for *place, count, diagonals in KERNEL_TERM.iter_unpack(result.packed_terms):
+        routes[*place, *[diagonals] * (diagonals > 0)] += int.from_bytes(count, "little")
+    return dict(routes)
 
 
 def with_error(result, place, error):

@@ -4,7 +4,7 @@ from functools import cache
 
 import pytest
 
-from tests.enumeration.terms import routes_by_place, with_error
+from tests.enumeration.terms import with_error
 from worker.enumeration import CheckFailed, Request, count_strip
 from worker.enumeration.algebra import assemble_plan, checks
 from worker.enumeration.planning import Plan
@@ -82,32 +82,35 @@ def test_closed_paths_and_observables_have_checks_of_their_own(
 
 HONEYCOMB = Plan(Request("walks", 30, lattice="honeycomb"), widest=4)
 HEXAGONS = Plan(Request("polygons", 42, lattice="honeycomb"), widest=5)
-TRIANGULAR = Plan(Request("walks", 15, lattice="triangular"), widest=4)
+TRIANGULAR = Plan(Request("walks", 15, lattice="triangular"), widest=3)
 WALL = Plan(Request("walks", 15, ensemble="half_plane", observable="surface_contacts"), widest=4)
 BRIDGES = Plan(Request("trails", 15, ensemble="bridges"), widest=7)
 
 
 @pytest.mark.parametrize(
-    ("plan", "kind", "width", "expected"),
+    ("plan", "check", "kind", "width", "place", "error"),
     [
-        (HONEYCOMB, Kind.ALL, 4, {checks.OVERLAP, "both_grids_agree", "bond_classes_balance"}),
-        (HEXAGONS, Kind.ALL, 5, {checks.VANISHING, "both_grids_agree", "bond_classes_balance"}),
-        (TRIANGULAR, Kind.ALL, 4, {checks.VANISHING, checks.OVERLAP, "bond_classes_permute"}),
-        (WALL, Kind.HANGING, 5, {checks.VANISHING, "counts_are_1_mod_2"}),
-        (BRIDGES, Kind.RIM, 3, {checks.VANISHING, "counts_are_1_mod_2"}),
+        (HONEYCOMB, checks.VANISHING, Kind.ALL, 4, (0, 0, 0, 11, 4), 2),
+        (HONEYCOMB, checks.OVERLAP, Kind.ALL, 4, (0, 0, 0, 8, 8), 2),
+        (HONEYCOMB, "both_grids_agree", Kind.ALL, 4, (0, 0, 0, 11, 10), 2),
+        (HONEYCOMB, "bond_classes_balance", Kind.ALL, 4, (0, 0, 0, 20, 9), 2),
+        (HONEYCOMB, "counts_are_0_mod_3", Kind.ALL, 4, (0, 0, 0, 20, 10), 2),
+        (HEXAGONS, "both_grids_agree", Kind.ALL, 5, (0, 0, 0, 18, 14), 1),
+        (HEXAGONS, "bond_classes_balance", Kind.ALL, 5, (0, 0, 0, 30, 12), 1),
+        (TRIANGULAR, checks.VANISHING, Kind.ALL, 2, (1, 0, 0, 4, 1), 1),
+        (TRIANGULAR, checks.OVERLAP, Kind.LOOPS, 0, (0, 2, 2, 2, 0), 1),
+        (TRIANGULAR, "bond_classes_permute", Kind.ALL, 3, (0, 0, 0, 5, 10, 3), 2),
+        (WALL, checks.VANISHING, Kind.RISING, 2, (29, 0, 0, 8, 2), 1),
+        (WALL, checks.OVERLAP, Kind.HANGING, 0, (14, 3, 0, 2, 0), 1),
+        (WALL, "counts_are_1_mod_2", Kind.RISING, 1, (22, 0, 0, 12, 3), 1),
+        (BRIDGES, checks.VANISHING, Kind.RIM, 1, (1, 0, 0, 5, 1), 1),
+        (BRIDGES, "counts_are_1_mod_2", Kind.RIM, 2, (1, 0, 0, 7, 6), 1),
     ],
 )
-def test_each_other_problem_has_checks_that_can_fail(plan, kind, width, expected):
-    """Errors go into the terms with the most bonds, which the fewest checks can see."""
-    places = routes_by_place(true_results(plan)[plan.strip(kind, width).key])
-    by_vertical = {place[4]: place for place in sorted(places, key=lambda at: (at[3], at[0]))}
-    failed = set()
-    for place in by_vertical.values():
-        try:
-            assemble_with_error(kind, width, place, 1 + (plan is HONEYCOMB), plan)
-        except CheckFailed as error:
-            failed.add(str(error).split()[1])
-    assert failed >= expected
+def test_each_other_problem_has_checks_that_can_fail(plan, check, kind, width, place, error):
+    assert check in assemble_with_error(kind, width, place, 0, plan).checks
+    with pytest.raises(CheckFailed, match=check):
+        assemble_with_error(kind, width, place, error, plan)
 
 
 def test_a_trail_under_the_wrong_number_of_revisits_is_caught():
