@@ -54,7 +54,7 @@ def _size(most: Callable[[Problem], int]) -> Any:
 
 
 class EnumerationBody(BaseModel):
-    """Give exactly one of `width` and `steps`. On the square lattice, width M means 4M + 3 steps."""
+    """Give exactly one of `width` and `steps`. On the square lattice width M is 4M + 3 steps."""
 
     model_config = ConfigDict(
         strict=True,

@@ -44,5 +44,4 @@ def _described(problem: Problem) -> dict[str, object]:
         "observables": [name for name, each in OBSERVABLES.items() if each.suits(problem)],
         "most_steps": problem.most_steps,
         "steps_by_width": [problem.steps_for_width(m) for m in range(problem.most_width + 1)],
-        "most_steps": problem.most_steps,
     }

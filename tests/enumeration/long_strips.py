@@ -13,7 +13,7 @@ PLAIN = Plan(Request("trails", 43), 8).strip(Kind.ALL, 8)
 CAPPED = Plan(Request("walks", 45), 8).strip(Kind.CAPPED, 4)
 CLOSED = Plan(Request("closed_trails", 56), 10).strip(Kind.ALL, 10)
 OBSERVED = Plan(Request("walks", 39, observable="end_to_end"), 8).strip(Kind.ALL, 8)
-TURNED = Strip("trails", Kind.CAPPED, 8, 26, 22, 46, grid="upright_bricks")
+TURNED = Strip("trails", Kind.ALL, 15, 32, 20, 52, grid="upright_bricks")
 DIAGONAL = Strip("walks", Kind.ALL, 5, 15, 12, 22, grid="triangular")
 STRIPS = PLAIN, CAPPED, CLOSED, OBSERVED, TURNED, DIAGONAL
 

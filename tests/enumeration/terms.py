@@ -1,7 +1,7 @@
 from collections import Counter
 from dataclasses import replace
 
-from worker.enumeration.strips.strip import SUM_BYTES, KERNEL_TERM
+from worker.enumeration.strips.strip import KERNEL_TERM, SUM_BYTES
 
 
 def routes_by_place(result):

@@ -98,7 +98,7 @@ BRIDGES = Plan(Request("trails", 15, ensemble="bridges"), widest=7)
         (HEXAGONS, "both_grids_agree", Kind.ALL, 5, (0, 0, 0, 18, 14), 1),
         (HEXAGONS, "bond_classes_balance", Kind.ALL, 5, (0, 0, 0, 30, 12), 1),
         (TRIANGULAR, checks.VANISHING, Kind.ALL, 2, (1, 0, 0, 4, 1), 1),
-        (TRIANGULAR, checks.OVERLAP, Kind.LOOPS, 0, (0, 2, 2, 2, 0), 1),
+        (TRIANGULAR, checks.OVERLAP, Kind.CAPPED, 2, (0, 1, 0, 1, 6, 3), 2),
         (TRIANGULAR, "bond_classes_permute", Kind.ALL, 3, (0, 0, 0, 5, 10, 3), 2),
         (WALL, checks.VANISHING, Kind.RISING, 2, (29, 0, 0, 8, 2), 1),
         (WALL, checks.OVERLAP, Kind.HANGING, 0, (14, 3, 0, 2, 0), 1),

@@ -110,7 +110,8 @@ class CappedStrips:
         strip = self.plan.strip(kind, width)
         terms = self._residues(strip)
         wanted = (terms.h < self.ring.size) & (powers.start <= terms.v) & (terms.v < powers.stop)
-        chosen = np.flatnonzero(wanted & (terms.top < shape[0]) & (terms.bottom < shape[1]))
+        wanted &= (terms.top < shape[0]) & (terms.bottom < shape[1])
+        chosen: Indices = np.flatnonzero(wanted)
         h, v, top, bottom = (place[chosen] for place in (terms.h, terms.v, terms.top, terms.bottom))
         if shape[1] > 1:  # The kernel reports one of two mirror images.
             length = self.plan.grid.cap_length

@@ -88,5 +88,4 @@ def from_residues(moduli: Sequence[int], residues: Sequence[Residues]) -> NDArra
     for prime, array in zip(moduli, residues, strict=True):
         others = whole // prime
         integers += array.astype(np.int64).astype(object) * (others * pow(others, -1, prime))
-    integers = (integers + whole // 2) % whole - whole // 2
-    return integers
+    return np.asarray((integers + whole // 2) % whole - whole // 2)

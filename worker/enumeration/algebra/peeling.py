@@ -36,6 +36,9 @@ class Pieces(dict[Piece, S]):
         given: dict[Piece, S | None] = {"X": middle, "E": end, "I": routes}
         super().__init__({name: paths for name, paths in given.items() if paths is not None})
 
+    def only(self, names: Sequence[Piece]) -> "Pieces[S]":
+        return Pieces(*(self.get(name) if name in names else None for name in ("X", "E", "I")))
+
     middle = property(lambda self: self.get("X"))
     end = property(lambda self: self.get("E"))
     routes = property(lambda self: self.get("I"))

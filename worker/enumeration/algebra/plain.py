@@ -7,8 +7,8 @@ from worker.enumeration.algebra.checks import require_vanishing
 from worker.enumeration.algebra.peeling import Pieces, irreducible
 from worker.enumeration.algebra.series import Ring, Series, Term
 from worker.enumeration.planning import Plan
-from worker.enumeration.strips.strip import KERNEL_TERM, Kind, StripResult
-from worker.enumeration.strips.tallies import MARKS, numbered
+from worker.enumeration.strips.strip import KERNEL_TERM, MARKS, Kind, StripResult
+from worker.enumeration.strips.tallies import numbered
 from worker.problems.ensembles import Piece
 
 Results = Mapping[str, StripResult]
@@ -56,7 +56,7 @@ class PlainStrips:
         row = {name: ring.from_terms(one_row(plan, name, ring.max_bonds)) for name in _PIECES}
         still = ring.from_terms(one_row(plan, "E", 0))
         within, from_edge = [ring.zero, row["I"]], [row["E"]]
-        yield {name: row[name] for name in plan.pieces}
+        yield Pieces(row["X"], row["E"], row["I"]).only(plan.pieces)
         for height in range(1, self.heights):
             paths = Pieces[Series]()
             if height in plan.widths(plan.plain_kind):
@@ -69,7 +69,7 @@ class PlainStrips:
                 paths["I"] = within[-1] - 2 * within[-2] + within[-3]
             if height in plan.widths(Kind.RIM):
                 paths["X"] = self.by_mark(Kind.RIM, height)[1]
-            yield {name: paths[name] for name in plan.pieces if name in paths}
+            yield paths.only(plan.pieces)
 
     def _trim(self, name: str, height: int, least: int, series: Series) -> Series:
         fewer, rest = series.split_at(least)

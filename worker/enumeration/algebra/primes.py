@@ -25,7 +25,7 @@ def tall_pieces(
     plan: Plan, results: Results, on_progress: Callable[[float], None], threads: int
 ) -> dict[Piece, list[list[Term]]]:
     """The terms of the irreducible routes and end pieces that are wanted, by height, with the
-    excess in place of v. `on_progress` is called on this thread, and may raise to abandon the work."""
+    excess in place of v. `on_progress` is called on this thread, and may raise to stop."""
     skipped = plan.prime_count * plan.recount
     moduli = list(islice(primes(), skipped, skipped + plan.prime_count))
     done = dict.fromkeys(moduli, 0.0)

@@ -20,7 +20,7 @@ from worker.enumeration.algebra.peeling import Pieces, irreducible
 from worker.enumeration.strips.strip import Kind
 from worker.problems.ensembles import Piece
 
-_SLAB = "a slab"
+_SLAB = "slab"
 
 
 class TallPaths:
