@@ -73,7 +73,8 @@ def _compared(new: Enumeration, texts: Mapping[str, str]) -> list[Stored]:
     differences = [(n, s) for _, s in stored if (n := first_difference(new, s)) is not None]
     if not differences:
         return stored
-    n, rival = min(differences, key=lambda difference: difference[0])
+    # Of several, an exact series is the one to name.
+    n, rival = min(differences, key=lambda each: (each[0], each[1].request.modulus or 0))
     modulus = f" modulo {rival.request.modulus}" if rival.request.modulus else ""
     raise Problem(
         409,

@@ -6,6 +6,13 @@
 
 #include "strips.h"
 
+/* The thread sanitizer is slow, and learns nothing from one thread. */
+#ifdef __SANITIZE_THREAD__
+static const bool SEEKS_RACES = true;
+#else
+static const bool SEEKS_RACES = false;
+#endif
+
 static tm_status status_of(tm_strip strip, tm_resources resources) {
     tm_run *run = tm_run_new(&strip, &resources);
     tm_status status = tm_run_execute(run);
@@ -57,7 +64,8 @@ static void every_grid_is_swept(tm_model model) {
         capped.width = grid->diagonals ? 1 : 3;
         capped.max_vertical = grid->diagonals ? 4 : 9;
         capped.max_horizontal = 5;
-        int widest = (grid->alternate_down ? 8 : TM_MAX_SLOTS >> grid->diagonals) - 1;
+        int widest =
+            (grid->alternate_down || SEEKS_RACES ? 8 : TM_MAX_SLOTS >> grid->diagonals) - 1;
         tm_strip strips[] = {capped, plain_strip(model, widest, 3, 2)};
         for (int i = 0; i < 2; i++) {
             tm_strip strip = on_a_grid(strips[i], *grid);
@@ -117,9 +125,11 @@ int main(void) {
         threads_and_instruction_sets_change_nothing(plain_strip(model, 5, 13, 8));
         threads_and_instruction_sets_change_nothing(capped_strip(model, false));
         threads_and_instruction_sets_change_nothing(capped_strip(model, true));
-        mirror_images_change_nothing(plain_strip(model, 4, 9, 9));
-        moduli_reduce_the_exact_counts(model);
-        the_widest_strip_is_counted(model);
+        if (!SEEKS_RACES) {
+            mirror_images_change_nothing(plain_strip(model, 4, 9, 9));
+            moduli_reduce_the_exact_counts(model);
+            the_widest_strip_is_counted(model);
+        }
         every_grid_is_swept(model);
         every_budget_ends_cleanly(plain_strip(model, 5, 10, 6));
     }

@@ -37,7 +37,7 @@ class Request:
 
     def __post_init__(self) -> None:
         problem = self.problem
-        _require_integer("steps", self.steps, 0, problem.most_steps)
+        _require_integer("steps", self.steps, 0, problem.most_steps, f" for {problem.title}")
         if self.modulus is not None:
             _require_integer("modulus", self.modulus, 2, MAX_MODULUS)
         if self.observable is not None:
@@ -111,6 +111,6 @@ def steps_of_width(problem: Problem, width: int) -> int:
     return problem.steps_for_width(width)
 
 
-def _require_integer(field: str, value: object, low: int, high: int) -> None:
+def _require_integer(field: str, value: object, low: int, high: int, when: str = "") -> None:
     if isinstance(value, bool) or not isinstance(value, int) or not low <= value <= high:
-        raise InvalidInput(f"{field} must be an integer from {low} to {high}", field)
+        raise InvalidInput(f"{field} must be an integer from {low} to {high}{when}", field)
