@@ -20,6 +20,7 @@ def main() -> None:
         run
         for run in recorded_runs()
         if not (run["modulus"] or run["components"]) and run["threads"] == 2
+        if plan_of(run).request.problem.is_the_papers  # The others are from another processor.
     ]
     print("| series | steps | W | time | of which algebra | CPU time | peak memory |")
     print("|---|---|---|---|---|---|---|")

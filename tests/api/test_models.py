@@ -112,6 +112,7 @@ def test_each_problem_has_series_of_its_own(server, distances):
         assert server.counts(job) == counts
         stored = server.get("/v1/series/trails", **fields)
         assert stored == server.result(job) and fields.items() <= stored.items()
+        assert {"lattice", "ensemble"} <= stored.keys()
         refusal = server.http.post("/v1/jobs", json={"model": "trails", "width": 1} | fields)
         assert refusal.status_code == 422 and "give steps" in refusal.text
     assert "disputed" not in server.result(distances)

@@ -80,3 +80,9 @@ def test_pruning_loses_nothing_on_any_grid(model, grid, rows, vertical, kind):
                 expected[place] = routes
         tight = replace(loose, max_vertical=v, max_horizontal=h, max_bonds=bonds)
         assert terms(tight) == expected != {}
+
+
+def test_each_observable_is_a_member_of_its_result():
+    for problem, name in (each.values for each in SERIES if each.values[1]):
+        result = count(Request.of(problem, 3, observable=name), threads=1, memory_bytes=2**30)
+        assert [each for each in OBSERVABLES if getattr(result, each)] == [name]

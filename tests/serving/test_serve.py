@@ -150,6 +150,8 @@ def test_data_of_format_version_3_opens(lab):
     disputed = [each["disputed"] for each in server.get("/v1/series")["imports"]]
     assert disputed == ["a count by this server differs at n = 12", None, None]
     assert "removed the import" in server.result(jobs["from a removed import"])["disputed"]
+    assert server.get("/v1/series/walks", lattice="honeycomb")["counts"][12] == "4416"
+    assert server.counts(jobs["half plane"]) == [1, 3, 7, 19, 49, 131, 339]
 
 
 def test_a_scratch_directory_that_cannot_be_used_is_refused(tmp_path):

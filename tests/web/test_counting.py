@@ -310,3 +310,21 @@ def test_a_table_is_counted_explained_and_confirmed(server, visit):
     travel(page, -1)
     expect(page.get_by_label("Revisits", exact=True)).to_be_checked()
     expect(page.get_by_label("Confirm by")).not_to_be_checked()
+
+
+def test_the_form_follows_the_lattice_and_the_ensemble(server, visit):
+    page = visit(server)
+    contacts = page.get_by_label("Surface contacts", exact=True)
+    page.get_by_label("Honeycomb", exact=True).check()
+    expect(page.get_by_label("Half plane", exact=True)).to_be_disabled()
+    expect(contacts).to_be_disabled()
+    page.get_by_label("Square", exact=True).check()
+    page.get_by_label("Half plane", exact=True).check()
+    page.get_by_label("Walks", exact=True).check()
+    contacts.check()
+    page.get_by_label("Number of steps").fill("4")
+    button(page, "Count").click()
+    last_row = page.locator(".counts").nth(1).locator("tbody tr").last.locator("td")
+    expect(last_row).to_have_text(["4", "19", "16", "10", "2", "2"])
+    expect(page.get_by_text("m steps end on the wall")).to_be_visible()
+    assert '"ensemble":"half_plane"' in copied(page, "Copy commands")

@@ -80,6 +80,16 @@ class Enumeration:
         """`revisits[n][m]` counts the trails with n + 1 − m distinct sites."""
         return self._rows_of("revisits")
 
+    @property
+    def surface_contacts(self) -> tuple[tuple[int, ...], ...] | None:
+        """`surface_contacts[n][m]` counts the paths of which m steps end on the wall."""
+        return self._rows_of("surface_contacts")
+
+    @property
+    def end_height(self) -> tuple[tuple[int, ...], ...] | None:
+        """`end_height[n][h]` counts the paths that end at height h."""
+        return self._rows_of("end_height")
+
     def _rows_of(self, name: ObservableName) -> tuple[tuple[int, ...], ...] | None:
         return self.rows if self.request.observable == name else None
 
@@ -135,7 +145,7 @@ class Enumeration:
         request, provenance = self.request, dict(vars(self.provenance))
         commit = provenance.pop("commit")
         data: dict[str, Any] = {
-            **request.problem.fields,
+            **request.problem.names,
             "steps": request.steps,
             "width": request.width,
             "modulus": str(request.modulus) if request.modulus else None,

@@ -44,9 +44,8 @@ def observable_for(problem: Problem, name: object) -> type[Observable]:
     if observable is None:
         raise InvalidInput(f"observable must be one of: {', '.join(OBSERVABLES)}", "observable")
     if not observable.suits(problem):
-        suited = " and ".join(
-            each.title for each in PROBLEMS if observable.suits(each) and each.lattice is SQUARE
-        )
+        *others, last = (p.title for p in PROBLEMS if observable.suits(p) and p.lattice is SQUARE)
+        suited = " and ".join(filter(None, (", ".join(others), last)))
         raise InvalidInput(
             f"observable {name} is for {suited}, not {problem.title}: {observable.why_not}",
             "observable",
