@@ -1,5 +1,6 @@
 """What a user does on the page."""
 
+import re
 import subprocess
 
 from playwright.sync_api import expect
@@ -8,7 +9,12 @@ from tests.service.harness import environment, eventually, trailmill
 
 
 def button(page, name):
-    return page.get_by_role("button", name=name)
+    """By whole words, as a job that another test left may have "recount" in its button's name."""
+    return page.get_by_role("button", name=re.compile(rf"\b{re.escape(name)}\b"))
+
+
+def go_to(page, view):
+    page.get_by_role("navigation", name="Main").get_by_role("link", name=view).click()
 
 
 def download(page, control):

@@ -9,7 +9,7 @@ from app.serving.embedded_store import store_of
 from tests.published import TRAILS, WALKS
 from tests.service.harness import eventually, trailmill
 from tests.service.sizes import await_run, lasting
-from tests.web.browsing import button, download, refusal, reproduce, sign_in, token_for
+from tests.web.browsing import button, download, go_to, refusal, reproduce, sign_in, token_for
 from worker.enumeration import to_bfile
 
 
@@ -34,7 +34,7 @@ def test_a_token_is_asked_for_kept_used_and_revoked(lab, visit, tmp_path, requir
     assert reproduce(page, tmp_path, token=ada) == to_bfile(TRAILS[:10])
 
     server.submit(lasting(120), headers={"Authorization": f"Bearer {bob}"})
-    page.get_by_role("link", name="Count").click()
+    go_to(page, "Count")
     owners = page.locator(".queue tbody td:nth-child(2)")
     expect(owners).to_have_text(["bob", "ada", "ada"])
     expect(button(page, "Cancel")).to_have_count(0)

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 from tests.published import TRAILS
 from tests.service.harness import Lab, documented, trailmill
-from tests.web.browsing import button, download, reproduce
+from tests.web.browsing import button, download, go_to, reproduce
 from worker.enumeration import to_bfile
 
 
@@ -68,9 +68,9 @@ def test_the_page_counts_plots_and_deletes(site, visit, tmp_path, require_progra
     page.goto(address)
     expect(page.get_by_text("No such job")).to_be_visible()
 
-    page.get_by_role("link", name="Analyse").click()
+    go_to(page, "Analyse")
     page.get_by_label("Terms", exact=True).fill(to_bfile(TRAILS[:16]))
     button(page, "Analyse").click()
     expect(page.locator(".js-plotly-plot").first).to_be_visible()
-    page.get_by_role("link", name="API").click()
+    go_to(page, "API")
     expect(page.get_by_text("/v1/purge")).to_be_visible()

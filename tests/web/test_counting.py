@@ -14,6 +14,7 @@ from tests.web.browsing import (
     copied,
     download,
     fits_a_phone,
+    go_to,
     refusal,
     reproduce,
     travel,
@@ -109,7 +110,7 @@ def test_a_slow_link_makes_one_job_and_takes_nobody_anywhere(server, visit):
 
     with page.expect_request("**/v1/jobs"):
         label.press("Enter")
-    page.get_by_role("link", name="Analyse").click()
+    go_to(page, "Analyse")
     expect(page.locator("h1")).to_have_text("Analyse a series")
     held[1].continue_()
     expect(page.locator("#notices")).to_contain_text("Submitted: Trails to 3 steps")

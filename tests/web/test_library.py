@@ -13,6 +13,7 @@ from tests.web.browsing import (
     copied,
     download,
     fits_a_phone,
+    go_to,
     refusal,
     sign_in,
     token_for,
@@ -73,12 +74,12 @@ def test_an_admin_imports_confirms_and_removes_a_series(site, visit):
     expect(page.locator("h1")).to_have_text("Analysis of trails, 26 terms")
     expect(page.locator(".origin")).to_contain_text("Imported by ada")
 
-    page.get_by_role("link", name="Series").click()
+    go_to(page, "Series")
     button(row, "Confirm").click()
     expect(page.locator("#estimate")).to_contain_text("the recount alone")
     button(page, "Count").click()
     expect(page.locator("#confirmed")).to_contain_text("Confirmed by a recount")
-    page.get_by_role("link", name="Series").click()
+    go_to(page, "Series")
     expect(row).to_contain_text("Confirmed by a recount")
 
     page.once("dialog", lambda question: question.accept())
