@@ -121,7 +121,7 @@ static void pack_parcel(exchange *link, rack *all, sender *s, parcel *out) {
             (s->records = block_records(all, input->source, &link->spare))) {
             label.views = is_mirrored(input) ? AS_MIRROR_IMAGE : AS_IT_IS;
             memcpy(out->contents + out->bytes, &label, sizeof label);
-            out->bytes += sizeof label;
+            out->bytes += (uint32_t)sizeof label;
         }
         if (s->records) {
             size_t part = smaller(label.bytes - s->sent, PARCEL_BYTES - out->bytes);

@@ -48,7 +48,8 @@ static bool apply_move(const group *g, const step *at, const move *m, int above,
     if (m->begins_a_strand && key->bonds == 0 && key->tally != UNSTARTED) {
         return false;
     }
-    if ((key->diagonals += m->is_diagonal) > g->shape->most_diagonals) {
+    key->diagonals = (uint8_t)(key->diagonals + m->is_diagonal);
+    if (key->diagonals > g->shape->most_diagonals) {
         return false;
     }
     int bonds = key->bonds, ends = key->ends_left;

@@ -179,7 +179,7 @@ static void plant_start(sweep *s) {
                powers,
                0,
                {0}};
-    const uint8_t *end = s->code->squeeze(one, (powers + OCTET - 1u) / OCTET, start.plane);
+    const uint8_t *end = s->code->squeeze(one, (size_t)(powers + OCTET - 1) / OCTET, start.plane);
     block_label label = {.tracks = {0, 1},
                          .digits = 1,
                          .views = AS_IT_IS,
