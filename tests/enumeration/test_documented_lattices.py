@@ -1,0 +1,49 @@
+"""The published series of the other lattices and of the wall."""
+
+import hashlib
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from tests.published import TRIANGULAR_TRAILS, WALKS_AT_A_WALL
+from worker.enumeration import Enumeration, count, to_bfile
+
+SERIES = Path(__file__).parents[2] / "docs" / "series"
+KEPT = {
+    file.stem: Enumeration.from_json(json.loads(file.read_text()))
+    for file in sorted(SERIES.glob("*.json"))
+}
+OTHERS = [name for name, kept in KEPT.items() if not kept.request.problem.is_the_papers]
+
+
+@pytest.mark.parametrize("name", OTHERS)
+def test_each_is_confirmed_and_continues_a_fresh_count(name):
+    kept = KEPT[name]
+    request = replace(kept.request, steps=kept.request.steps // 2, confirm=False)
+    counted, shorter = count(request, threads=1, memory_bytes=2**30), kept.restricted_to(request)
+    assert kept.confirmed_steps == kept.request.steps
+    assert (shorter.counts, shorter.rows) == (counted.counts, counted.rows)
+
+
+def test_the_honeycombs_trails_are_the_b_file_of_a006851():
+    """Its SHA-256 and its size, with blank lines at the end, are in the OEIS's oeisdata."""
+    bfile = to_bfile(KEPT["trails-honeycomb"].counts[:44]).ljust(463, "\n")
+    digest = "a34a013c60fea2f5be78dd96532075ae39283d4328617bbad64627d591e41553"
+    assert hashlib.sha256(bfile.encode()).hexdigest() == digest
+
+
+def test_the_triangular_trails_continue_the_published_ones():
+    assert KEPT["trails-triangular"].counts[:20] == TRIANGULAR_TRAILS
+
+
+def test_the_walks_at_a_wall_are_the_published_ones_but_for_the_last():
+    counts = KEPT["walks-half_plane-surface_contacts"].counts
+    assert counts[:31] == (*WALKS_AT_A_WALL[:30], 4155578176581) != WALKS_AT_A_WALL
+
+
+@pytest.mark.parametrize("model", ["walks", "trails"])
+def test_a_path_that_never_returns_to_the_wall_is_a_shorter_one_a_row_higher(model):
+    kept = KEPT[f"{model}-half_plane-surface_contacts"]
+    assert tuple(row[0] for row in kept.rows[1:]) == kept.counts[:-1]
