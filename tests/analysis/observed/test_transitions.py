@@ -77,6 +77,13 @@ def test_directed_paths_adsorb_at_2():
         assert estimates[name]["error"] < 0.06
 
 
+def test_walks_adsorb_at_the_accepted_weight():
+    findings, _ = locate_transition(our_series("walks-half_plane-surface_contacts.json"), QUIET)
+    for name, truth in {"transition_weight": 1.7756, "crossover_exponent": 1 / 2}.items():
+        value, error = findings[name].estimate
+        assert abs(value - truth) < error < 0.01
+
+
 def test_trails_collapse_at_3():
     findings, sections = locate_transition(our_series("trails-revisits.json"), QUIET)
     assert sections["zeros"][-1] == approx({"n": 59, "real": 3.01, "imag": 2.25}, abs=5e-3)
