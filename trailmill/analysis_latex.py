@@ -1,11 +1,10 @@
 """An analysis's estimates as tables for a paper. They need no package."""
 
 import re
-from collections.abc import Iterable, Sequence
 from typing import Any
 
 from trailmill.analysis_summary import assumptions, estimate_rows, extent, scan_rows
-from worker.enumeration.latex import escaped
+from worker.enumeration.latex import escaped, table
 from worker.enumeration.result import Origin
 
 _MOST_ROWS = 40
@@ -32,15 +31,15 @@ def analysis_to_latex(result: dict[str, Any]) -> str:
         [_text(symbol) if _SYMBOL.match(symbol) else f"${symbol}$", _value(value), _text(method)]
         for symbol, value, method in estimate_rows(result)
     ]
-    tables = [_table(caption, r"llp{0.5\linewidth}", ["", "estimate", "method"], rows)]
+    tables = [table(caption, r"llp{0.5\linewidth}", [["", "estimate", "method"], *rows])]
     if "scan" in result:
         heading, *points = scan_rows(result["scan"])
+        cells = [[*map(_value, point)] for point in points]
         tables += [
-            _table(
+            table(
                 "Continued." if start else "The growth constant and its exponent, by weight.",
                 "lll",
-                map(_text, heading),
-                [[*map(_value, row)] for row in points[start : start + _MOST_ROWS]],
+                [[*map(_text, heading)], *cells[start : start + _MOST_ROWS]],
             )
             for start in range(0, len(points), _MOST_ROWS)
         ]
@@ -57,17 +56,3 @@ def _value(text: str) -> str:
         return "--" if text == "-" else text
     number, _, power = text.lower().partition("e")
     return f"${number}" + (rf" \times 10^{{{int(power)}}}" if power else "") + "$"
-
-
-def _table(caption: str, columns: str, heading: Iterable[str], rows: Sequence[list[str]]) -> str:
-    first, *others = ("    " + " & ".join(row) + r" \\" for row in [heading, *rows])
-    lines = [
-        r"\begin{table}[htbp]",
-        r"  \centering",
-        rf"  \caption{{{caption}}}",
-        rf"  \begin{{tabular}}{{{columns}}}",
-        *(r"    \hline", first, r"    \hline", *others, r"    \hline"),
-        r"  \end{tabular}",
-        r"\end{table}",
-    ]
-    return "\n".join(lines) + "\n"

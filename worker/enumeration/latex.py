@@ -1,6 +1,6 @@
 """A series as tables for a paper. They need no package, and each fits a page of `article`."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import zip_longest
 
 from worker.enumeration.result import Enumeration
@@ -48,7 +48,7 @@ def result_to_latex(result: Enumeration) -> str:
     doubts = [f"modulo {request.modulus}"] * bool(request.modulus)
     continued = ", ".join(["Continued", *doubts, *["DISPUTED"] * bool(result.disputed)]) + "."
     return "\n".join(
-        _table(page, continued if k else caption) for k, page in enumerate(_pages(blocks))
+        _side_by_side(page, continued if k else caption) for k, page in enumerate(_pages(blocks))
     )
 
 
@@ -84,19 +84,25 @@ def _width(block: _Block) -> int:
     return sum(max(len(cell.strip("$")) for cell in column) + _MARGIN_DIGITS for column in columns)
 
 
-def _table(page: Sequence[_Block], caption: str) -> str:
+def _side_by_side(page: Sequence[_Block], caption: str) -> str:
     columns = len(page[0][0])
-    heading, *rows = (
-        "    " + " & ".join(cell for part in parts for cell in part) + r" \\"
+    rows = (
+        [cell for part in parts for cell in part]
         for parts in zip_longest(*page, fillvalue=[""] * columns)
     )
+    return table(caption, "|".join(["r" * columns] * len(page)), rows, is_small=True)
+
+
+def table(caption: str, columns: str, rows: Iterable[_Row], *, is_small: bool = False) -> str:
+    """The first row is the heading. The caption and the cells are LaTeX already."""
+    heading, *body = ("    " + " & ".join(row) + r" \\" for row in rows)
     lines = [
         r"\begin{table}[htbp]",
         r"  \centering",
         rf"  \caption{{{caption}}}",
-        r"  \footnotesize",
-        rf"  \begin{{tabular}}{{{'|'.join(['r' * columns] * len(page))}}}",
-        *(r"    \hline", heading, r"    \hline", *rows, r"    \hline"),
+        *([r"  \footnotesize"] if is_small else []),
+        rf"  \begin{{tabular}}{{{columns}}}",
+        *(r"    \hline", heading, r"    \hline", *body, r"    \hline"),
         r"  \end{tabular}",
         r"\end{table}",
     ]
