@@ -9,6 +9,7 @@ from typing import Any, BinaryIO
 
 import click
 
+from app.cli.options import token as token_option
 from app.cli.output import deliver, output_option
 from trailmill.analysis_summary import summarise
 from trailmill.reading_summary import summarise_reading
@@ -91,12 +92,7 @@ from worker.errors import InvalidInput
 )
 @output_option
 @click.option("--server", metavar="URL", help="Analyse on this server, and not here.")
-@click.option(
-    "--token",
-    envvar="TRAILMILL_TOKEN",
-    metavar="TOKEN",
-    help="If the server needs one; or set TRAILMILL_TOKEN, which other users cannot see.",
-)
+@token_option
 @click.option("--label", metavar="TEXT", help="A note that is shown with the server's job.")
 @click.option("--no-wait", is_flag=True, help="Print the id of the server's job, and return.")
 def analyse(

@@ -1,4 +1,4 @@
-"""Flags that several commands share. Their values go to `Settings.load`, which checks them."""
+"""Flags that several commands share. `Settings.load` checks those of a server."""
 
 import click
 
@@ -30,4 +30,10 @@ checkpoint_seconds = click.option(
     "--checkpoint-seconds",
     metavar="S",
     help="How often a strip is saved.  [default: as a tenth of its time allows, from 30]",
+)
+token = click.option(
+    "--token",
+    envvar="TRAILMILL_TOKEN",
+    metavar="TOKEN",
+    help="If the server needs one; or set TRAILMILL_TOKEN, which other users cannot see.",
 )

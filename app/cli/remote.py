@@ -10,6 +10,7 @@ from typing import Any
 
 import click
 
+from app.cli import options
 from app.cli.client import DEFAULT_SERVER, Client, Json, Refused
 from app.cli.output import deliver
 from trailmill.analysis_summary import summarise
@@ -28,12 +29,7 @@ def with_client(command: Callable[..., None]) -> Callable[..., None]:
         metavar="URL",
         help=f"The server; or set TRAILMILL_SERVER.  [default: {DEFAULT_SERVER}]",
     )
-    @click.option(
-        "--token",
-        envvar="TRAILMILL_TOKEN",
-        metavar="TOKEN",
-        help="If the server needs one; or set TRAILMILL_TOKEN, which other users cannot see.",
-    )
+    @options.token
     @functools.wraps(command)
     def connected(server: str, token: str | None, **arguments: Any) -> None:
         command(client=Client(server, token), **arguments)
