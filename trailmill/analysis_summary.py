@@ -8,7 +8,7 @@ from itertools import groupby
 from typing import Any
 
 from worker.analysis.basics.notation import with_error as with_error
-from worker.analysis.basics.series import table_among
+from worker.analysis.basics.series import table_of
 
 Json = dict[str, Any]
 
@@ -46,7 +46,7 @@ def summarise(result: Json) -> str:
     ]
     if "ladder" in result:
         sections.insert(1, _section("Fits with λ free and the ladder", result["ladder"], _ladder))
-    if (table := _table_of(result)) in result:
+    if (table := table_of(result)) in result:
         title = f"{table.replace('_', ' ').capitalize()}, m"
         sections.insert(1, _section(title, result[table], _moments))
     if "transition" in result:
@@ -68,7 +68,7 @@ def extent(result: Json) -> str:
     text = f"{len(series['terms'])} terms, n = {series['first_n']} to {series['last_n']}{steps}"
     if not isinstance(weight, str):
         return text
-    table = _table_of(result).replace("_", " ")
+    table = table_of(result).replace("_", " ")
     unit = table.removesuffix("s") if table.endswith("s") else "unit of m"
     return f"{text}, with a weight of {weight} for each {unit}"
 
@@ -77,10 +77,6 @@ def assumptions(result: Json) -> str:
     options = result["options"]
     assumed = [f"{_NAMES[name]} = {options[name]}" for name in _NAMES if options.get(name)]
     return ", assuming " * bool(assumed) + ", ".join(assumed)
-
-
-def _table_of(result: Json) -> str:
-    return table_among(result["series"].get("observed", ())) or ""
 
 
 def estimate_rows(result: Json, before_value: str = "") -> list[list[str]]:

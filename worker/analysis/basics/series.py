@@ -149,6 +149,11 @@ def table_among(observables: Iterable[str]) -> str | None:
     return next((name for name in observables if name != END_TO_END), None)
 
 
+def table_of(result: Mapping[str, Any]) -> str:
+    """The name of an analysis's table and of the section with its moments, or "" with none."""
+    return table_among(result["series"].get("observed", ())) or ""
+
+
 def _common_denominator(values: Sequence[Fraction]) -> int | None:
     limit = 10 ** min(_MOST_SCALE_DIGITS, _MOST_SCALE_DIGITS_IN_ALL // len(values))
     common = 1

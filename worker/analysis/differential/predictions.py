@@ -21,7 +21,7 @@ _NOTE = "These are predictions, not counts, and their errors are not bounds."
 def predict_terms(
     series: Series, approximants: Sequence[Approximant], count: int, stage: Stage
 ) -> dict[str, Any]:
-    exact = any(a.equation.exact for a in best_of(approximants))
+    exact = _are_exact(approximants)
     runs = []
     with _precision(series, count):
         for run in _continuations(series, approximants, count, stage):
@@ -60,17 +60,18 @@ def predict_ratios(
             ]
             for run in (_continuations(series, approximants, count, stage) if count else ())
         ]
-    exact = any(a.equation.exact for a in best_of(approximants))
-    return runs if exact or len(runs) >= _FEWEST_PREDICTORS else []
+    return runs if _are_exact(approximants) or len(runs) >= _FEWEST_PREDICTORS else []
+
+
+def _are_exact(approximants: Sequence[Approximant]) -> bool:
+    return any(a.equation.exact for a in best_of(approximants))
 
 
 def _continuations(
     series: Series, approximants: Sequence[Approximant], count: int, stage: Stage
 ) -> Iterator[list[arb]]:
     predictors = best_of(approximants)
-    for approximant in stage.track(
-        predictors[-1:] if predictors and predictors[-1].equation.exact else predictors
-    ):
+    for approximant in stage.track(predictors[-1:] if _are_exact(approximants) else predictors):
         yield approximant.equation.extend(series.terms, count)
 
 

@@ -11,6 +11,7 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from worker.analysis.basics.estimate import NotApplicable
+from worker.analysis.basics.series import table_of
 from worker.analysis.figures import observed, standard
 from worker.analysis.figures.parts import Panel, Plot
 
@@ -32,7 +33,7 @@ _FIGURES: dict[str, tuple[str, Callable[[Json], Plot]]] = {
 def define_figures(result: Json) -> list[Json]:
     """A figure for each section or estimate that the result has. One without data says why."""
     figures = dict(_FIGURES)
-    if table := observed.table_of(result):
+    if table := table_of(result):
         figures[table] = f"{table.replace('_', ' ').capitalize()}, by weight", observed.moments
     return [
         {"name": name, "title": title} | _defined(result, name, define)

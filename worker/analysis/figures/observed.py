@@ -6,7 +6,7 @@ from typing import Any
 
 from worker.analysis.basics.estimate import NotApplicable
 from worker.analysis.basics.notation import with_error
-from worker.analysis.basics.series import table_among
+from worker.analysis.basics.series import table_of
 from worker.analysis.figures.parts import (
     BLUE,
     GREEN,
@@ -27,13 +27,8 @@ Json = dict[str, Any]
 _COLOURS = (SKY, GREEN, ORANGE, PURPLE, BLUE)
 
 
-def table_of(result: Json) -> str | None:
-    """The table's name, which is also that of the section with its moments."""
-    return table_among(result["series"].get("observed", ()))
-
-
 def moments(result: Json) -> Plot:
-    section = result[table_of(result) or ""]
+    section = result[table_of(result)]
     weights = section["weights"]
 
     def panel(name: str, is_in_legend: bool) -> Panel:
