@@ -5,8 +5,8 @@ table C(h,v) that stops at some v.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import zip_longest
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import count, zip_longest
 from math import isqrt
 from typing import ClassVar, Literal, NamedTuple
 
@@ -72,6 +72,11 @@ class Lattice(ABC):
         """Each check that fails, and where."""
 
 
+def _most_revisits(steps: int, most_bonds: Callable[[int], int]) -> int:
+    """Those of a trail on the fewest sites that can have so many bonds between them."""
+    return steps + 1 - next(sites for sites in count(1) if most_bonds(sites) >= steps)
+
+
 class Square(Lattice):
     """A quarter turn exchanges h and v."""
 
@@ -85,10 +90,7 @@ class Square(Lattice):
 
     def most_revisits(self, steps: int) -> int:
         """S sites have at most 2S − 2√S bonds between them (Harary and Harborth 1976)."""
-        sites = 1
-        while 2 * sites - (isqrt(4 * sites - 1) + 1) < steps:
-            sites += 1
-        return steps + 1 - sites
+        return _most_revisits(steps, lambda sites: 2 * sites - (isqrt(4 * sites - 1) + 1))
 
     def most_steps(self, closed: bool, strands_cross: bool) -> int:
         return 151 if closed else 127
@@ -177,10 +179,7 @@ class Triangular(Lattice):
 
     def most_revisits(self, steps: int) -> int:
         """S sites have at most 3S − √(12S − 3) bonds between them (Harary and Harborth 1976)."""
-        sites = 1
-        while 3 * sites - (isqrt(12 * sites - 4) + 1) < steps:
-            sites += 1
-        return steps + 1 - sites
+        return _most_revisits(steps, lambda sites: 3 * sites - (isqrt(12 * sites - 4) + 1))
 
     def most_steps(self, closed: bool, strands_cross: bool) -> int:
         return (58 if closed else 39) if strands_cross else (99 if closed else 79)

@@ -63,11 +63,7 @@ def tall_pieces(
         np.transpose(places).tolist(), integers, strict=True
     ):
         found[piece][tall].append((h, excess, x, k, count))
-    return dict(zip(_tall_sorts(plan), found, strict=True))
-
-
-def _tall_sorts(plan: Plan) -> list[Piece]:
-    return [name for name in plan.pieces if name != "X"]
+    return dict(zip(plan.tall_sorts, found, strict=True))
 
 
 def _residues(
@@ -82,7 +78,7 @@ def _residues(
     def at_t(paths: TallPaths, t: int | None) -> Residues:
         strips.t = t
         pieces = paths.by_height()
-        return np.array([pieces[name].coefficients(plan.excess + 1) for name in _tall_sorts(plan)])
+        return np.array([pieces[name].coefficients(plan.excess + 1) for name in plan.tall_sorts])
 
     def at_x(x: int) -> Residues:
         strips.x = x

@@ -89,7 +89,7 @@ class TallPaths:
         powers = range(2 * plan.highest_core + self._excess + 1)
         bond = self._strips.bond(powers)
         bottoms = [peeler.T for peeler in y]
-        found: dict[Piece, list[Matrix]] = {name: [] for name in plan.pieces if name != "X"}
+        found: dict[Piece, list[Matrix]] = {name: [] for name in plan.tall_sorts}
         # Highest first, and only as many as there are y_i: I_k, E_k, and Σ y_i I_k by i + k.
         wholes, hanging, tops = (deque[Matrix](maxlen=len(y)) for _ in range(3))
         for height, piece in enumerate(irreducible(self._paths(powers), bond, self._trim)):

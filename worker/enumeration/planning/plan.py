@@ -99,6 +99,11 @@ class Plan:
         return self.max_vertical - 2 * (self.widest + 1)
 
     @property
+    def tall_sorts(self) -> list[Piece]:
+        """Middle pieces are never tall."""
+        return [name for name in self.pieces if name != "X"]
+
+    @property
     def highest_core(self) -> int:
         return min(self.excess, self.max_bonds // 3)
 
