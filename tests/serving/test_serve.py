@@ -18,7 +18,7 @@ SMALL = {"model": "walks", "steps": 12}
 FORMAT_1 = STORED / "format-1"
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_a_signal_ends_every_process_in_the_middle_of_a_strip(lab, number):
     server, body = lab.serve(), lasting(20)
     job = server.submit(body)
