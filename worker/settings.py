@@ -96,6 +96,7 @@ class Settings:
     root_path: str = _setting("", _root_path)
     scratch: Path | None = _setting(None, _path)  # noqa: RUF009
     checkpoint_seconds: float | None = _setting(None, _number(float, 0.001, 10**7))
+    max_span: int | None = _setting(None, _number(int, 1, 1000))
 
     def __post_init__(self) -> None:
         if self.require_token and self.allow_anonymous:

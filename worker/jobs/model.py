@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from enum import StrEnum
 from itertools import combinations
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 FORMAT_VERSION = 3
 
 Json = dict[str, Any]
-JobKind = Literal["enumeration", "analysis"]
-TaskKind = Literal["strip", "assembly", "analysis", "weight"]
+JobKind = Literal["enumeration", "analysis", "bound"]
+TaskKind = Literal["strip", "assembly", "analysis", "weight", "bound"]
 
 
 class Status(StrEnum):
@@ -53,8 +53,8 @@ class Task:
 
     @property
     def strip_key(self) -> str:
-        """Of a strip's task: its name in a scratch directory."""
-        return self.key.removeprefix("strip/").partition("/")[0]
+        """Of a strip's task, or a bound's: its name in a scratch directory."""
+        return self.key.removeprefix(f"{self.kind}/").partition("/")[0]
 
 
 @dataclass(frozen=True)
@@ -65,11 +65,24 @@ class Work:
     last: Task
     seconds: float  # At speed 1, as the weights are.
     pace: float = 1  # The multiple of that to expect, until a task reports its own.
+    beside: Task | None = None  # Gives the job a second result.
+    stored: Mapping[str, str] = field(default_factory=dict)
+    """By the key of `last` or `beside`, that of a stored result which stands for it. The task
+    runs only if that result is withdrawn before the job ends."""
+
+    def result_key(self, task: Task) -> str:
+        return self.stored.get(task.key, task.key)
+
+    @property
+    def weight(self) -> float:
+        """Of the tasks that are to run."""
+        weights = {task.key: task.weight for task in (*self.parts, self.last)}
+        return sum(weight for key, weight in weights.items() if key not in self.stored)
 
 
 @dataclass(frozen=True)
 class ExactSeries:
-    """Lists a result as one that can answer other requests."""
+    """Lists a result as one that can answer other requests. A bound's `steps` is its span."""
 
     model: str  # The key of its problem.
     steps: int
@@ -136,6 +149,7 @@ class Job:
     disputed: str | None = None  # Why its result is in doubt.
     cancelled_by: str | None = None
     imported: Json | None = None  # The origin of the import that it draws on.
+    beside_key: str | None = None  # Of its second result.
 
     @classmethod
     def from_record(cls, record: Mapping[str, str]) -> "Job":
@@ -154,7 +168,7 @@ class Job:
         return cls(
             id=record["id"],
             sequence=int(record["sequence"]),
-            kind="analysis" if record["kind"] == "analysis" else "enumeration",
+            kind=cast(JobKind, record["kind"]),
             status=status,
             request=json.loads(record["request"]),
             owner=record["owner"],
@@ -169,6 +183,7 @@ class Job:
             disputed=record.get("disputed"),
             cancelled_by=record.get("cancelled_by"),
             imported=json.loads(record["imported"]) if "imported" in record else None,
+            beside_key=record.get("beside"),
         )
 
 

@@ -60,13 +60,14 @@ class JobStore:
 
     async def submit(self, submission: Submission, work: Work, max_unfinished: int) -> Job:
         """Store and queue a job. If its result is known, the job has already succeeded."""
-        total = sum(task.weight for task in (*work.parts, work.last))
-        predicted = {"total": total, "seconds": work.seconds, "pace": work.pace}
+        predicted = {"total": work.weight or 1, "seconds": work.seconds, "pace": work.pace}
+        beside = {"beside": work.result_key(work.beside)} if work.beside else {}
         reply = await self._call(
             "submit",
-            job=_new_job(submission, work.last.key) | predicted,
+            job=_new_job(submission, work.result_key(work.last)) | beside | predicted,
             parts=[asdict(task) for task in work.parts],
             last=asdict(work.last),
+            beside=work.beside and asdict(work.beside),
             input=submission.input,
             max_unfinished=max_unfinished,
         )
@@ -159,13 +160,17 @@ class JobStore:
             await self._call.compact_log()
         return Purged(removed["jobs"], removed["strips"], size)
 
-    async def result(self, job: Job) -> Json:
-        """The result that answers a succeeded job. It may be of a longer series."""
-        if (result := await self.result_at(job.result_key)) is not None:
+    async def result(self, job: Job, key: str | None = None) -> Json:
+        """The result that answers a succeeded job. It may be of a longer series.
+
+        `key` picks one of its two.
+        """
+        key = key or job.result_key
+        if (result := await self.result_at(key)) is not None:
             return result
         # A dispute moves a result.
         now = await self.job(job.id)
-        if now is None or now.result_key == job.result_key:
+        if now is None or key in (now.result_key, now.beside_key):
             raise NoSuchJob(job.id)
         raise StoreUnavailable(f"the result of job {job.id} has just moved", "was changing")
 

@@ -1,5 +1,5 @@
 -- A series that another count contradicts moves to a key of its own, where only its jobs find it.
--- Its old key is then free for a fresh count. So does an import that is removed.
+-- Its old key is then free for a fresh count. So does an import that is removed, and a bound.
 
 local function withdraw_series(result_key, indexes, reason)
   for _, index in ipairs(indexes) do call('ZREM', key('exact', index), result_key) end
@@ -8,9 +8,11 @@ local function withdraw_series(result_key, indexes, reason)
   local moved = 'disputed/' .. now .. '/' .. result_key
   local holders = key('result', result_key, 'holders')
   for _, id in ipairs(call('ZRANGE', holders, 0, -1)) do
-    local status, sequence = unpack(call('HMGET', key('job', id), 'status', 'sequence'))
+    local status, sequence, beside =
+      unpack(call('HMGET', key('job', id), 'status', 'sequence', 'beside'))
     if status == 'succeeded' then
-      write_hash(key('job', id), {result = moved, disputed = reason})
+      local field = beside == result_key and 'beside' or 'result'
+      write_hash(key('job', id), {[field] = moved, disputed = reason})
       call('ZREM', holders, id)
       call('ZADD', key('result', moved, 'holders'), sequence, id)
     end

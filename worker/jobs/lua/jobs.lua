@@ -1,5 +1,9 @@
 -- A job's life, and how it follows from its tasks'.
 
+-- The fields of a job that name its results, and where the task that computes each is kept.
+local RESULTS = {'beside', 'result'}
+local TASK_OF = {beside = 'beside', result = 'last'}
+
 -- A job is in one index for each combination of filters, so a page costs the same at any size.
 local function indexes(job, status)
   local names = {}
@@ -59,11 +63,12 @@ local function end_job(id, status, error)
     call('SREM', users, id)
     if call('EXISTS', users) == 0 and call('SREM', key('disposable'), task_key) == 1 then
       delete_results({task_key})
-    elseif task_key ~= job.result and call('EXISTS', key('result', task_key)) == 1 then
+    elseif task_key ~= job.result and task_key ~= job.beside
+      and call('EXISTS', key('result', task_key)) == 1 then
       call('ZADD', key('last-used'), now, task_key)
     end
   end
-  call('DEL', key('job', id, 'tasks'), key('job', id, 'last'))
+  call('DEL', key('job', id, 'tasks'), key('job', id, 'last'), key('job', id, 'beside'))
   call('HDEL', key('job', id), 'stage', 'stage_task', 'stage_weight', 'pace', 'pending')
 end
 
@@ -99,12 +104,27 @@ local function need(id, task, due)
   end
 end
 
--- With nothing left to wait for, a job either has its result or needs its last task.
+-- The first of the job's fields that names a result which is not stored.
+local function missing_result(job)
+  for _, field in ipairs(RESULTS) do
+    if job[field] and call('EXISTS', key('result', job[field])) == 0 then return field end
+  end
+end
+
+-- With nothing left to wait for, a job either has its results or needs the task of one.
 local function advance(id)
-  local pending, result = unpack(call('HMGET', key('job', id), 'pending', 'result'))
-  if tonumber(pending) > 0 then return end
-  if call('EXISTS', key('result', result)) == 1 then return end_job(id, 'succeeded') end
-  need(id, cjson.decode(call('GET', key('job', id, 'last'))), now)
+  local job = read_hash(key('job', id))
+  if tonumber(job.pending) > 0 then return end
+  local field = missing_result(job)
+  if not field then return end_job(id, 'succeeded') end
+  local task = cjson.decode(call('GET', key('job', id, TASK_OF[field])))
+  if task.key ~= job[field] then -- The stored result that stood for it has been withdrawn.
+    call('ZREM', key('result', job[field], 'holders'), id)
+    call('ZADD', key('result', task.key, 'holders'), job.sequence, id)
+    call('HSET', key('job', id), field, task.key)
+    if field == 'result' then call('HDEL', key('job', id), 'imported') end
+  end
+  need(id, task, now)
 end
 
 -- A job is due when it would end on an idle server: short jobs go first, yet none starves.
@@ -154,7 +174,7 @@ function operations.submit(args)
   local name = key('job', job.id)
   if call('EXISTS', name) == 1 then return {job = show_job(job.id)} end
 
-  local known = call('EXISTS', key('result', job.result)) == 1
+  local known = not missing_result(job)
   local unfinished = call('ZCARD', key('jobs', 'queued', '*', job.owner))
     + call('ZCARD', key('jobs', 'running', '*', job.owner))
   if not known and unfinished >= args.max_unfinished then return {full = true} end
@@ -173,6 +193,7 @@ function operations.submit(args)
     count('jobs_answered_from_store')
   else
     call('SET', key('job', job.id, 'last'), cjson.encode(args.last))
+    if args.beside then call('SET', key('job', job.id, 'beside'), cjson.encode(args.beside)) end
     need_all(job.id, args.parts)
   end
   return {job = show_job(job.id)}

@@ -5,6 +5,7 @@
 --   job:ID                          hash: the job
 --   job:ID:input                    what an analysis was given, as it was given
 --   job:ID:last                     JSON: the task to run when the job's other tasks are done
+--   job:ID:beside                   JSON: the task of its second result, if it has two
 --   job:ID:tasks                    set: keys of the tasks that an unfinished job uses
 --   jobs:STATUS:MODEL:OWNER         sorted set of ids by sequence; any of the three may be *
 --   task:KEY                        hash: an unfinished task
@@ -22,6 +23,7 @@
 --   last-used-since                 time from which that is recorded; other strips are older
 --   disposable                      set: results too cheap to keep once no job uses them
 --   exact:MODEL[:EXTRA...]          sorted set: keys of exact series by steps; see ExactSeries
+--   exact:bound:MODEL[:confirmed]   the same for proved bounds, by span
 --   import:ID                       hash: an imported series, whose result's key ends in /imported
 --   imports                         sorted set: their ids by time
 --   workers, heartbeats             hash: id -> JSON; sorted set: ids by the time they expire

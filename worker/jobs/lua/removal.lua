@@ -16,7 +16,7 @@ local function ended_by(id, cutoff)
 end
 
 -- Only what is known to be an analysis, disputed or residues may go. So an exact series of any
--- model or observable stays, whichever index lists it. So does an import, and its recount.
+-- model or observable stays, whichever index lists it. So do a bound, an import and its recount.
 local function is_expendable(result_key)
   local text = call('GET', key('result', result_key))
   if not text or is_import(result_key) then return false end
@@ -49,6 +49,9 @@ local function results_left_over(job, cutoff)
   if is_last_holder(job, {first, recount}, cutoff) and is_expendable(recount) then
     left[#left + 1] = recount
   end
+  if job.beside and is_last_holder(job, {job.beside}, cutoff) and is_expendable(job.beside) then
+    left[#left + 1] = job.beside
+  end
   return left
 end
 
@@ -64,7 +67,9 @@ local function remove_job(job, cutoff, dry_run)
     for _, status in ipairs({'*', job.status}) do
       for _, index in ipairs(indexes(job, status)) do call('ZREM', index, job.id) end
     end
-    call('ZREM', key('result', job.result, 'holders'), job.id)
+    for _, field in ipairs(RESULTS) do
+      if job[field] then call('ZREM', key('result', job[field], 'holders'), job.id) end
+    end
     call('DEL', key('job', job.id), key('job', job.id, 'input'))
   end
   return bytes
@@ -77,9 +82,10 @@ local function list_holders()
   local listed = call('GET', key('holders-listed')) or 0
   local ids = call('ZRANGEBYSCORE', ALL_JOBS, '(' .. listed, '+inf', 'LIMIT', 0, BATCH)
   for _, id in ipairs(ids) do
-    local result, sequence = unpack(call('HMGET', key('job', id), 'result', 'sequence'))
-    call('ZADD', key('result', result, 'holders'), sequence, id)
-    listed = sequence
+    listed = call('HGET', key('job', id), 'sequence')
+    for _, result in ipairs(call('HMGET', key('job', id), unpack(RESULTS))) do
+      if result then call('ZADD', key('result', result, 'holders'), listed, id) end
+    end
   end
   if #ids > 0 then call('SET', key('holders-listed'), listed) end
   return #ids < BATCH

@@ -86,14 +86,29 @@ function operations.leave(args)
   dismiss_worker(args.worker)
 end
 
+-- A task that keeps checkpoints has the key PREFIX/NAME, where NAME is that of its files.
+-- From here on, "strip" stands for a bound's sweeps too.
+local RESUMABLE = {strip = true, bound = true}
+
+local function strip_of(task_key)
+  local prefix, name = task_key:match('^([^/]+)/([^/]+)')
+  return RESUMABLE[prefix] and name or ''
+end
+
+local function is_stored(strip)
+  for prefix in pairs(RESUMABLE) do
+    if call('EXISTS', key('result', prefix .. '/' .. strip)) == 1 then return true end
+  end
+  return false
+end
+
 -- An advertisement outlives its worker a little, since that may only be restarting.
 function operations.advertise(args)
   call('ZREMRANGEBYSCORE', key('checkpoints'), '-inf', now)
   local finished = {}
   for _, strip in ipairs(args.strips) do
     local recount = call('GET', key('recount', strip))
-    if call('EXISTS', key('result', 'strip/' .. strip)) == 1
-      or (recount and call('EXISTS', key('task', recount)) == 0) then
+    if is_stored(strip) or (recount and call('EXISTS', key('task', recount)) == 0) then
       finished[#finished + 1] = strip
     else
       call('ZADD', key('checkpoints'), 'GT', now + args.span, strip)
@@ -105,13 +120,9 @@ end
 function operations.stored_strips(args)
   local found = {}
   for _, strip in ipairs(args.strips) do
-    if call('EXISTS', key('result', 'strip/' .. strip)) == 1 then found[#found + 1] = strip end
+    if is_stored(strip) then found[#found + 1] = strip end
   end
   return found
-end
-
-local function strip_of(task_key)
-  return task_key:match('^strip/([^/]+)') or ''
 end
 
 function operations.wanted_strips(args)
