@@ -3,13 +3,12 @@
 import dataclasses
 import logging
 import re
-import time
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from os import PathLike
 from typing import Any, SupportsIndex
 
-from trailmill.progress import Progress, progress_bar
+from trailmill.progress import Pace, Progress, progress_bar
 from trailmill.values import plain
 from trailmill.wording import described
 from worker import enumeration
@@ -19,9 +18,6 @@ from worker.enumeration.request import steps_of_width
 from worker.errors import InvalidInput
 from worker.problems import Model
 from worker.settings import Settings
-
-# How much the prediction counts for in the ETA, beside the pace seen, as a fraction of the work.
-_TRUST_IN_PREDICTION = 0.05
 
 _DEFAULTS = {
     field.name: field.default
@@ -78,7 +74,7 @@ def count(
     saves, and carries on when it is called again.
     """
     request = make_request(model, steps, width, fields)
-    settings = _settings(
+    settings = settings_of(
         threads=threads, memory=memory, scratch=scratch, checkpoint_seconds=checkpoint_seconds
     )
     if widest is not None and type(plain(widest)) is not int:
@@ -148,39 +144,28 @@ def count_on(
     """Draws the progress. `how` goes to `enumeration.count`."""
     afresh = dataclasses.replace(machine, finished=frozenset())
     predicted = enumeration.estimate(request, afresh, widest).seconds
-    began, spared = time.monotonic(), 0.0
-
-    def note_resumption(fraction: float) -> None:
-        nonlocal spared
-        spared += fraction
-
     with ExitStack() as drawn:
-        show = drawn.enter_context(progress_bar(progress))
+        pace = Pace(drawn.enter_context(progress_bar(progress)), predicted)
 
         def clear_and_deliver(result: Enumeration) -> None:
             drawn.close()
             if deliver:
                 deliver(result)
 
-        def report(fraction: float, stage: str) -> None:
-            spent = time.monotonic() - began + _TRUST_IN_PREDICTION * predicted
-            pace = spent / (max(fraction - spared, 0) + _TRUST_IN_PREDICTION)
-            show(fraction, stage, (1 - fraction) * pace)
-
         return enumeration.count(
             request,
             threads=machine.cores,
             memory_bytes=machine.memory_bytes,
-            on_progress=report,
+            on_progress=pace.report,
             widest=widest,
             scratch=settings.scratch_space(),
-            on_resume=note_resumption,
+            on_resume=pace.spare,
             deliver=clear_and_deliver,
             **how,
         )
 
 
-def _settings(**arguments: object) -> Settings:
+def settings_of(**arguments: object) -> Settings:
     """The environment's, overridden by the arguments that were given."""
     given = {name: str(plain(value)) for name, value in arguments.items() if value is not None}
     try:

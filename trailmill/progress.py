@@ -18,6 +18,25 @@ Progress = bool | Show
 _DELAY_SECONDS = 0.2
 # Each redrawing in a notebook is a message to the browser.
 _NOTEBOOK_REDRAW_SECONDS = 0.2
+# How much the prediction counts for in the ETA, beside the pace seen, as a fraction of the work.
+_TRUST_IN_PREDICTION = 0.05
+
+
+class Pace:
+    """Adds the time left to the progress of work that begins now."""
+
+    def __init__(self, show: Show, predicted_seconds: float) -> None:
+        self._show, self._predicted = show, predicted_seconds
+        self._began, self._spared = time.monotonic(), 0.0
+
+    def spare(self, fraction: float) -> None:
+        """So much came from a checkpoint, and says nothing of the pace."""
+        self._spared += fraction
+
+    def report(self, fraction: float, stage: str) -> None:
+        spent = time.monotonic() - self._began + _TRUST_IN_PREDICTION * self._predicted
+        pace = spent / (max(fraction - self._spared, 0) + _TRUST_IN_PREDICTION)
+        self._show(fraction, stage, (1 - fraction) * pace)
 
 
 def can_draw() -> bool:

@@ -1,7 +1,6 @@
 """`trailmill count`."""
 
 import json
-import logging
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -9,14 +8,19 @@ from typing import Any
 
 import click
 
-from app.cli import options
 from app.cli.counting_options import counting_options, note_residues, requested
-from app.cli.output import OutputFailed, deliver, require_writable, unchecked_output_option
+from app.cli.local import (
+    MACHINE_FLAGS,
+    deliver_or_keep,
+    log_to_standard_error,
+    machine_options,
+    prediction,
+)
+from app.cli.output import require_writable, unchecked_output_option
 from app.cli.stopping import until_signalled
 from trailmill.counting import count_here, fitted_to_resume
-from trailmill.wording import duration
 from worker import enumeration
-from worker.enumeration import Enumeration, Machine, Request, format_bytes
+from worker.enumeration import Enumeration, Machine, Request
 from worker.enumeration.formats import FormatName, result_as, usual_format
 from worker.enumeration.strips.mpi import launched
 from worker.enumeration.strips.peers import together
@@ -26,10 +30,7 @@ from worker.settings import Settings
 @click.command()
 @counting_options
 @unchecked_output_option
-@options.threads
-@options.memory
-@options.scratch
-@options.checkpoint_seconds
+@machine_options
 @click.option("--mpi", is_flag=True, help="Count together with the other processes of mpiexec.")
 @click.option(
     "--widest",
@@ -54,14 +55,12 @@ def count(
       trailmill count walks --steps 59 --dry-run
       trailmill count walks --steps 83 --scratch /var/tmp --confirm --output walks.txt
     """
-    flags = {
-        name: what.pop(name) for name in ("threads", "memory", "scratch", "checkpoint_seconds")
-    }
+    flags = {name: what.pop(name) for name in MACHINE_FLAGS}
 
     def read() -> tuple[Request, Settings, int | None]:
         return requested(form, **what), Settings.load_to_count_here(**flags), widest
 
-    _log_to_standard_error()
+    log_to_standard_error()
     if not mpi:
         request, settings, _ = read()
         require_writable(output)
@@ -92,34 +91,13 @@ def count(
         _predict(request, least, widest, form)
 
 
-class _Echo(logging.Handler):
-    """Looks standard error up each time, since a progress bar takes it over while it is drawn."""
-
-    def emit(self, record: logging.LogRecord) -> None:
-        click.echo(record.getMessage(), err=True)
-
-
-def _log_to_standard_error() -> None:
-    log = logging.getLogger(enumeration.__name__)
-    log.handlers = [_Echo()]
-    log.setLevel(logging.INFO)
-
-
 def _deliver(
     result: Enumeration, form: FormatName | None, output: Path | None, scratch: Path | None
 ) -> None:
     form = form or usual_format(result.request.components)
     text = result_as(result, form)
     note_residues(result.request.modulus, form)
-    try:
-        deliver(text, output)
-    except OutputFailed as error:
-        if scratch:
-            raise OutputFailed(f"{error}; the strips are kept in {scratch}: run again") from None
-        if output:
-            deliver(text, None)
-            raise OutputFailed(f"{error}; the result went to standard output instead") from None
-        raise
+    deliver_or_keep(text, output, scratch)
 
 
 def _predict(
@@ -132,12 +110,5 @@ def _predict(
     if form == "json":
         click.echo(json.dumps(vars(cost) | {"widest": widest}, indent=2))
     else:
-        memory = cost.memory_on(machine)
-        click.echo(
-            f"{request.title} to {request.steps} steps: about {duration(cost.seconds)} on "
-            + f"{machine.ranks} ranks, each with " * (machine.ranks > 1)
-            + f"{machine.cores} core{'s' * (machine.cores > 1)} and {format_bytes(memory)}"
-            + f", and up to {format_bytes(cost.disk_bytes)} of disk" * bool(machine.disk_bytes)
-            + " (extrapolated)" * cost.extrapolated
-        )
+        click.echo(f"{request.title} to {request.steps} steps: {prediction(cost, machine)}")
     enumeration.require_fit(request, machine, widest)

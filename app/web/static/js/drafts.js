@@ -26,6 +26,18 @@ export function keepDraft(name, value) {
 }
 
 /**
+ * For a form that is being sent. Returns the call to make once its job is stored, which clears what
+ * is for one job only, unless the draft has changed since. The rest is a likely start for the next.
+ */
+export function spendDraft(name) {
+  const sent = draft(name);
+  return () => {
+    const isUnchanged = JSON.stringify(draft(name)) === JSON.stringify(sent);
+    if (isUnchanged) keepDraft(name, { ...sent, label: "", confirm: false });
+  };
+}
+
+/**
  * Fills in a form from its draft, or else from `initial`, and keeps the draft up to date.
  * `update` sets the controls that follow from others, now and at each change.
  */
