@@ -87,6 +87,7 @@ def test_a_request_that_cannot_run_says_why_once_before_it_is_sent(server, visit
     modulus.fill("2^64+1")
     expect(refusal(page)).to_contain_text("“Modulus” must be")
     fold.click()
+    page.reload()
     expect(fold).to_contain_text("Modulus: 2^64+1", use_inner_text=True)
     button(page, "Count").click()
     expect(modulus).to_be_focused()

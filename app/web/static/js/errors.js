@@ -75,8 +75,10 @@ export function inPageWords(message, form) {
   return sentence(worded);
 }
 
+/** Not from `control.labels`, which is empty until the form is in the page. */
 export function labelOf(control) {
-  const caption = control?.closest("fieldset")?.querySelector("legend") ?? control?.labels[0];
+  const group = control?.closest("fieldset, .field");
+  const caption = group?.querySelector("legend, label") ?? control?.closest("label");
   return caption?.textContent.replace(" (optional)", "");
 }
 
