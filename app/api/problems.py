@@ -29,6 +29,7 @@ class ProblemDetails(BaseModel):
     status: int
     detail: str = Field(description="The cause, and what would be accepted.")
     field: str | None = Field(None, description="The field or parameter at fault, if there is one.")
+    option: str | None = Field(None, description="Another, with which it could be accepted.")
 
 
 class Problem(TrailmillError):
@@ -78,7 +79,8 @@ def _as_problem(error: Exception, http: Request) -> Problem:
             sizes = {"needed_bytes": error.needed_bytes, "largest_steps": error.largest_steps}
             return Problem(422, str(error), None, field=error.field, **sizes)
         case InvalidInput():
-            return Problem(422, str(error), field=error.field)
+            remedy = {"option": error.option} if error.option else {}
+            return Problem(422, str(error), None, field=error.field, **remedy)
         case NoSuchJob():
             return Problem(404, str(error))
         case QueueFull():

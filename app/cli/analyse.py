@@ -16,7 +16,6 @@ from trailmill.reading_summary import summarise_reading
 from trailmill.wording import subject
 from worker import analysis
 from worker.analysis.basics.progress import OnProgress
-from worker.analysis.reading.term import Refusal
 from worker.errors import InvalidInput
 
 
@@ -210,7 +209,7 @@ def _naming_flags() -> Iterator[None]:
     try:
         yield
     except InvalidInput as error:
-        option = (error.option if isinstance(error, Refusal) else None) or error.field
+        option = error.option or error.field
         if option is None or option == "series":
             raise
         raise InvalidInput(f"{error} (see --{option.replace('_', '-')})", error.field) from None

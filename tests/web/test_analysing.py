@@ -171,6 +171,7 @@ def test_a_column_is_chosen_and_divided_and_the_reading_is_shown(
     button(page, "Analyse").click()
     expect(refusal(page)).to_contain_text("1 (sevens), 2 (sums)")
     expect(refusal(page)).not_to_contain_text("--")
+    expect(page.get_by_label("Column", exact=True)).to_be_focused()
     page.get_by_label("Column", exact=True).fill("sums")
     page.get_by_label("First n of a list").fill("1")
     page.get_by_text("Divide by another series").click()

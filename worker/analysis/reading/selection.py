@@ -52,6 +52,6 @@ def about_divisor(error: InvalidInput) -> Refusal:
     """The same refusal, with the divisor's fields in the place of the series'."""
     fields = {"series": "divide_by"} | {name: f"divisor_{name}" for name in WORDS}
     renamed = Refusal(f"the divisor: {error}", fields.get(error.field or "", error.field))
-    if isinstance(error, Refusal) and error.option:
+    if error.option:
         renamed.option = fields.get(error.option, error.option)
     return renamed

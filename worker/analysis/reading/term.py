@@ -40,7 +40,6 @@ class Refusal(InvalidInput):
 
     line: int | None = None
     n: int | None = None  # of the first term at fault: an analysis that ends earlier may go on
-    option: str | None = None  # with which the file could be read
 
 
 def refusal(

@@ -63,6 +63,6 @@ async function send(path, options, bearer = token()) {
   if (response.headers.get("Content-Type") !== "application/problem+json") {
     throw new ApiError(response.status, `A proxy replied with HTTP error ${response.status}.`);
   }
-  const { detail, field } = JSON.parse(text);
-  throw new ApiError(response.status, detail, field);
+  const { detail, field, option } = JSON.parse(text);
+  throw new ApiError(response.status, detail, option ?? field);
 }
