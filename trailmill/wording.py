@@ -5,6 +5,7 @@ from datetime import datetime
 from typing import Any
 
 _FLAGS = {"confirm": "a recount"}
+_WHERE = ("lattice", "ensemble")
 
 
 def printable(text: str) -> str:
@@ -41,10 +42,31 @@ def advance(fraction: float, stage: str, seconds_left: float | None) -> str:
 def subject(job: dict[str, Any]) -> str:
     """What the job computes."""
     request = job["request"]
-    if job["kind"] == "analysis":
-        source = request.get("model") or request.get("file") or "a series"
-        return f"analysis of {printable(source)}, {request['terms']} terms"
-    return counted(request)
+    return _analysed(request) if job["kind"] == "analysis" else counted(request)
+
+
+def _analysed(request: dict[str, Any]) -> str:
+    """All that decides which numbers are analysed."""
+    source = _problem(request) if request.get("model") else request.get("file") or "a series"
+    observable, column = request.get("observable"), request.get("column")
+    weight = request.get("options", {}).get("weight")
+    if isinstance(weight, list):
+        weight = f"{weight[0]} to {weight[-1]}"
+    parts = (
+        f"analysis of {source}" + f" with {observable}" * bool(observable),
+        column and f"column {column}",
+        (request.get("reading") or {}).get("divisor")
+        and f"divided by {request.get('divisor_file') or 'another series'}",
+        weight and f"weight {weight}",
+        f"{request['terms']} terms",
+    )
+    return printable(", ".join(filter(None, parts)))
+
+
+def _problem(request: dict[str, Any]) -> str:
+    """As `Problem.title`, but it may be one that only the server knows."""
+    where = ", ".join(filter(None, map(request.get, _WHERE)))
+    return f"{request['model']}" + f" ({where})" * bool(where)
 
 
 def counted(request: dict[str, Any]) -> str:
@@ -53,9 +75,9 @@ def counted(request: dict[str, Any]) -> str:
     extras = " and ".join(
         _FLAGS.get(name, name) if value is True else str(value)
         for name, value in request.items()
-        if value and name not in ("model", "steps", "width", "modulus", "label")
+        if value and name not in ("model", "steps", "width", "modulus", "label", *_WHERE)
     )
-    return f"{request['model']} to {request['steps']}{modulus}" + f" with {extras}" * bool(extras)
+    return f"{_problem(request)} to {request['steps']}{modulus}" + f" with {extras}" * bool(extras)
 
 
 def described(series: Any) -> str:
@@ -67,6 +89,12 @@ def described(series: Any) -> str:
         series.imported,
     )
     return printable(", ".join(str(note) for note in notes if note))
+
+
+def status_told(job: dict[str, Any]) -> str:
+    """Its status, and who cancelled it."""
+    by = job.get("cancelled_by")
+    return printable(job["status"] + f" by {by}" * bool(by))
 
 
 def dispute(job: dict[str, Any]) -> str | None:

@@ -8,7 +8,15 @@ import click
 from app.cli.client import Client, Json
 from app.cli.remote import with_client
 from trailmill.waiting import UNFINISHED
-from trailmill.wording import advance, duration, imported, local_time, printable, subject
+from trailmill.wording import (
+    advance,
+    duration,
+    imported,
+    local_time,
+    printable,
+    status_told,
+    subject,
+)
 
 
 @click.command()
@@ -33,7 +41,7 @@ def status(client: Client, job_id: str, form: str) -> None:
         "request": subject(job),
         "label": job["label"],
         "owner": job["owner"],
-        "status": job["status"],
+        "status": status_told(job),
         "progress": _progress(job),
         "error": job["error"],
         "disputed": job.get("disputed"),

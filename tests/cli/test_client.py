@@ -103,6 +103,7 @@ def test_an_unfinished_job_shows_progress_and_can_be_cancelled(server, run):
     cancelled = run("cancel", "0" * 16, job)
     assert (cancelled.exit_code, cancelled.stdout.split()[:2]) == (1, ["Cancelled", f"{job}:"])
     assert "no job with the id" in cancelled.stderr
+    assert "cancelled by local" in run("status", job).stdout
     assert only_line(run("result", job, "--wait"), 1) == f"Error: job {job} was cancelled"
 
 
