@@ -15,7 +15,7 @@ from app.api.problems import Problem
 from worker.enumeration import CheckFailed, Disagreement, Enumeration, Request
 from worker.enumeration.confirmation import first_difference
 from worker.enumeration.importing import read_series
-from worker.enumeration.importing.checking import checked
+from worker.enumeration.importing.checking import IF_RESIDUES, checked
 from worker.enumeration.result import Origin, covers
 from worker.jobs.model import Import
 from worker.jobs.store import JobStore
@@ -76,11 +76,13 @@ def _compared(new: Enumeration, texts: Mapping[str, str]) -> list[Stored]:
     # Of several, an exact series is the one to name.
     n, rival = min(differences, key=lambda each: (each[0], each[1].request.modulus or 0))
     modulus = f" modulo {rival.request.modulus}" if rival.request.modulus else ""
+    # Reducing a count by any modulus at least halves it.
+    looks_reduced = not new.request.modulus and 2 * new.counts[n] < rival.counts[n]
     raise Problem(
         409,
         f"the file differs from a stored series, first at n = {n}, so nothing was imported; that "
         f"series is {rival.request.title} to {rival.request.steps} steps{modulus}, "
-        f"{rival.imported or 'counted by this server'}",
+        f"{rival.imported or 'counted by this server'}{IF_RESIDUES * looks_reduced}",
         field="file",
         n=n,
     )

@@ -120,6 +120,14 @@ def test_a_malformed_file_is_refused(file, said, says):
         imported(file, **said)
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+@pytest.mark.parametrize("end", ["\r", "\r\n"])
+def test_a_file_may_have_notes_and_be_saved_on_any_system(encoding, end):
+    for text in to_bfile(TRAILS[:13]), "// note\n" + json.dumps(GOOD, indent=2):
+        data = f"# from the cluster\n{text}".replace("\n", end).encode(encoding)
+        assert read_series(data, {}, lambda like: ()).counts == TRAILS[:13]
+
+
 def test_nothing_that_a_file_says_of_itself_is_believed():
     origin = dict.fromkeys(("id", "by", "at", "source", "claimed_steps", "checked_steps"), "x")
     provenance = {"version": "1\n13 0", "cpu_seconds": "long", "widest": -1}

@@ -15,6 +15,8 @@ from worker.enumeration.request import Request
 from worker.enumeration.result import Enumeration
 from worker.problems.observables import observable_named
 
+IF_RESIDUES = "; if the terms are residues, give their modulus"
+
 _MACHINE = Machine(cores=1, memory_bytes=2**29)
 _FRESH_CPU_SECONDS = 0.3
 # Enough to tell apart any two problems that ever differ.
@@ -40,7 +42,7 @@ def checked(series: Enumeration) -> tuple[Enumeration, int]:
     _require_reduced(series)
     fresh = first_terms(request, _quick_steps(request))
     if (n := first_difference(series, fresh)) is not None:
-        hint = "" if request.modulus else "; if the terms are residues, give their modulus"
+        hint = "" if request.modulus else IF_RESIDUES
         message = f"it differs from a fresh count of {request.title}, first at n = {n}"
         raise Disagreement(message + hint, n)
     passed = [checks.FRESH_COUNT, *_self_checks(series)]
@@ -117,5 +119,5 @@ def _require_smooth(name: str, terms: Sequence[int], sure_steps: int) -> None:
         if kink(n) > min(2 * recent + _LEAST_KINK, math.log(1.5)):
             raise CheckFailed(
                 f"the {name} for n = {n} breaks the growth of those before it, so it is cut short, "
-                "mistyped or a residue; if the terms are residues, give their modulus"
+                f"mistyped or a residue{IF_RESIDUES}"
             )

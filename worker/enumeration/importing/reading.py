@@ -15,9 +15,11 @@ MAX_FILE_BYTES = 32 * 2**20
 UNKNOWN = Provenance("unknown", 0, 0)
 
 _COMPONENTS = "PQRSTC"
+_DISPUTED = "it says that its counts are disputed"
 _MOST_LINES = 20_000
 _DIGITS = "[0-9]{1,200}"
 _LINE = re.compile(rf"([0-9]{{1,5}})\s+({_DIGITS})")
+_COMMENT_LINE = re.compile(r"^[ \t]*+(?:#|//).*", re.MULTILINE)
 _MODULUS = re.compile(r"\bmod(?:ulo|ulus)?[ :=]+([0-9]{1,20})(?:(?:\^|\*\*)([0-9]{1,2}))?", re.I)
 _CLAIM = re.compile(r"(?:recount|confirmed) to ([0-9]{1,3}) steps")
 _RELEASE = re.compile(r"[0-9A-Za-z.+-]{1,60}")
@@ -33,11 +35,15 @@ class BFile:
 
 
 def read_file(data: bytes) -> Enumeration | BFile:
-    try:
-        text = data.decode("utf-8-sig")
+    try:  # PowerShell's `>` writes UTF-16.
+        text = data.decode(json.detect_encoding(data))
     except UnicodeDecodeError:
-        raise unusable("it is not UTF-8 text") from None
-    return _read_json(text) if text.lstrip().startswith(("{", "[")) else _read_bfile(text)
+        raise unusable("it is not UTF-8 or UTF-16 text") from None
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if any("DISPUTED" in line[0] for line in _COMMENT_LINE.finditer(text)):
+        raise unusable(_DISPUTED)
+    bare = _COMMENT_LINE.sub("", text)
+    return _read_json(bare) if bare.lstrip().startswith(("{", "[")) else _read_bfile(text)
 
 
 def _read_json(text: str) -> Enumeration:
@@ -48,7 +54,7 @@ def _read_json(text: str) -> Enumeration:
     if not isinstance(data, dict) or not {"model", "counts", "modulus"} <= data.keys():
         raise unusable("the JSON result of a count has model, counts and modulus")
     if data.get("disputed"):
-        raise unusable("it says that its counts are disputed")
+        raise unusable(_DISPUTED)
     counts, observable = data["counts"], data.get("observable")
     _require_decimals("counts", counts)
     if data["modulus"] is not None:
@@ -134,8 +140,6 @@ def _read_bfile(text: str) -> BFile:
             raise unusable(f"line {number} is not `n count`, as in a b-file, but {line[:40]!r}")
     if not terms:
         raise unusable("it has no terms")
-    if "DISPUTED" in comments:
-        raise unusable("it says that its counts are disputed")
     named = (int(base) ** int(power or 1) for base, power in _MODULUS.findall(comments))
     modulus = next((q for q in named if q > max(terms.values())), None)
     claim = max(map(int, _CLAIM.findall(comments)), default=None)
