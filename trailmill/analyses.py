@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from trailmill import display
 from trailmill.analysis_latex import analysis_to_latex
 from trailmill.progress import Progress, progress_bar
-from trailmill.sources import Source, are_all_counted, series_file
+from trailmill.sources import Source, are_all_counted, origin_of, series_file
 from trailmill.values import plain
 from worker import analysis
 from worker.enumeration import Machine
@@ -94,7 +94,7 @@ def analyse(
             lambda done, stage: show(done, stage, None),
             processes=Machine.detect().cores,
         )
-    return Analysis(found, reading.to_json())
+    return Analysis(found | origin_of(series), reading.to_json())
 
 
 def named_options(given: Mapping[str, object]) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from functools import partial
 from itertools import groupby
 from typing import Any
 
+from trailmill.wording import imported
 from worker.analysis.basics.notation import with_error as with_error
 from worker.analysis.basics.series import table_of
 
@@ -92,6 +93,8 @@ def estimate_rows(result: Json, before_value: str = "") -> list[list[str]]:
 
 def cautions(result: Json) -> list[str]:
     notes = [f"Warning: {warning}" for warning in result["warnings"]]
+    if origin := imported(result):
+        notes.append(f"The series was {origin}.")
     return [*notes, f"Brackets hold the error in the last digits. {result['caveat']}"]
 
 

@@ -14,7 +14,7 @@ from trailmill.connection import DEFAULT_SERVER, Json
 from trailmill.counting import Counts, make_request, request_body
 from trailmill.library import Importable, StoredSeries, file_to_import
 from trailmill.progress import Progress
-from trailmill.sources import Source, name_of, series_file
+from trailmill.sources import Source, name_of, origin_of, series_file
 from trailmill.values import plain
 from trailmill.waiting import UNFINISHED, follow, refuse_failure
 from trailmill.wording import advance, dispute, printable, sendable, subject
@@ -109,7 +109,8 @@ class Client:
     ) -> Analysis:
         """As `trailmill.analyse`. The series may also be that of a job which has succeeded."""
         job = self._submit_analysis(series, label, options)
-        return Analysis(self._await(job, progress), job["request"].get("reading"))
+        result = self._await(job, progress) | origin_of(series)
+        return Analysis(result, job["request"].get("reading"))
 
     def submit_analysis(
         self, series: Source | Job, *, label: str | None = None, **options: object

@@ -60,6 +60,12 @@ def are_all_counted(*sources: object) -> bool:
     return all(isinstance(source, Enumeration | None) for source in sources)
 
 
+def origin_of(source: object) -> dict[str, Any]:
+    """What the analysis of an imported series adds to its result."""
+    origin = source.imported if isinstance(source, Enumeration) else None
+    return {"imported": origin.to_json()} if origin else {}
+
+
 def name_of(source: Source) -> str:
     """For a server's list of jobs."""
     if isinstance(source, str | os.PathLike):

@@ -15,7 +15,7 @@ from app.cli.client import DEFAULT_SERVER, Client, Json, Refused
 from app.cli.output import deliver
 from trailmill.analysis_summary import summarise
 from trailmill.waiting import UNFINISHED, follow, refuse_failure
-from trailmill.wording import dispute, imported
+from trailmill.wording import dispute
 from worker.errors import InvalidInput
 
 
@@ -81,8 +81,7 @@ def print_result(client: Client, job: Json, form: str | None, output: Path | Non
         click.echo(f"Warning: {warning}", err=True)
 
     if job["kind"] == "analysis" and form is None:
-        origin = f"The series was {told}.\n\n" if (told := imported(job)) else ""
-        deliver(origin + summarise(client.result_json(job)), output)
+        deliver(summarise(client.result_json(job)), output)
         return
     # These load the kernel, which the commands that print no counts can do without.
     from app.cli.counting_options import note_residues

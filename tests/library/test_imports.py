@@ -95,12 +95,15 @@ def test_every_answer_from_an_import_says_so(api, bench, post, command, client):
     assert "imported by ada" in command("status", job["id"]).stdout
     assert client.job(job["id"]).imported == client.result(job["id"]).imported
     assert "imported by ada" in repr(client.series("trails"))
-    assert trailmill.analyse(client.series("trails"), orders=[1]).reading["terms"] == 20
 
     analysis = api.submit({"model": "trails", "orders": [1]}, "/v1/analyses")
     bench.drain()
     assert analysis["imported"] == api.result(analysis)["imported"] == origin
     assert "imported by ada" in command("result", analysis["id"]).stdout
+    for analyse in trailmill.analyse, client.analyse:
+        found = analyse(client.series("trails"), orders=[1])
+        assert "The series was imported by ada" in found.to_latex()
+        assert "an import, by ada from" in found.reading["notes"][0]
 
 
 def test_only_an_admin_imports_and_removes(api, bench, post):
@@ -120,6 +123,9 @@ def test_a_conflict_is_refused_with_its_first_n_and_changes_nothing(api, bench, 
         wrong = [count + 8 * (k >= n) for k, count in enumerate(LONG)]
         problem = post(to_bfile(wrong), 409)
         assert problem["n"] == n and f"n = {n}" in problem["detail"] and rival in problem["detail"]
+        assert "residues" not in problem["detail"]
+    problem = post(to_bfile([count % 2**64 for count in LONG[:50]]), 409)
+    assert problem["n"] == 43 and "give their modulus" in problem["detail"]
     ran = command("import", "-", "none.txt", input=to_bfile(wrong), status=1)
     assert "n = 65" in ran.stderr and "No such file" in ran.stderr
     assert contents(bench) == before and len(before) == len(api.get("/v1/series")["imports"]) == 2

@@ -17,10 +17,7 @@ from worker.analysis.conclusions.constants import Constants, choose_constants
 from worker.analysis.conclusions.correction_amplitudes import correction_amplitudes
 from worker.analysis.conclusions.corrections import Corrections, find_corrections
 from worker.analysis.conclusions.findings import Findings
-from worker.analysis.conclusions.headline import (
-    CAVEAT,
-    vetted_headline,
-)
+from worker.analysis.conclusions.headline import CAVEAT, vetted_headline
 from worker.analysis.conclusions.rescaling import rescaled
 from worker.analysis.conclusions.slow_terms import allowing_for_slow_terms
 from worker.analysis.differential.approximants import best_of

@@ -61,6 +61,9 @@ def json_terms(
         raise modular_refusal()
     if result.get("disputed"):
         report.notes.append("These counts are disputed: a recount has disagreed with them.")
+    if isinstance(origin := result.get("imported"), dict):
+        by, source = (shortened(str(origin.get(name))) for name in ("by", "source"))
+        report.notes.append(f"These counts are marked as an import, by {by} from {source}.")
     lists = {
         name: values
         for name, values in result.items()
