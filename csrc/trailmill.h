@@ -1,4 +1,5 @@
-/* The transfer-matrix kernel: counts routes (undirected paths) in one strip of a lattice.
+/* The transfer-matrix kernel: counts routes (undirected paths) in one strip of a lattice, or sums
+ * their weights.
  *
  * The declarations between the two marker comments are also read by cffi, so they use no macros.
  */
@@ -172,6 +173,67 @@ const tm_term *tm_run_terms(const tm_run *run, size_t *count);
 int tm_run_disk_error(const tm_run *run); /* an errno */
 tm_statistics tm_run_statistics(const tm_run *run);
 void tm_run_free(tm_run *run);
+
+/* The dense sweep: sums x^bonds over the routes from a strip's top row to its bottom row, of any
+ * length. A state holds one double, and none is pruned. The caller sweeps one period of the grid at
+ * a time, and encloses the infinite sums from the reports: see docs/bounds.md. */
+typedef struct {
+    tm_model model;
+    tm_grid grid;
+    int rows;
+
+    /* A route counts `together` times if its ends are in one column, and `apart` times if the end
+     * that is named is the one further left. Each is 0, 1 or 2. */
+    int together, apart;
+    bool bottom_end_first;
+
+    int window_rows; /* 0 for what is fastest; it changes no sum */
+} tm_bridges;
+
+typedef enum {
+    TM_BEFORE_THE_ENDS, /* places no end, and adds the states to a running total */
+    TM_AT_THE_FIRST_END,
+    TM_AFTER_THE_FIRST_END
+} tm_stage;
+
+/* Of one sweep. A ratio is that of a state to what it was a sweep earlier, cut off after so many
+ * bits, and is rounded once. The ratios mean nothing unless `has_ratios`. */
+enum { TM_SKETCH_BITS = 23 };
+typedef struct {
+    double finished; /* the routes that it completed */
+    bool has_ratios;
+    double lowest_ratio, highest_ratio;
+    double highest_share; /* of a state in its running total, rounded once */
+
+    /* No term of a sum went through more. Each errs by less than a part in 2^52, in any mode. */
+    int roundings;
+} tm_report;
+
+typedef struct tm_dense tm_dense;
+
+/* NULL if there is no memory. Of the resources it uses the threads, the memory and the isa. */
+tm_dense *tm_dense_new(const tm_bridges *bridges, const tm_resources *resources);
+
+/* Builds its tables, and takes all its memory. Call it once, first. */
+tm_status tm_dense_prepare(tm_dense *dense);
+
+/* Starts again, with nothing laid. */
+void tm_dense_begin(tm_dense *dense);
+
+/* For 1/8 <= x <= 1. TM_OVERFLOW means that a state left the range in which `roundings` holds. */
+tm_status tm_dense_sweep(tm_dense *dense, tm_stage stage, double x, tm_report *report);
+
+/* Replaces each state by its running total plus `tail` times itself, in two roundings. */
+void tm_dense_take_totals(tm_dense *dense, double tail);
+
+/* All that must be saved between two sweeps. What is put back there must come from one. */
+double *tm_dense_states(tm_dense *dense, size_t *count);
+
+/* The states made in a sweep count as its visits, and those read and written as its bytes. */
+tm_statistics tm_dense_statistics(const tm_dense *dense);
+
+void tm_dense_stop(tm_dense *dense); /* from any thread; every later call gives TM_STOPPED */
+void tm_dense_free(tm_dense *dense);
 /* END INTERFACE */
 
 #endif

@@ -6,10 +6,12 @@ typedef uint64_t NAMED(words) __attribute__((vector_size(VECTOR_BYTES), aligned(
 #define VECTOR_WORDS (VECTOR_BYTES / 8)
 
 #include "numbers/packing_loops.h"
+#include "numbers/real_loops.h"
 #include "numbers/summation_loops.h"
 
-static const vector_code NAMED(code) = {NAMED(find_highest), NAMED(sum_batch), NAMED(carry),
-                                        NAMED(spread),       NAMED(squeeze),   NAMED(expand)};
+static const vector_code NAMED(code) = {NAMED(find_highest), NAMED(sum_batch),    NAMED(carry),
+                                        NAMED(spread),       NAMED(squeeze),      NAMED(expand),
+                                        NAMED(sum_reals),    NAMED(compare_reals)};
 
 #undef NAMED
 #undef TARGET

@@ -125,8 +125,9 @@ VBMI2 static const uint8_t *expand_vbmi2(const uint8_t *lengths, size_t octets, 
     return bytes;
 }
 
-static const vector_code code_vbmi2 = {find_highest_avx512, sum_batch_avx512, carry_avx512,
-                                       spread_avx512,       squeeze_vbmi2,    expand_vbmi2};
+static const vector_code code_vbmi2 = {find_highest_avx512, sum_batch_avx512,    carry_avx512,
+                                       spread_avx512,       squeeze_vbmi2,       expand_vbmi2,
+                                       sum_reals_avx512,    compare_reals_avx512};
 #endif
 
 const vector_code *vector_code_for(tm_isa isa) {

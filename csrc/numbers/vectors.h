@@ -1,8 +1,10 @@
-/* The inner loops, compiled once for each instruction set. All give the same bytes. */
+/* The inner loops, compiled once for each instruction set. All give the same bytes, but for
+ * the rounding of reals. */
 #ifndef VECTORS_H
 #define VECTORS_H
 
 #include "numbers/packing.h"
+#include "numbers/reals.h"
 #include "numbers/summation.h"
 
 typedef struct {
@@ -25,6 +27,12 @@ typedef struct {
     /* Of one plane. Each returns the end of its bytes. */
     uint8_t *(*squeeze)(const uint64_t *words, size_t octets, uint8_t *bytes);
     const uint8_t *(*expand)(const uint8_t *bytes, size_t octets, uint64_t *words);
+
+    void (*sum_reals)(const real_sums *all, double *const *bases, const double *weights);
+
+    /* Widens `seen`, renews the sketch, and adds the states to their totals, if there are any. */
+    void (*compare_reals)(const double *states, uint32_t *sketch, double *totals, size_t count,
+                          extremes *seen);
 } vector_code;
 
 /* NULL if this processor lacks the instruction set. */

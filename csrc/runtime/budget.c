@@ -71,8 +71,8 @@ static void *allocate_aligned(size_t bytes) {
     return data;
 }
 
-bool buffer_grow(buffer *array, budget *memory, size_t bytes, size_t keep) {
-    size_t capacity = (bytes + bytes / 4 + CACHE_LINE - 1) / CACHE_LINE * CACHE_LINE;
+bool buffer_resize(buffer *array, budget *memory, size_t bytes, size_t keep) {
+    size_t capacity = (bytes + CACHE_LINE - 1) / CACHE_LINE * CACHE_LINE;
     if (!charge(memory, capacity)) {
         return false;
     }

@@ -38,12 +38,12 @@ typedef struct {
     size_t capacity;
 } buffer;
 
-bool buffer_grow(buffer *array, budget *memory, size_t bytes, size_t keep);
+bool buffer_resize(buffer *array, budget *memory, size_t bytes, size_t keep);
 void buffer_release(buffer *array, budget *memory);
 
 /* Makes room for `bytes`, preserving the first `keep`. On failure the buffer is unchanged. */
 static inline bool buffer_reserve(buffer *array, budget *memory, size_t bytes, size_t keep) {
-    return bytes <= array->capacity || buffer_grow(array, memory, bytes, keep);
+    return bytes <= array->capacity || buffer_resize(array, memory, bytes + bytes / 4, keep);
 }
 
 /* Hands freed memory back to the system, so that a long-lived process does not sit on it. */

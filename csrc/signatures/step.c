@@ -1,5 +1,25 @@
 #include "signatures/step.h"
 
+int steps_in_row(const geometry *shape, int row, step_place places[MAX_STEPS_IN_A_ROW]) {
+    const tm_strip *strip = &shape->strip;
+    int top = strip->top_cap, bottom = top + strip->width, count = 1;
+    int side = top && row == top ? 0 : strip->bottom_cap && row == bottom + 1 ? 1 : NO_SIDE;
+    places[0] = (step_place){DOWNWARD, row, side, 0};
+    for (side = 0; side < top + strip->bottom_cap; side++) {
+        if (row == (side ? bottom : top) && is_tallied(&strip->tallies, TM_POINT_CAP, side)) {
+            places[count++] = (step_place){POINT_CAP, row, side, 0};
+        }
+    }
+    if (strip->grid.diagonals && top < row && row <= bottom) {
+        places[count++] = (step_place){DIAGONAL, row, NO_SIDE, 0};
+    }
+    for (int i = count - 1; i > 0; i--) {
+        places[i - 1].half_bonds_to_come =
+            places[i].half_bonds_to_come + (places[i].kind == POINT_CAP ? 2 : 1);
+    }
+    return count;
+}
+
 static bool needs_a_rule(tm_event event) {
     return event == TM_FIRST_END || event == TM_SECOND_END;
 }

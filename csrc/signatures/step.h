@@ -37,6 +37,10 @@ static inline move_range moves_from(const step *at, situation here, int tally, i
                         (const move *)at->moves.data + start[count]};
 }
 
+/* A column steps into each row, and then out of the last. Gives how many steps this row has. */
+enum { MAX_STEPS_IN_A_ROW = 4 };
+int steps_in_row(const geometry *shape, int row, step_place places[MAX_STEPS_IN_A_ROW]);
+
 /* Call step_free either way. */
 tm_status step_init(step *at, const geometry *shape, step_place place, bool cap_used,
                     budget *memory);

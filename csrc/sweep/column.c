@@ -68,7 +68,7 @@ static int bucket_bits(const geometry *shape, slot_set window) {
     return bits < MOST_BUCKET_BITS ? bits : MOST_BUCKET_BITS;
 }
 
-/* A column steps into each row, and then out of the last. It only ever lowers the digit's bits. */
+/* It only ever lowers the digit's bits. */
 static bool divide_into_windows(column *plan, const geometry *shape, int most_rows) {
     plan->window_count = (shape->rows + most_rows) / most_rows;
     for (int i = 0, row = 0, steps = 0; i < plan->window_count; i++) {
@@ -111,31 +111,10 @@ static int longest_to_share(const geometry *shape, uint64_t threads) {
     return threads > 1 && rows > 0 ? rows : MOST_WINDOW_ROWS;
 }
 
-/* Gives how many steps there are in this row. */
-static int steps_in_row(const geometry *shape, int row, step_place places[4]) {
-    const tm_strip *strip = &shape->strip;
-    int top = strip->top_cap, bottom = top + strip->width, count = 1;
-    int side = top && row == top ? 0 : strip->bottom_cap && row == bottom + 1 ? 1 : NO_SIDE;
-    places[0] = (step_place){DOWNWARD, row, side, 0};
-    for (side = 0; side < top + strip->bottom_cap; side++) {
-        if (row == (side ? bottom : top) && is_tallied(&strip->tallies, TM_POINT_CAP, side)) {
-            places[count++] = (step_place){POINT_CAP, row, side, 0};
-        }
-    }
-    if (strip->grid.diagonals && top < row && row <= bottom) {
-        places[count++] = (step_place){DIAGONAL, row, NO_SIDE, 0};
-    }
-    for (int i = count - 1; i > 0; i--) {
-        places[i - 1].half_bonds_to_come =
-            places[i].half_bonds_to_come + (places[i].kind == POINT_CAP ? 2 : 1);
-    }
-    return count;
-}
-
 static tm_status list_steps(column *plan, const geometry *shape, budget *memory) {
     tm_status status = TM_OK;
     for (int row = 0; row <= shape->rows; row++) {
-        step_place places[4];
+        step_place places[MAX_STEPS_IN_A_ROW];
         for (int i = 0, count = steps_in_row(shape, row, places); i < count; i++) {
             step *ways = plan->steps[plan->step_count++];
             for (int used = 0; used <= (places[i].side != NO_SIDE) && status == TM_OK; used++) {

@@ -37,9 +37,9 @@ class Request:
 
     def __post_init__(self) -> None:
         problem = self.problem
-        _require_integer("steps", self.steps, 0, problem.most_steps, f" for {problem.title}")
+        require_integer("steps", self.steps, 0, problem.most_steps, f" for {problem.title}")
         if self.modulus is not None:
-            _require_integer("modulus", self.modulus, 2, MAX_MODULUS)
+            require_integer("modulus", self.modulus, 2, MAX_MODULUS)
         if self.observable is not None:
             observable_for(problem, self.observable)
         if self.components and (why := problem.why_no_components):
@@ -107,10 +107,10 @@ def steps_of_width(problem: Problem, width: int) -> int:
             f"a width is for the bulk of the square lattice; give steps for {problem.title}",
             "width",
         )
-    _require_integer("width", width, 0, problem.most_width)
+    require_integer("width", width, 0, problem.most_width)
     return problem.steps_for_width(width)
 
 
-def _require_integer(field: str, value: object, low: int, high: int, when: str = "") -> None:
+def require_integer(field: str, value: object, low: int, high: int, when: str = "") -> None:
     if isinstance(value, bool) or not isinstance(value, int) or not low <= value <= high:
         raise InvalidInput(f"{field} must be an integer from {low} to {high}{when}", field)

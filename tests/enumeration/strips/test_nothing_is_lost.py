@@ -21,6 +21,7 @@ from tests.enumeration.long_strips import AMPLE, PLAIN, in_memory, run
 from tests.published import TRAILS_TO_39
 from tests.service.harness import STORED, eventually
 from trailmill.counting import fitted_to_resume
+from worker import watching
 from worker.enumeration import (
     DiskFailed,
     Machine,
@@ -52,7 +53,7 @@ def stored(tmp_path):
 
 @pytest.fixture
 def quick_polls(monkeypatch):
-    monkeypatch.setattr(kernel, "_POLL_SECONDS", 0.001)
+    monkeypatch.setattr(watching, "_POLL_SECONDS", 0.001)
 
 
 def resumed_at(strip, directory, **how):
@@ -91,7 +92,7 @@ def test_all_peers_save_when_one_is_stopped(tmp_path, quick_polls):
 
 
 def test_an_interrupt_at_any_moment_is_only_an_interrupt(tmp_path, monkeypatch):
-    monkeypatch.setattr(kernel, "_POLL_SECONDS", 1e-6)
+    monkeypatch.setattr(watching, "_POLL_SECONDS", 1e-6)
     long = Strip("trails", Kind.ALL, 12, 40, 60, 100)
     before = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
     try:

@@ -23,7 +23,7 @@ _UNEVEN_FRACTION = 1.2
 # The files of the last checkpoint stay until the next is whole.
 _COPIES_ON_DISK = 2
 NUMPY_BYTES = 18 * _MIB
-_INTERPRETER_BYTES = 30 * _MIB
+INTERPRETER_BYTES = 30 * _MIB
 
 # Starting a strip and reading its terms.
 _SECONDS_PER_STRIP = 0.001
@@ -73,7 +73,7 @@ class Cost:
         resting = (self.memory_bytes - self.least_memory_bytes) * _UNEVEN_FRACTION // ranks
         return replace(
             self,
-            seconds=_in_parallel(self.seconds, ranks),
+            seconds=in_parallel(self.seconds, ranks),
             memory_bytes=self.least_memory_bytes + int(resting),
             disk_bytes=int(self.disk_bytes * _UNEVEN_FRACTION // ranks),
             extrapolated=True,
@@ -175,7 +175,7 @@ def estimate_strip(strip: Strip, threads: int) -> Cost:
     """The kernel's own time and memory."""
     seconds, memory, working = predictions(strip_measures(strip, threads), strip_departure(strip))
     return Cost(
-        seconds=_SECONDS_PER_STRIP + _in_parallel(seconds, threads),
+        seconds=_SECONDS_PER_STRIP + in_parallel(seconds, threads),
         cpu_seconds=_SECONDS_PER_STRIP + seconds,
         memory_bytes=int(max(memory, working)),
         extrapolated=seconds > 2 * calibration.LONGEST_STRIP_SECONDS
@@ -197,7 +197,7 @@ def _algebra_on_a_grid(plan: Plan, threads: int) -> Cost:
         return Cost(seconds, seconds, 2 * _MIB, False)
     threads = min(threads, plan.prime_count)
     return Cost(
-        _NUMPY_IMPORT_SECONDS + _in_parallel(seconds, min(threads, 2)),
+        _NUMPY_IMPORT_SECONDS + in_parallel(seconds, min(threads, 2)),
         _NUMPY_IMPORT_SECONDS + seconds,
         int(NUMPY_BYTES + memory * threads),
         False,
@@ -219,8 +219,8 @@ def estimate_plan(plan: Plan, threads: int, finished: frozenset[str] = frozenset
         costs += [Cost(_SECONDS_PER_STRIP, _SECONDS_PER_STRIP, 0, False)] * (
             len(widths) - len(priced)
         )
-    return Cost.in_turn(costs, _INTERPRETER_BYTES)
+    return Cost.in_turn(costs, INTERPRETER_BYTES)
 
 
-def _in_parallel(cpu_seconds: float, threads: int) -> float:
+def in_parallel(cpu_seconds: float, threads: int) -> float:
     return cpu_seconds * (_SERIAL_FRACTION + (1 - _SERIAL_FRACTION) / threads)

@@ -1,14 +1,12 @@
 """Runs the C kernel on one strip."""
 
-import _thread
 import logging
 import os
 from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from dataclasses import dataclass, fields
 from functools import cache, partial
 from pathlib import Path
-from queue import Empty, SimpleQueue
 from typing import Any, Literal
 
 from worker.enumeration._kernel import ffi, lib
@@ -20,14 +18,14 @@ from worker.enumeration.strips.scratch import Scratch
 from worker.enumeration.strips.strip import Kind, Strip, StripResult
 from worker.errors import InvalidInput
 from worker.problems.grids import GRIDS
+from worker.watching import watched
 
 log = logging.getLogger(__name__)
 
 InstructionSet = Literal["best", "portable", "avx2", "avx512"]
 
 MAX_THREADS = 1024
-_POLL_SECONDS = 0.05
-_INSTRUCTION_SETS: dict[InstructionSet, int] = {
+INSTRUCTION_SETS: dict[InstructionSet, int] = {
     "best": lib.TM_ISA_BEST,
     "portable": lib.TM_ISA_PORTABLE,
     "avx2": lib.TM_ISA_AVX2,
@@ -52,7 +50,12 @@ _MEANINGS_IN_VERSION_2 = {
 
 def instruction_sets() -> list[InstructionSet]:
     """Those that this processor can run."""
-    return [name for name, isa in _INSTRUCTION_SETS.items() if lib.tm_isa_available(isa)]
+    return [name for name, isa in INSTRUCTION_SETS.items() if lib.tm_isa_available(isa)]
+
+
+def require_threads(threads: int) -> None:
+    if not 1 <= threads <= MAX_THREADS:
+        raise InvalidInput(f"threads must be an integer from 1 to {MAX_THREADS}", "threads")
 
 
 def count_strip(
@@ -77,8 +80,7 @@ def count_strip(
     stays there until `scratch.discard`. With `peers`, each makes this call, and only rank 0 gets
     the terms.
     """
-    if not 1 <= threads <= MAX_THREADS:
-        raise InvalidInput(f"threads must be an integer from 1 to {MAX_THREADS}", "threads")
+    require_threads(threads)
     leads = peers is None or peers.rank == 0
     kept = together(peers, lambda: scratch.kept(strip) if scratch and leads else None)
     if peers.share(kept is not None)[0] if peers else kept:
@@ -127,35 +129,9 @@ def _reads_version_2() -> bool:
     return all(meaning(strip) == then for strip, then in _MEANINGS_IN_VERSION_2.items())
 
 
-class _Execution:
-    """The kernel's thread. A KeyboardInterrupt could leave `threading`'s locks half taken."""
-
-    def __init__(self, run: Any, pointed_into: object) -> None:
-        self._run, self._pointed_into = run, pointed_into
-        self._ended: SimpleQueue[None] = SimpleQueue()
-        self._has_started = False
-        self.status: int | None = None
-
-    def start(self) -> None:
-        _thread.start_new_thread(self._execute, ())
-        self._has_started = True
-
-    def wait(self) -> bool:
-        """For a moment. Says whether it has ended."""
-        if self.status is None:
-            with suppress(Empty):
-                self._ended.get(timeout=_POLL_SECONDS)
-        return self.status is not None
-
-    def end(self, how: Callable[[Any], None]) -> None:
-        if self.status is None:
-            how(self._run)
-        while self._has_started and not self.wait():
-            pass
-
-    def _execute(self) -> None:
-        self.status = lib.tm_run_execute(self._run)
-        self._ended.put(None)
+def _execute(run: Any, pointed_into: object) -> int:
+    """Keeps what the run points into alive, even if its caller does not wait for it."""
+    return int(lib.tm_run_execute(run))
 
 
 @dataclass
@@ -181,7 +157,7 @@ class _Run:
         resources = {
             "threads": threads,
             "memory_bytes": min(max(self.memory_bytes, 0), 2**63),
-            "isa": _INSTRUCTION_SETS[instruction_set],
+            "isa": INSTRUCTION_SETS[instruction_set],
             "scratch": path,
             "checkpoint_seconds": (self.scratch and self.scratch.checkpoint_seconds) or 0,
             "reads_version_2": self._has_checkpoint() and _reads_version_2(),
@@ -193,22 +169,15 @@ class _Run:
         run = ffi.gc(handle, lib.tm_run_free)
 
         def watch() -> None:
-            while not execution.wait() and not (should_stop and should_stop()):
-                self._note_resumption(run, on_resume)
-                if on_progress and (self.has_looked_for_checkpoint or not self.folder):
-                    on_progress(lib.tm_run_progress(run))
+            self._note_resumption(run, on_resume)
+            if on_progress and (self.has_looked_for_checkpoint or not self.folder):
+                on_progress(lib.tm_run_progress(run))
 
-        execution = _Execution(run, (rules, path, link))
-        try:
-            execution.start()
-            watch()
-        finally:
-            try:
-                execution.end(lib.tm_run_save_and_stop)
-            finally:
-                execution.end(lib.tm_run_stop)
+        execute = partial(_execute, run, pointed_into=(rules, path, link))
+        stops = partial(lib.tm_run_save_and_stop, run), partial(lib.tm_run_stop, run)
+        status = watched(execute, watch, should_stop, *stops)
         self._note_resumption(run, on_resume)
-        self._raise_for(execution.status, run)
+        self._raise_for(status, run)
         if on_progress:
             on_progress(1.0)
         return _read_result(run)
@@ -229,7 +198,7 @@ class _Run:
             if on_resume:
                 on_resume(fraction[0])
 
-    def _raise_for(self, status: int | None, run: Any) -> None:
+    def _raise_for(self, status: int, run: Any) -> None:
         label = self.strip.label
         if status == lib.TM_STOPPED:
             raise Stopped(f"stopped while counting {label}")

@@ -18,6 +18,7 @@ from collections.abc import Collection, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Protocol
 
 from worker.enumeration.errors import DiskFailed
 from worker.enumeration.strips import ownership
@@ -38,6 +39,13 @@ _RESULT_VERSION = 1
 _LOCK_SECONDS = 5
 # A result that cost less is not worth waiting for the disk. Its checksum catches a torn one.
 _SYNC_FROM_CPU_SECONDS = 1
+
+
+class Keyed(Protocol):
+    """A strip, or anything else that has a folder here. Its key must fit `_ENTRY`."""
+
+    @property
+    def key(self) -> str: ...
 
 
 @dataclass(frozen=True)
@@ -113,7 +121,7 @@ class Scratch:
         return sorted(self.space().held)
 
     @contextmanager
-    def reserving(self, strips: Iterable[Strip], size: int) -> Iterator[Path]:
+    def reserving(self, strips: Iterable[Keyed], size: int) -> Iterator[Path]:
         """Tells other counts that these strips, in turn, may come to hold so many bytes."""
         folder = self._spare(_RESERVED)
         with ExitStack() as held:
@@ -126,7 +134,7 @@ class Scratch:
             yield folder
 
     @contextmanager
-    def claim(self, strip: Strip, rank: int = 0, ranks: int = 1) -> Iterator[Path]:
+    def claim(self, strip: Keyed, rank: int = 0, ranks: int = 1) -> Iterator[Path]:
         """A folder for one run alone. Afterwards it is kept if it holds a checkpoint."""
         with ExitStack() as held:
             with self.explained():
@@ -170,7 +178,7 @@ class Scratch:
             finally:
                 draft.unlink(missing_ok=True)
             if must_last:
-                _sync_directory(self._root)
+                sync_directory(self._root)
 
     def kept(self, strip: Strip) -> StripResult | None:
         file = self._root / f"{strip.key}.result"
@@ -193,7 +201,7 @@ class Scratch:
                 if name["key"] == strip.key and entry.is_dir():
                     _remove(entry)
 
-    def discard(self, strips: Iterable[Strip]) -> None:
+    def discard(self, strips: Iterable[Keyed]) -> None:
         """All that is held for these strips, unless another run is using it."""
         self.discard_keys({strip.key for strip in strips})
 
@@ -296,7 +304,7 @@ def _reservation(folder: Path) -> dict[frozenset[str], int]:
     return {}
 
 
-def _sync_directory(directory: Path) -> None:
+def sync_directory(directory: Path) -> None:
     descriptor = os.open(directory, os.O_RDONLY)
     try:
         os.fsync(descriptor)
