@@ -3,6 +3,7 @@
 import click
 
 from app.cli import options
+from app.cli.startup import importing
 
 
 @click.command()
@@ -20,14 +21,15 @@ def api(fd: int | None, **flags: str | bool | None) -> None:
     Example:
       trailmill api --redis-url redis://localhost:6379/0
     """
-    import logging
-    import socket
+    with importing():
+        import logging
+        import socket
 
-    from app.api.server import run_api
-    from app.serving.listener import listen, require_access_policy, url_of
-    from app.serving.store_check import warn_about_store
-    from worker.logs import configure_logging
-    from worker.settings import Settings
+        from app.api.server import run_api
+        from app.serving.listener import listen, require_access_policy, url_of
+        from app.serving.store_check import warn_about_store
+        from worker.logs import configure_logging
+        from worker.settings import Settings
 
     configure_logging("api")
     settings = Settings.load(**flags)

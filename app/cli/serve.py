@@ -3,6 +3,7 @@
 import click
 
 from app.cli import options
+from app.cli.startup import importing
 
 
 @click.command()
@@ -27,9 +28,10 @@ def serve(**flags: str | bool | None) -> None:
     Example:
       trailmill serve --port 8000 --data-dir ~/trailmill-data
     """
-    from app.serving import supervisor
-    from worker.logs import configure_logging
-    from worker.settings import Settings
+    with importing():
+        from app.serving import supervisor
+        from worker.logs import configure_logging
+        from worker.settings import Settings
 
     configure_logging("serve")
     supervisor.serve(Settings.load(**flags))

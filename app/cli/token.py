@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import click
 
 from app.cli import options
+from app.cli.startup import importing
 
 if TYPE_CHECKING:
     from worker.jobs.tokens import Tokens
@@ -73,9 +74,10 @@ def list_tokens(**flags: str | None) -> None:
 
 @contextmanager
 def _tokens(flags: dict[str, str | None], may_create: bool = False) -> Iterator["Tokens"]:
-    from app.serving.embedded_store import store_of
-    from worker.jobs.tokens import Tokens
-    from worker.settings import Settings
+    with importing():
+        from app.serving.embedded_store import store_of
+        from worker.jobs.tokens import Tokens
+        from worker.settings import Settings
 
     settings = Settings.load(**flags)
     if settings.redis_url:

@@ -3,6 +3,7 @@
 import click
 
 from app.cli import options
+from app.cli.startup import importing
 
 
 @click.command()
@@ -20,8 +21,9 @@ def worker(check: bool, **flags: str | None) -> None:
     Example:
       trailmill worker --redis-url redis://lab-server:6379/0 --memory 64G --scratch /var/tmp
     """
-    from worker.logs import configure_logging
-    from worker.settings import Settings
+    with importing():
+        from worker.logs import configure_logging
+        from worker.settings import Settings
 
     configure_logging("worker")
     settings = Settings.load_to_count(**flags)
@@ -29,7 +31,8 @@ def worker(check: bool, **flags: str | None) -> None:
         return _require_live_worker(settings.store_url, settings.worker_name)
 
     _prepare_environment()
-    from worker.scheduling.node import Node
+    with importing():
+        from worker.scheduling.node import Node
 
     Node(settings).run()
 
