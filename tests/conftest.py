@@ -1,7 +1,9 @@
 """Real servers and counts for tests. tests/service/harness.py has the classes."""
 
+import gc
 import os
 import shutil
+import signal
 from functools import cache
 
 import pytest
@@ -20,6 +22,19 @@ def pytest_collection_modifyitems(items):
         fixtures = item._fixtureinfo.name2fixturedefs.values()
         if any(overrides[-1].scope == "module" for overrides in fixtures):
             item.add_marker(pytest.mark.xdist_group(item.nodeid.partition("::")[0]))
+
+
+def pytest_collection_finish():
+    """The garbage collector would otherwise walk all tests and libraries, again and again."""
+    gc.freeze()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _signals_as_in_a_terminal():
+    """Under nohup, or in the background, children would inherit that these are ignored."""
+    for number in signal.SIGINT, signal.SIGHUP:
+        if signal.getsignal(number) == signal.SIG_IGN:
+            signal.signal(number, lambda *_: None)  # Unlike SIG_IGN, a handler is not inherited.
 
 
 @pytest.fixture(scope="session")

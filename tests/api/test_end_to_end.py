@@ -96,7 +96,7 @@ def test_components_are_computed_although_the_counts_are_known(server, trails):
 
 
 def test_events_follow_steady_progress_to_the_end(server):
-    body = lasting(2)
+    body = lasting(1)
     job = server.submit(body)
     assert server.http.get(job["links"]["result"]).status_code == 409
     with server.http.stream("GET", job["links"]["events"]) as response:

@@ -27,8 +27,6 @@ class Terminal:
             stderr=device,
             text=True,
             env=environment(**settings) | {"TERM": "xterm", "COLUMNS": str(columns)},
-            # A test run in the background inherits an ignored SIGINT, which a terminal's does not.
-            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         )
         os.close(device)
         self._bytes = b""

@@ -211,15 +211,16 @@ def test_a_wait_that_gives_up_says_how_to_return(monkeypatch):
         remote.await_end(gone, {"id": "1", "status": "running"}, "csv")
 
 
-def test_tokens_a_failed_job_and_a_wait_across_a_restart(lab):
+def test_tokens_a_failed_job_and_a_wait_across_a_restart(lab, gate):
     token = trailmill("token", "create", "ada", data_dir=lab.data_dir).stdout.strip()
-    server = lab.serve("--require-token", analysis_seconds=0.1)
+    server = lab.serve("--require-token", launcher=gate.launcher, analysis_seconds=0.1)
     assert "set TRAILMILL_TOKEN" in only_line(run_at(server.url, "jobs"), 1)
     server.http.headers["Authorization"] = f"Bearer {token}"
     doomed = server.submit({"series": [str(count) for count in WALKS]}, "/v1/analyses")
     failure = only_line(run_at(server.url, "result", doomed["id"], "--wait", token=token), 1)
     assert failure == f"Error: job {doomed['id']} failed: {server.job(doomed)['error']}"
 
+    gate.hold()
     job = run_at(server.url, "submit", "walks", "--steps", LONG["steps"], "--token", token)
     job = job.stdout.strip()
     assert "\tada\t" in run_at(server.url, "jobs", token=token).stdout

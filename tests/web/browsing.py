@@ -3,9 +3,11 @@
 import re
 import subprocess
 
+from click.testing import CliRunner
 from playwright.sync_api import expect
 
-from tests.service.harness import environment, eventually, trailmill
+from app.cli import main
+from tests.service.harness import environment, eventually
 
 
 def button(page, name):
@@ -75,7 +77,9 @@ def sign_in(page, token):
 
 
 def token_for(lab, name, *flags):
-    return trailmill("token", "create", name, *flags, data_dir=lab.data_dir).stdout.strip()
+    run = CliRunner().invoke(main, ["token", "create", name, *flags, f"--data-dir={lab.data_dir}"])
+    assert run.exit_code == 0, run.output
+    return run.stdout.strip()
 
 
 def whole_cells(page, width):

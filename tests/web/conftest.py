@@ -4,12 +4,17 @@ Playwright 1.60 can drive Firefox 153; 1.66 sends a command that even Firefox 15
 """
 
 import os
+import shutil
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-BROWSER = os.environ.get("TEST_BROWSER", "chromium")
+# The same engine, without the address bar that Chromium builds for every context.
+SHELL = "chromium-headless-shell"
+BROWSER = os.environ.get("TEST_BROWSER", SHELL if shutil.which(SHELL) else "chromium")
 IS_FIREFOX = "firefox" in BROWSER
+# With no GPU, emulating one costs more than drawing without.
+PLAIN_DRAWING = ["--disable-gpu", "--disable-software-rasterizer"]
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 PATIENCE_MS = 45_000
 
@@ -33,7 +38,7 @@ def browser(require_program, tmp_path_factory):
         else:
             cache_off = ["--disable-back-forward-cache"]
             yield playwright.chromium.launch(
-                executable_path=program, args=OFFLINE, ignore_default_args=cache_off
+                executable_path=program, args=OFFLINE + PLAIN_DRAWING, ignore_default_args=cache_off
             )
 
 

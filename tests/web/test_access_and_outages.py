@@ -13,9 +13,9 @@ from tests.web.browsing import button, download, go_to, refusal, reproduce, sign
 from worker.enumeration import to_bfile
 
 
-def test_a_token_is_asked_for_kept_used_and_revoked(lab, visit, tmp_path, require_program):
+def test_a_token_is_asked_for_kept_used_and_revoked(lab, gate, visit, tmp_path, require_program):
     ada, bob = token_for(lab, "ada"), token_for(lab, "bob")
-    server = lab.serve("--require-token")
+    server = lab.serve("--require-token", launcher=gate.launcher)
     job = server.submit({"model": "trails", "steps": 9}, headers={"Authorization": f"Bearer {ada}"})
     page = visit(server, f"/#/jobs/{job['id']}")
     token = page.get_by_label("Token")
@@ -33,6 +33,7 @@ def test_a_token_is_asked_for_kept_used_and_revoked(lab, visit, tmp_path, requir
     require_program("curl")
     assert reproduce(page, tmp_path, token=ada) == to_bfile(TRAILS[:10])
 
+    gate.hold()
     server.submit(lasting(120), headers={"Authorization": f"Bearer {bob}"})
     go_to(page, "Count")
     owners = page.locator(".queue tbody td:nth-child(2)")
@@ -92,10 +93,11 @@ def test_every_tab_follows_the_token_even_while_the_server_is_down(lab, visit):
     expect(button(second, "Delete")).to_have_count(0)
 
 
-def test_a_job_whose_only_worker_was_killed_says_that_it_waits(lab, visit):
+def test_a_job_whose_only_worker_was_killed_says_that_it_waits(lab, gate, visit):
     with store_of(lab.data_dir) as url:
         store, body = SimpleNamespace(url=url), lasting(20)
-        worker, api = lab.worker(store, lease_seconds=2), lab.api(store)
+        gate.hold()
+        worker, api = lab.worker(store, launcher=gate.launcher, lease_seconds=2), lab.api(store)
         page = visit(api, f"/#/jobs/{api.submit(body)['id']}")
         await_run(worker, body)
         expect(page.locator("main")).to_contain_text("ETA")

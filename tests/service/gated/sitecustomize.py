@@ -6,7 +6,10 @@ import time
 from pathlib import Path
 
 if "worker" in sys.orig_argv:
-    from worker import enumeration
+    from app.cli.startup import importing
+
+    with importing():
+        from worker import enumeration
 
     def names(file, strip):
         try:
