@@ -3,10 +3,11 @@
 from worker.bounds.checking import check_bound
 from worker.bounds.cost import SpanTooLarge, estimate_bound, require_bound_fit
 from worker.bounds.proving import prove
-from worker.bounds.request import BoundRequest
+from worker.bounds.request import MODELS, BoundRequest
 from worker.bounds.result import Bound
 
 __all__ = [
+    "MODELS",
     "Bound",
     "BoundRequest",
     "SpanTooLarge",

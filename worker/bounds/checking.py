@@ -6,7 +6,7 @@ from fractions import Fraction
 from worker.bounds.bridges import bridges, run_at_once
 from worker.bounds.exact import Enclosure, irreducible_sum
 from worker.bounds.result import Bound, Proof
-from worker.enumeration.errors import CheckFailed
+from worker.enumeration.errors import CheckFailed, Disagreement
 
 _SPANS_SUMMED_AFRESH = 4
 _FRESH_TOLERANCE = 1e-15
@@ -65,8 +65,8 @@ def _sum_afresh(bound: Bound, spans: int) -> list[Enclosure]:
 def _compare(found: Sequence[Enclosure], others: Sequence[Enclosure], source: str) -> None:
     for span, (one, other) in enumerate(zip(found, others, strict=False), 1):
         if not one.meets(other):
-            raise CheckFailed(
-                f"the enclosure of the bridges of span {span} misses that of {source}"
+            raise Disagreement(
+                f"the enclosure of the bridges of span {span} misses that of {source}", span
             )
 
 

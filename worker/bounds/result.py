@@ -8,6 +8,7 @@ from typing import Any, Self
 
 from worker.bounds.exact import Enclosure, decimal, lower_bound, upper_bound
 from worker.bounds.request import BoundRequest
+from worker.enumeration.errors import CheckFailed
 from worker.enumeration.result import Enumeration, Provenance
 from worker.errors import InvalidInput
 
@@ -64,7 +65,10 @@ class Bound:
             raise InvalidInput("an upper bound needs the exact counts of its own problem", "steps")
         steps = request.series.steps
         counts = series.counts[1], series.counts[steps]
-        return replace(self, request=request, upper=upper_bound(steps, *counts), counts=counts)
+        upper = upper_bound(steps, *counts)
+        if Fraction(upper) < Fraction(self.lower):
+            raise CheckFailed(f"the series gives at most {upper}, which is less than {self.lower}")
+        return replace(self, request=request, upper=upper, counts=counts)
 
     def answers(self, request: BoundRequest) -> bool:
         """Whether the request's lower bounds follow from these with no sweep."""

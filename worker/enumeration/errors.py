@@ -36,7 +36,7 @@ class CheckFailed(TrailmillError):
 
 
 class Disagreement(CheckFailed):
-    """A recount differs from the first count, first at this number of steps."""
+    """A recount differs from the first count, first at this number of steps, or a bound's span."""
 
     def __init__(self, message: str, steps: int) -> None:
         super().__init__(message)
