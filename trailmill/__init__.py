@@ -2,6 +2,7 @@
 
     result = trailmill.count("trails", steps=43)
     analysis = trailmill.analyse(result, gamma="43/32")
+    bound = trailmill.bound("trails", span=8)
     lab = trailmill.Client("http://lab:8000")  # lab.count(...), lab.analyse(...)
 
 Each name is imported on first use, so that a command pays only for those that it needs.
@@ -20,6 +21,9 @@ if TYPE_CHECKING:
     from trailmill.analyses import Analysis as Analysis
     from trailmill.analyses import Estimate as Estimate
     from trailmill.analyses import analyse as analyse
+    from trailmill.bounds import Bound as Bound
+    from trailmill.bounds import bound as bound
+    from trailmill.bounds import check as check
     from trailmill.client import Client as Client
     from trailmill.client import Job as Job
     from trailmill.client import Purged as Purged
@@ -29,6 +33,7 @@ if TYPE_CHECKING:
     from trailmill.errors import Refused as Refused
     from trailmill.errors import Unavailable as Unavailable
     from trailmill.library import StoredSeries as StoredSeries
+    from worker.bounds import SpanTooLarge as SpanTooLarge
     from worker.enumeration import CheckFailed as CheckFailed
     from worker.enumeration import DiskFailed as DiskFailed
     from worker.enumeration import OutOfMemory as OutOfMemory
@@ -38,10 +43,12 @@ if TYPE_CHECKING:
 else:
     _NAMES = {
         "trailmill.analyses": ("Analysis", "Estimate", "analyse"),
+        "trailmill.bounds": ("Bound", "bound", "check"),
         "trailmill.client": ("Client", "Job", "Purged"),
         "trailmill.counting": ("Counts", "count"),
         "trailmill.errors": ("JobFailed", "Refused", "Unavailable"),
         "trailmill.library": ("StoredSeries",),
+        "worker.bounds": ("SpanTooLarge",),
         "worker.enumeration": ("CheckFailed", "DiskFailed", "OutOfMemory", "TooLarge"),
         "worker.errors": ("InvalidInput", "TrailmillError"),
     }

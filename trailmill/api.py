@@ -38,6 +38,12 @@ class Api:
     def submit_analysis(self, fields: Json, file_name: str = "a series") -> Json:
         return self._connection.json("POST", "/v1/analyses", "id", files=_form(fields, file_name))
 
+    def submit_bound(self, request: Json) -> Json:
+        return self._connection.json("POST", "/v1/bounds", "id", json=request)
+
+    def estimate_bound(self, request: Json) -> Json:
+        return self._connection.json("POST", "/v1/bounds/estimates", "fits", json=request)
+
     def job(self, job_id: str, wait: float = 0) -> Json:
         return self._connection.json("GET", _path(job_id), "id", wait, params={"wait": wait})
 
@@ -62,7 +68,7 @@ class Api:
         return self._connection.send("GET", f"{_path(job_id)}/result", params={"format": form})
 
     def result_json(self, job: Json) -> Json:
-        member = "estimates" if job["kind"] == "analysis" else "counts"
+        member = {"analysis": "estimates", "bound": "lower"}.get(job["kind"], "counts")
         return self._connection.json("GET", f"{_path(job['id'])}/result", member)
 
     def series(self, model: str, **query: str) -> Json:

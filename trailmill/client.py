@@ -1,4 +1,4 @@
-"""Counting and analysing on a server."""
+"""Counting, analysing and proving bounds on a server."""
 
 import math
 import os
@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple, Self, SupportsFloat, SupportsIndex
 
 from trailmill.analyses import Analysis, named_options
 from trailmill.api import Api
+from trailmill.bounds import Bound, make_bound_request
 from trailmill.connection import DEFAULT_SERVER, Json
 from trailmill.counting import Counts, make_request, request_body
 from trailmill.library import Importable, StoredSeries, file_to_import
@@ -30,7 +31,7 @@ class Job:
     """A job as it was when the server was asked. `Client.job` asks again."""
 
     id: str
-    kind: Literal["enumeration", "analysis"]
+    kind: Literal["enumeration", "analysis", "bound"]
     status: Literal["queued", "running", "succeeded", "failed", "cancelled"]
     request: Json
     label: str | None
@@ -130,13 +131,33 @@ class Client:
         """Start a count, and return at once."""
         return Job.from_json(self._submit(model, steps, width, label, fields))
 
-    def result(self, job: Job | str, *, progress: Progress = True) -> Counts | Analysis:
+    def bound(
+        self,
+        model: Model,
+        span: SupportsIndex,
+        *,
+        label: str | None = None,
+        progress: Progress = True,
+        **fields: object,
+    ) -> Bound:
+        """As `trailmill.bound`. An interruption leaves the job running."""
+        return Bound.from_json(
+            self._await(self._submit_bound(model, span, label, fields), progress)
+        )
+
+    def submit_bound(
+        self, model: Model, span: SupportsIndex, *, label: str | None = None, **fields: object
+    ) -> Job:
+        """Start proving a bound, and return at once."""
+        return Job.from_json(self._submit_bound(model, span, label, fields))
+
+    def result(self, job: Job | str, *, progress: Progress = True) -> Counts | Analysis | Bound:
         """Wait for a job to end. An interruption leaves it running."""
         found = self._api.job(_id(job))
         result = self._await(found, progress)
         if found["kind"] == "analysis":
             return Analysis(result, found["request"].get("reading"))
-        return Counts.from_json(result)
+        return (Bound if found["kind"] == "bound" else Counts).from_json(result)
 
     def series(self, model: Model, observable: str | None = None, **where: str) -> Counts:
         """The longest exact series that the server has. `where` is any lattice and ensemble."""
@@ -226,6 +247,12 @@ class Client:
     ) -> Json:
         body = request_body(make_request(model, steps, width, given))
         return self._api.submit(body | {"label": _checked(label)})
+
+    def _submit_bound(
+        self, model: Model, span: object, label: str | None, given: dict[str, object]
+    ) -> Json:
+        request = make_bound_request(model, span, given)
+        return self._api.submit_bound(request.to_record() | {"label": _checked(label)})
 
     def _submit_analysis(
         self, series: Source | Job, label: str | None, options: dict[str, object]

@@ -100,6 +100,10 @@ class Connection:
             return self.stranger(response)
         if status == 401 and not self._token:
             return Refused(f"{self.url} needs a token: {self._advice.token}")
+        if status == 422 and "largest_span" in problem:
+            from worker.bounds import SpanTooLarge  # which loads the kernel
+
+            return SpanTooLarge(detail, problem["needed_bytes"], problem["largest_span"])
         if status == 422 and "needed_bytes" in problem:
             from worker.enumeration import TooLarge  # which loads the kernel
 

@@ -88,20 +88,27 @@ def make_request(
     """Request itself says which fields there are, and checks their values."""
     if (steps is None) == (width is None):
         raise InvalidInput("give exactly one of steps and width", "steps")
-    for name, value in fields.items():
-        if name not in _DEFAULTS:
-            known = ", ".join(["steps", "width", *_DEFAULTS])
-            raise InvalidInput(f"unknown field {name!r}; the fields are: {known}", name)
-        if isinstance(_DEFAULTS[name], bool) and value not in (True, False, None):
-            raise InvalidInput(f"{name} must be True or False", name)
-    given: dict[str, Any] = {
-        name: bool(value) if isinstance(_DEFAULTS[name], bool) else plain(value)
-        for name, value in fields.items()
-        if value is not None
-    }
+    given = given_fields(fields, _DEFAULTS, "steps", "width")
     if width is not None:
         steps = steps_of_width(Request(model, 0, **given).problem, plain(width))
     return Request(model, plain(steps), **given)
+
+
+def given_fields(
+    fields: Mapping[str, object], defaults: Mapping[str, object], *sizes: str
+) -> dict[str, Any]:
+    """Those that are set, as Python's own values. `sizes` are fields that were taken apart."""
+    for name, value in fields.items():
+        if name not in defaults:
+            known = ", ".join([*sizes, *defaults])
+            raise InvalidInput(f"unknown field {name!r}; the fields are: {known}", name)
+        if isinstance(defaults[name], bool) and value not in (True, False, None):
+            raise InvalidInput(f"{name} must be True or False", name)
+    return {
+        name: bool(value) if isinstance(defaults[name], bool) else plain(value)
+        for name, value in fields.items()
+        if value is not None
+    }
 
 
 def request_body(request: Request) -> dict[str, Any]:

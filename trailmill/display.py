@@ -42,9 +42,13 @@ def as_html(result: dict[str, Any], reading: dict[str, Any] | None = None) -> st
         + (html_table(scan_rows(scan), "Scan of weights", "left") if scan else "")
         + (f"<pre>{escape(equation)}</pre>" if equation else "")
         + (f"<pre>{escape(summarise_reading(reading))}</pre>" if reading else "")
-        + f"<div>{''.join(_image(name, figure) for name, figure in figures(result).items())}</div>"
+        + images(result)
         + f"<details><summary>Each method</summary><pre>{escape(as_text(result))}</pre></details>"
     )
+
+
+def images(result: dict[str, Any]) -> str:
+    return f"<div>{''.join(_image(name, figure) for name, figure in figures(result).items())}</div>"
 
 
 def _image(name: str, figure: "Figure") -> str:

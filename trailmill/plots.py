@@ -1,4 +1,4 @@
-"""Draws the figures of an analysis, which `worker.analysis.figures` defines, with Matplotlib."""
+"""Draws the figures of an analysis or a bound with Matplotlib."""
 
 import re
 import textwrap
@@ -9,7 +9,7 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from worker.analysis.figures import define_figures
+from trailmill.figure_definitions import define_figures
 
 Json = dict[str, Any]
 

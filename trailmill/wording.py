@@ -41,8 +41,17 @@ def advance(fraction: float, stage: str, seconds_left: float | None) -> str:
 
 def subject(job: dict[str, Any]) -> str:
     """What the job computes."""
-    request = job["request"]
-    return _analysed(request) if job["kind"] == "analysis" else counted(request)
+    return {"analysis": _analysed, "bound": bounded}.get(job["kind"], counted)(job["request"])
+
+
+def bounded(request: dict[str, Any]) -> str:
+    """Such as "bound for walks (honeycomb) from span 9 and 31 steps"."""
+    where = request | {"lattice": None} if request.get("lattice") == "square" else request
+    return (
+        f"bound for {_problem(where)} from span {request['span']}"
+        + f" and {request.get('steps')} steps" * bool(request.get("steps"))
+        + " with a second enclosure" * bool(request.get("confirm"))
+    )
 
 
 def _analysed(request: dict[str, Any]) -> str:
@@ -98,9 +107,12 @@ def status_told(job: dict[str, Any]) -> str:
 
 
 def dispute(job: dict[str, Any]) -> str | None:
-    """A warning to go with the job's counts, if they need one."""
-    reason = job.get("disputed")
-    return printable(f"the counts of job {job['id']} are disputed: {reason}") if reason else None
+    """A warning to go with the job's result, if it needs one."""
+    if not (reason := job.get("disputed")):
+        return None
+    if job["kind"] == "bound":
+        return printable(f"the bound of job {job['id']} draws on a disputed result: {reason}")
+    return printable(f"the counts of job {job['id']} are disputed: {reason}")
 
 
 def imported(job: dict[str, Any]) -> str | None:

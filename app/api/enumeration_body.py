@@ -99,9 +99,13 @@ class EnumerationBody(BaseModel):
             raise InvalidInput(
                 f"give exactly one of width and steps; the body has {given}", "steps"
             )
-        if max_steps is not None and steps > max_steps:
-            raise InvalidInput(f"{steps} steps is over this server's limit of {max_steps}", field)
+        require_within(max_steps, steps, f"{steps} steps", field)
         return Request.from_record(self.model_dump() | {"steps": steps})
+
+
+def require_within(limit: int | None, size: int, words: str, field: str) -> None:
+    if limit is not None and size > limit:
+        raise InvalidInput(f"{words} is over this server's limit of {limit}", field)
 
 
 def describe(request: Request) -> dict[str, Any]:

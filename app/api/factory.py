@@ -11,7 +11,17 @@ from app.api.context import Context
 from app.api.middleware import HeadAsGet, UnderRootPath
 from app.api.openapi import complete_openapi
 from app.api.problems import documented, install_handlers
-from app.api.routes import analyses, cluster, enumerations, jobs, library, probes, removal, results
+from app.api.routes import (
+    analyses,
+    bounds,
+    cluster,
+    enumerations,
+    jobs,
+    library,
+    probes,
+    removal,
+    results,
+)
 from app.web import routes as web
 from worker import __version__
 from worker.analysis import method_digest
@@ -44,7 +54,7 @@ def create_app(settings: Settings) -> FastAPI:
     install_handlers(app)
 
     guard, refusals = [Depends(authenticate)], documented(401, 403, 503)
-    for routes in (jobs, enumerations, analyses, results, library, removal, cluster):
+    for routes in (jobs, enumerations, bounds, analyses, results, library, removal, cluster):
         app.include_router(routes.router, prefix="/v1", dependencies=guard, responses=refusals)
     app.include_router(metrics.router, responses=documented(401, 403))
     app.include_router(probes.router)

@@ -1,15 +1,28 @@
 """Which of the workers' machines a request is planned for."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from starlette.concurrency import run_in_threadpool
 
 from app.api.context import Context
-from worker.enumeration import Enumeration, Machine, Request, TooLarge, format_bytes, require_fit
+from worker.bounds import BoundRequest, SpanTooLarge, require_bound_fit
+from worker.enumeration import (
+    Cost,
+    Enumeration,
+    Machine,
+    Request,
+    TooLarge,
+    format_bytes,
+    require_fit,
+)
 from worker.enumeration.planning.cost import possible_strips
+from worker.errors import InvalidInput
 from worker.jobs.lanes import strip_memory
 from worker.tasks.disk import worker_machine
+
+# Celery and the store's client, which a worker's process holds and `trailmill count` does not.
+_WORKER_BYTES = 26 * 2**20
 
 
 class Fit(NamedTuple):
@@ -56,6 +69,38 @@ def _best_fit(candidates: list[Machine], request: Request, first: Enumeration | 
                     (machine, TooLarge(message, error.needed_bytes, error.largest_steps))
                 )
     return Fit(*max(misfits, key=lambda misfit: misfit[1].largest_steps or 0))
+
+
+async def best_bound_fit(
+    context: Context, request: BoundRequest
+) -> tuple[Machine, SpanTooLarge | None]:
+    """As `best_fit`, for a bound's sweeps."""
+    misfits = []
+    for machine in await machines(context):
+        try:
+            await run_in_threadpool(require_bound_fit, request, machine)
+            return machine, None
+        except SpanTooLarge as error:
+            misfits.append((machine, error))
+    return max(misfits, key=lambda misfit: misfit[1].largest_span or 0)
+
+
+def cost_members(cost: Cost, machine: Machine, refusal: InvalidInput | None) -> dict[str, Any]:
+    """What every estimate says."""
+    spills = cost.spills_on(machine) and cost.least_memory_bytes < cost.memory_bytes
+    return {
+        "seconds": cost.seconds,
+        "cpu_seconds": cost.cpu_seconds,
+        "memory_bytes": cost.memory_on(machine) + (0 if spills else _WORKER_BYTES),
+        "disk_bytes": cost.disk_bytes if machine.disk_bytes else 0,
+        "spills": spills,
+        "extrapolated": cost.extrapolated,
+        "fits": refusal is None,
+        "refusal": str(refusal) if refusal else None,
+        "cores": machine.cores,
+        "memory_budget_bytes": machine.memory_bytes,
+        "disk_budget_bytes": machine.disk_bytes,
+    }
 
 
 async def largest_machine(context: Context) -> Machine:

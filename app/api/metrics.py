@@ -20,8 +20,8 @@ from worker.jobs.store import Statistics
 router = APIRouter(tags=["server"])
 
 _COUNTERS = {
-    "series_disputed": "Stored series that a recount contradicted.",
-    "tasks_completed": "Strips, assemblies and analyses that were computed.",
+    "series_disputed": "Stored series or bounds that a second computation contradicted.",
+    "tasks_completed": "Strips, assemblies, analyses and bounds that were computed.",
     "attempts_lost": "Runs of a task that crashed, were killed or lost their lease.",
     "jobs_answered_from_store": "Jobs that a stored result answered at once.",
 }

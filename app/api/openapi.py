@@ -4,6 +4,7 @@ from typing import Any
 
 from fastapi import FastAPI
 
+from app.api.bound_body import BoundBody
 from app.api.enumeration_body import EnumerationBody
 from app.api.problems import ProblemDetails
 from app.api.requests import AnalysisBody
@@ -13,7 +14,7 @@ from worker.analysis import Options
 def complete_openapi(app: FastAPI) -> None:
     """Call it after the last route is added."""
     schemas = app.openapi()["components"]["schemas"]
-    for model in (ProblemDetails, EnumerationBody, AnalysisBody):
+    for model in (ProblemDetails, EnumerationBody, BoundBody, AnalysisBody):
         schemas[model.__name__] = model.model_json_schema()
 
     defaults = Options().to_json()

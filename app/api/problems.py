@@ -12,6 +12,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from starlette.exceptions import HTTPException
 from starlette.routing import Match
 
+from worker.bounds import SpanTooLarge
 from worker.enumeration import TooLarge
 from worker.errors import InvalidInput, TrailmillError
 from worker.jobs.errors import NoSuchJob, QueueFull, StoreUnavailable
@@ -77,6 +78,9 @@ def _as_problem(error: Exception, http: Request) -> Problem:
             return error
         case TooLarge():
             sizes = {"needed_bytes": error.needed_bytes, "largest_steps": error.largest_steps}
+            return Problem(422, str(error), None, field=error.field, **sizes)
+        case SpanTooLarge():
+            sizes = {"needed_bytes": error.needed_bytes, "largest_span": error.largest_span}
             return Problem(422, str(error), None, field=error.field, **sizes)
         case InvalidInput():
             remedy = {"option": error.option} if error.option else {}

@@ -25,7 +25,7 @@ class Links(BaseModel):
     result: str
     events: str
     cancel: str
-    confirm: str | None = Field(None, description="For an enumeration.")
+    confirm: str | None = Field(None, description="For an enumeration or a bound.")
 
 
 class Imported(BaseModel):
@@ -50,7 +50,7 @@ class Job(BaseModel):
     owner: str
     progress: Progress
     error: str | None
-    disputed: str | None = Field(None, description="Why its counts are in doubt, if they are.")
+    disputed: str | None = Field(None, description="Why its result is in doubt, if it is.")
     cancelled_by: str | None = None
     imported: Imported | None = Field(None, description="If it draws on an imported series.")
     created_at: datetime
@@ -81,7 +81,7 @@ class Job(BaseModel):
                 result=f"{path}/result",
                 events=f"{path}/events",
                 cancel=f"{path}/cancel",
-                confirm=f"{path}/confirm" if job.kind == "enumeration" else None,
+                confirm=f"{path}/confirm" if job.kind != "analysis" else None,
             ),
         )
 
@@ -154,6 +154,28 @@ class Analysis(BaseModel):
     approximants: list[dict[str, Any]]
 
 
+class Span(BaseModel):
+    model_config = ConfigDict(extra="allow")
+
+    span: int
+    lower: str = Field(description="The bound from the spans up to this one.")
+
+
+class Bound(BaseModel):
+    """Proved bounds on a growth constant, as decimal strings."""
+
+    model_config = ConfigDict(extra="allow")
+
+    model: Model
+    span: int
+    lower: str = Field(description="Rounded down.")
+    upper: str | None = Field(None, description="With `steps`. Rounded up.")
+    spans: list[Span]
+    confirmed: bool = Field(description="The last span's sums were enclosed in two ways.")
+    disputed: str | None = Field(None, description="Only if a result that it drew on is: why.")
+    imported: Imported | None = Field(None, description="Only if `upper` is from an import.")
+
+
 class Estimate(BaseModel):
     request: dict[str, Any]
     seconds: float = Field(description="On the largest worker, with nothing else to do.")
@@ -171,6 +193,13 @@ class Estimate(BaseModel):
     cores: int
     memory_budget_bytes: int
     disk_budget_bytes: int = 0
+
+
+class BoundEstimate(Estimate):
+    known_span: int = Field(description="The spans up to this one are stored, and cost nothing.")
+    known_series: bool = Field(description="The series for `upper` is stored.")
+    refused_field: str | None = Field(description="If it does not fit: span or steps.")
+    largest_span: int | None = Field(description="If the span does not fit, the most that would.")
 
 
 class RunningTask(BaseModel):

@@ -1,13 +1,15 @@
-"""The reply to a submission of either kind."""
+"""The reply to a submission of any kind."""
 
 import logging
+from dataclasses import replace
 from typing import Annotated
 
 from fastapi import Header, Response
 
 from app.api import replies
 from app.api.problems import documented
-from worker.jobs.model import Job, Status
+from worker.jobs.model import Job, Status, Submission
+from worker.tasks.work import Stored
 
 log = logging.getLogger(__name__)
 
@@ -24,6 +26,11 @@ RESPONSES = {
     200: {"model": replies.Job, "description": "The answer was known, so the job has succeeded."},
     **documented(400, 413, 422, 429),
 }
+
+
+def drawing_on(stored: Stored | None, new: Submission) -> Submission:
+    origin = stored.series.imported if stored else None
+    return replace(new, imported=origin.to_json() if origin else None)
 
 
 def acknowledge(job: Job, response: Response, root_path: str = "") -> replies.Job:

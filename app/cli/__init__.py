@@ -13,12 +13,15 @@ except ImportError as error:  # A worker.py on PYTHONPATH hides ours.
     raise SystemExit(f"Error: {error}") from None
 
 from app.cli import output
+from app.cli.startup import importing
 
 # The command `name` is the click command of that name in app/cli/name.py.
 COMMANDS = (
     "serve",
     "count",
     "analyse",
+    "bound",
+    "check",
     "submit",
     "status",
     "result",
@@ -46,7 +49,8 @@ class _Commands(click.Group):
         if name not in COMMANDS:
             return None
         name += "_" * keyword.iskeyword(name)
-        command: click.Command = getattr(import_module(f"app.cli.{name}"), name)
+        with importing():
+            command: click.Command = getattr(import_module(f"app.cli.{name}"), name)
         return command
 
     def main(self, *args: Any, **kwargs: Any) -> Any:

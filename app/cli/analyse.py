@@ -9,11 +9,11 @@ from typing import Any, BinaryIO
 
 import click
 
-from app.cli.options import token as token_option
+from app.cli.elsewhere import refuse_idle_flags, result_of, server_options
 from app.cli.output import deliver, output_option
+from app.cli.plotting import deliver_plots, plots_option, prepare_plots
 from trailmill.analysis_summary import summarise
 from trailmill.reading_summary import summarise_reading
-from trailmill.wording import subject
 from worker import analysis
 from worker.analysis.basics.progress import OnProgress
 from worker.errors import InvalidInput
@@ -83,17 +83,9 @@ from worker.errors import InvalidInput
     help="A summary, everything as JSON, or the estimates for a paper.",
     show_default=True,
 )
-@click.option(
-    "--plots",
-    type=click.Path(file_okay=False, path_type=Path),
-    metavar="DIR",
-    help="Also write SVG plots into DIR.",
-)
+@plots_option
 @output_option
-@click.option("--server", metavar="URL", help="Analyse on this server, and not here.")
-@token_option
-@click.option("--label", metavar="TEXT", help="A note that is shown with the server's job.")
-@click.option("--no-wait", is_flag=True, help="Print the id of the server's job, and return.")
+@server_options
 def analyse(
     file: BinaryIO,
     force: bool,
@@ -121,12 +113,7 @@ def analyse(
       trailmill analyse revisits.json --weight 1:4:1/4 --transition
       trailmill analyse trails.txt --server http://localhost:8000 --format latex
     """
-    if not server and (label or no_wait):
-        raise InvalidInput(f"{'--label' if label else '--no-wait'} needs --server", "server")
-    if no_wait and (plots or output or form != "text"):
-        raise InvalidInput(
-            "--no-wait prints only the id: omit --format, --output and --plots", "wait"
-        )
+    refuse_idle_flags(server, label, no_wait, bool(plots or output or form != "text"))
     data = file.read(analysis.MAX_FILE_BYTES + 1)
     divisor = divide_by.read(analysis.MAX_FILE_BYTES + 1) if divide_by else None
     given["orders"] = list(given["orders"]) or None
@@ -135,9 +122,7 @@ def analyse(
         reading = analysis.read_selected(data, divisor, given, trusted=force)
     options = analysis.Options.from_json(given)
     analysis.require_analysable(reading.series, options)
-    if plots:
-        with _writing_to(plots):
-            plots.mkdir(parents=True, exist_ok=True)
+    prepare_plots(plots)
 
     heading = summarise_reading(reading.to_json()) + "\n"
     if form == "text" and not (output or no_wait):  # first, so that a misreading is not waited out
@@ -149,13 +134,7 @@ def analyse(
     elif (result := _on_server(server, token, file, sent, no_wait, form, output)) is None:
         return
     deliver(_written(result | {"reading": reading.to_json()}, form, heading), output)
-
-    if plots:
-        from trailmill.plots import write_plots  # matplotlib takes a good while to import
-
-        with _writing_to(plots):
-            names = [path.name for path in write_plots(result, plots)]
-        click.echo(f"Wrote {', '.join(names)} to {plots}", err=True)
+    deliver_plots(result, plots)
 
 
 def _here(series: analysis.Series, options: analysis.Options) -> dict[str, Any]:
@@ -179,19 +158,11 @@ def _on_server(
 ) -> dict[str, Any] | None:
     # These load the HTTP client and the kernel.
     from app.cli.client import Client
-    from app.cli.remote import await_end
     from trailmill.sources import name_of
-    from trailmill.waiting import refuse_failure
 
     client = Client(server, token)
     job = client.submit_analysis(sent, name_of(str(getattr(file, "name", "-"))))
-    if no_wait:
-        click.echo(job["id"])
-        return None
-    click.echo(f"Job {job['id']}: {subject(job)}", err=True)
-    job = await_end(client, job, None if form == "text" else form, output)
-    refuse_failure(job)
-    return client.result_json(job)
+    return result_of(client, job, no_wait, form, output)
 
 
 def _written(result: dict[str, Any], form: str, heading: str) -> str:
@@ -213,15 +184,6 @@ def _naming_flags() -> Iterator[None]:
         if option is None or option == "series":
             raise
         raise InvalidInput(f"{error} (see --{option.replace('_', '-')})", error.field) from None
-
-
-@contextmanager
-def _writing_to(directory: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        message = f"cannot write plots to {directory}: {error.strerror}"
-        raise InvalidInput(message, "plots") from None
 
 
 @contextmanager

@@ -24,7 +24,7 @@ from worker.problems import CHOICES
 )
 @click.option("--model", type=click.Choice(CHOICES["model"]), help="Only jobs of this model.")
 @series_options
-@click.option("--kind", type=click.Choice(["enumeration", "analysis"]))
+@click.option("--kind", type=click.Choice(["enumeration", "analysis", "bound"]))
 @click.option("--label", metavar="TEXT", help="Only jobs with this in their label, in any case.")
 @click.option("--owner", metavar="NAME", help="Only this owner's jobs.")
 @click.option(

@@ -85,8 +85,12 @@ def print_result(client: Client, job: Json, form: str | None, output: Path | Non
         return
     # These load the kernel, which the commands that print no counts can do without.
     from app.cli.counting_options import note_residues
+    from trailmill.bound_formats import summarise_bound
     from worker.enumeration.formats import usual_format
 
+    if job["kind"] == "bound" and form is None:
+        deliver(summarise_bound(client.result_json(job)), output)
+        return
     form = form or usual_format(job["request"].get("components", False))
     reply = client.result(job["id"], form)
     deliver(json.dumps(reply.json(), indent=2) + "\n" if form == "json" else reply.text, output)

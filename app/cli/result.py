@@ -13,7 +13,7 @@ from app.cli.remote import await_end, print_result, with_client
 @click.command()
 @click.argument("job_id", metavar="JOB")
 @click.option("--wait", is_flag=True, help="Wait for the job to end; Ctrl-C leaves it running.")
-@click.option("--format", "form", type=FORMATS, help="[default: bfile, or an analysis's summary]")
+@click.option("--format", "form", type=FORMATS, help="[default: bfile, or else a summary]")
 @output_option
 @with_client
 def result(client: Client, job_id: str, wait: bool, form: str | None, output: Path | None) -> None:

@@ -45,9 +45,17 @@ async def _max_steps(http: Request) -> int | None:
     return limit
 
 
+async def _max_span(http: Request) -> int | None:
+    limit: int | None = http.app.state.context.settings.max_span
+    return limit
+
+
 @router.get("/static/js/models.js")
-async def models(max_steps: Annotated[int | None, Depends(_max_steps)] = None) -> Response:
-    return Response(offer_as_javascript(max_steps), 200, _HEADERS, "text/javascript")
+async def models(
+    max_steps: Annotated[int | None, Depends(_max_steps)] = None,
+    max_span: Annotated[int | None, Depends(_max_span)] = None,
+) -> Response:
+    return Response(offer_as_javascript(max_steps, max_span), 200, _HEADERS, "text/javascript")
 
 
 @router.get("/static/{path:path}")

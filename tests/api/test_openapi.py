@@ -11,8 +11,8 @@ CHECKS = (
 
 
 def test_schemathesis_finds_no_server_error_and_no_undocumented_reply(lab):
-    # The limit keeps generated jobs short. `wait` and events return once their job has ended.
-    server = lab.serve(max_steps=16)
+    # The limits keep generated jobs short. `wait` and events return once their job has ended.
+    server = lab.serve(max_steps=16, max_span=6)
     server.result(server.submit({"model": "trails", "steps": 16}))
     command = [Path(sys.executable).with_name("schemathesis"), "run", f"{server.url}/openapi.json"]
     command += ["--checks", CHECKS, "--max-examples", "10", "--seed", "1", "--no-color"]

@@ -165,11 +165,12 @@ def test_old_files_stay_while_a_job_waits_for_them(bench, tmp_path):
 def test_a_strip_that_must_spill_waits_for_the_disk_that_another_has_reserved(tmp_path):
     scratch, other = Scratch(tmp_path), replace(STRIP, width=1)
     attempt = Attempt("t", "task", "job", "label", Lane.MINUTES, "w", "m", 1, memory=1)
+    cost = estimate_strip(STRIP, 1)
     with scratch.reserving([other], 2**60), pytest.raises(Stopped), ExitStack() as held:
-        held.enter_context(disk_for(scratch, STRIP, attempt))
-    with disk_for(scratch, STRIP, attempt) as used:
+        held.enter_context(disk_for(scratch, STRIP, attempt, cost))
+    with disk_for(scratch, STRIP, attempt, cost) as used:
         assert used == scratch
-        assert scratch.space().promised == estimate_strip(STRIP, 1).disk_bytes
+        assert scratch.space().promised == cost.disk_bytes
 
 
 def test_a_job_that_is_submitted_again_keeps_the_split_of_its_stored_strips(lab, bench):

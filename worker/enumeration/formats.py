@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 from worker.enumeration.latex import result_to_latex
 from worker.enumeration.oeis import result_to_oeis
-from worker.enumeration.result import Enumeration
+from worker.enumeration.result import Enumeration, Origin
 from worker.problems.observables import OBSERVABLES
 
 
@@ -23,7 +23,7 @@ def to_csv(counts: Sequence[int | str]) -> str:
 def result_to_bfile(result: Enumeration) -> str:
     """The observable if there is one, a triangle being read by rows, and otherwise the counts."""
     terms = [value for row in result.rows for value in row] if result.rows else result.counts
-    request, comments = result.request, _warnings(result)
+    request, comments = result.request, _warnings(result.disputed, result.imported)
     if result.confirmed_steps is not None:
         comments += (
             f"# {request.title} to {request.steps} steps"
@@ -35,8 +35,7 @@ def result_to_bfile(result: Enumeration) -> str:
 
 def result_to_csv(result: Enumeration) -> str:
     """A line for each n. An observable adds a column, or one for each place in its rows."""
-    # A spreadsheet would start a cell, and so perhaps a formula, after any of these.
-    comments = re.sub('[,;"]', "", _warnings(result))
+    comments = csv_comments(result.disputed, result.imported)
     name, rows = result.request.observable, result.rows
     if not name or not rows:
         return comments + to_csv(result.counts)
@@ -52,9 +51,13 @@ def result_to_json(result: Enumeration) -> str:
     return json.dumps(result.to_json(), indent=2) + "\n"
 
 
-def _warnings(result: Enumeration) -> str:
-    disputed = f"# DISPUTED: {result.disputed}\n" if result.disputed else ""
-    return disputed + (f"# {result.imported}\n" if result.imported else "")
+def csv_comments(disputed: str | None, imported: Origin | str | None) -> str:
+    # A spreadsheet would start a cell, and so perhaps a formula, after any of these.
+    return re.sub('[,;"]', "", _warnings(disputed, imported))
+
+
+def _warnings(disputed: str | None, imported: Origin | str | None) -> str:
+    return f"# DISPUTED: {disputed}\n" * bool(disputed) + f"# {imported}\n" * bool(imported)
 
 
 class Format(NamedTuple):

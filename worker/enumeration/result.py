@@ -179,7 +179,7 @@ class Enumeration:
     def from_json(cls, data: dict[str, Any] | str | PathLike[str]) -> Self:
         """From what `to_json` gave, or from the path of a file that holds it."""
         if isinstance(data, str | PathLike):
-            data = _load(data)
+            data = load_json(data)
         try:
             return cls._from_members(data)
         except KeyError as error:
@@ -239,7 +239,7 @@ def covers(mine: Request, wanted: Request) -> bool:
     )
 
 
-def _load(path: str | PathLike[str]) -> dict[str, Any]:
+def load_json(path: str | PathLike[str]) -> dict[str, Any]:
     try:
         data: dict[str, Any] = json.loads(Path(path).expanduser().read_bytes())
     except (OSError, ValueError, RuntimeError) as error:

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from enum import StrEnum
 from itertools import combinations
@@ -69,6 +69,21 @@ class Work:
     stored: Mapping[str, str] = field(default_factory=dict)
     """By the key of `last` or `beside`, that of a stored result which stands for it. The task
     runs only if that result is withdrawn before the job ends."""
+
+    def answered_by(self, result_key: str) -> "Work":
+        """With a stored result in place of all that it would compute."""
+        return replace(self, parts=(), seconds=0, stored={self.last.key: result_key})
+
+    def with_beside(self, other: "Work") -> "Work":
+        """The job has the other's result too."""
+        return Work(
+            (*other.parts, *self.parts),
+            self.last,
+            self.seconds + other.seconds,
+            self.pace,
+            other.last,
+            {**self.stored, **other.stored},
+        )
 
     def result_key(self, task: Task) -> str:
         return self.stored.get(task.key, task.key)
@@ -244,6 +259,11 @@ class Cluster:
 
     def attempts_of(self, worker: Worker) -> list[Attempt]:
         return [attempt for attempt in self.attempts if attempt.worker == worker.id]
+
+
+def is_disputed(result_key: str) -> bool:
+    """lua/disputes.lua gives such keys."""
+    return result_key.startswith("disputed/")
 
 
 def utc(milliseconds: str | int) -> datetime:

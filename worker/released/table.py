@@ -42,6 +42,7 @@ MOVED_NAMES = (
     ("app.api.requests", "app.api.enumeration_body", "EnumerationBody describe"),
     ("app.api.requests", _MODELS, "request_from"),
     ("app.api.routes.analyses", "app.api.analysis_input", "MAX_ANALYSIS_BODY_BYTES"),
+    ("app.api.routes.analyses", "app.api.routes.results", "get_figures"),
     ("worker.analysis.conclusions.corrections", _STEPS, "Ladder fit_corrections"),
     ("worker.analysis.conclusions.headline", _STEPS, "headline"),
     ("worker.analysis.conclusions.headline", "worker.analysis.conclusions.cautions", "warnings"),

@@ -8,6 +8,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 
 from worker.enumeration import (
+    Cost,
     DiskFailed,
     Machine,
     Scratch,
@@ -16,7 +17,7 @@ from worker.enumeration import (
     estimate_strip,
     measured_speed,
 )
-from worker.enumeration.strips.scratch import Space
+from worker.enumeration.strips.scratch import Keyed, Space
 from worker.jobs.model import Attempt, Lane
 from worker.settings import Settings
 
@@ -46,14 +47,15 @@ def worker_machine(settings: Settings) -> Machine:
 
 
 @contextmanager
-def disk_for(scratch: Scratch | None, strip: Strip, attempt: Attempt) -> Iterator[Scratch | None]:
-    """Reserves the strip's disk. Raises Stopped if it must spill and others have the room.
+def disk_for(
+    scratch: Scratch | None, strip: Keyed, attempt: Attempt, cost: Cost
+) -> Iterator[Scratch | None]:
+    """Reserves the task's disk. Raises Stopped if it must spill and others have the room.
 
     It reserves before it looks, so that of two strips that start together one sees the other.
     """
-    cost = estimate_strip(strip, attempt.threads)
     with ExitStack() as reserved:
-        if scratch := scratch_for(scratch, strip, attempt):
+        if scratch := _scratch_for(scratch, strip, attempt, cost):
             own = reserved.enter_context(scratch.reserving([strip], cost.disk_bytes))
             space = scratch.space(but=own)
             is_short = _room_now(space) + space.held.get(strip.key, 0) < cost.disk_bytes
@@ -63,8 +65,13 @@ def disk_for(scratch: Scratch | None, strip: Strip, attempt: Attempt) -> Iterato
 
 
 def scratch_for(scratch: Scratch | None, strip: Strip, attempt: Attempt) -> Scratch | None:
-    """A strip that fits in memory does without, if it is over at once or the disk is too small."""
-    cost = estimate_strip(strip, attempt.threads)
+    return _scratch_for(scratch, strip, attempt, estimate_strip(strip, attempt.threads))
+
+
+def _scratch_for(
+    scratch: Scratch | None, strip: Keyed, attempt: Attempt, cost: Cost
+) -> Scratch | None:
+    """What fits in memory does without, if it is over at once or the disk is too small."""
     if not scratch or attempt.memory < cost.budget_bytes:
         return scratch
     space = _space(scratch)

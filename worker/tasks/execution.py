@@ -2,15 +2,10 @@
 
 import logging
 import os
-import signal
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import partial
-from threading import current_thread, main_thread
 
 from worker.enumeration import (
-    CheckFailed,
     OutOfMemory,
     Scratch,
     Stopped,
@@ -21,13 +16,13 @@ from worker.enumeration import (
 from worker.enumeration.machine import idle_bytes
 from worker.errors import TrailmillError
 from worker.jobs.queue import Assignment, TaskQueue
-from worker.signals import StopRequest
 from worker.tasks import work
 from worker.tasks.analysing import run_analysis, run_weight
 from worker.tasks.assembling import run_assembly
-from worker.tasks.disk import disk_for
+from worker.tasks.bounding import run_bound
 from worker.tasks.heartbeat import Heartbeat
 from worker.tasks.outcomes import Outcome, Rejected, insist
+from worker.tasks.resuming import run_resumable
 
 log = logging.getLogger(__name__)
 
@@ -73,6 +68,8 @@ def _run(queue: TaskQueue, assignment: Assignment, scratch: Scratch | None) -> O
     task, heartbeat = assignment.task, Heartbeat(queue, assignment, measured_speed())
     if task.kind == "strip":
         return _run_strip(queue, assignment, heartbeat, scratch)
+    if task.kind == "bound":
+        return run_bound(queue, assignment, heartbeat, scratch)
     if task.kind == "assembly":
         return heartbeat.run(partial(run_assembly, queue, assignment, heartbeat), task.weight)
     if task.kind == "weight":
@@ -89,28 +86,8 @@ def _run_strip(
         # Planned by another release. The assembly will ask for the strips that this one needs.
         return partial(queue.succeed, attempt.token, None)
 
-    def resume(fraction: float) -> None:
-        log.info("job=%s resumes %s at %.1f%%", attempt.job, strip.key, 100 * fraction)
-        heartbeat.resume(fraction)
-
-    compute = partial(
-        count_strip,
-        strip,
-        threads=attempt.threads,
-        memory_bytes=attempt.memory,
-        on_progress=heartbeat.report,
-        should_stop=heartbeat.should_stop,
-        on_resume=resume,
-    )
-    try:
-        with _saved_before_ending(heartbeat), disk_for(scratch, strip, attempt) as scratch:
-            heartbeat.saves = scratch is not None
-            seconds = estimate_strip(strip, attempt.threads).seconds
-            result = heartbeat.run(partial(compute, scratch=scratch), seconds)
-    except CheckFailed:
-        if scratch:  # The fault may be in its checkpoint.
-            scratch.discard([strip])
-        raise
+    cost = estimate_strip(strip, attempt.threads)
+    result = run_resumable(partial(count_strip, strip), strip, cost, attempt, heartbeat, scratch)
     disposable = strip.recount or result.cpu_seconds < _KEEP_STRIPS_FROM_CPU_SECONDS
 
     def store() -> bool:
@@ -120,23 +97,6 @@ def _run_strip(
         return stored
 
     return store
-
-
-@contextmanager
-def _saved_before_ending(heartbeat: Heartbeat) -> Iterator[None]:
-    """Puts off a SIGTERM, with which a worker ends its pool, until the strip has stopped."""
-    request = StopRequest()
-    heartbeat.stop_when(request.is_made)
-    if current_thread() is not main_thread():  # Only that one may take signals.
-        yield
-        return
-    before = signal.signal(signal.SIGTERM, request)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGTERM, before)
-        if request.is_made():
-            signal.raise_signal(signal.SIGTERM)
 
 
 def _retry_with_more_memory(queue: TaskQueue, assignment: Assignment, error: Exception) -> Outcome:

@@ -19,6 +19,7 @@ from worker.enumeration import (
 from worker.enumeration.strips.strip import Kind
 from worker.jobs.lanes import lane_of_strip
 from worker.jobs.model import ExactSeries, Lane, Task, Work
+from worker.tasks.bounding import bound_memory
 
 _LEAST_ASSEMBLY_SECONDS = 0.005
 _IMPORTED = "/imported"  # lua/records.lua knows it too.
@@ -123,6 +124,8 @@ def strip_of(task: Task) -> Strip | None:
 
 def memory_needed(task: Task, threads: int) -> int:
     """To keep all its states in memory."""
+    if task.kind == "bound":
+        return max(task.memory, bound_memory(task, threads))
     strip = strip_of(task) if task.kind == "strip" and threads > 1 else None
     return max(task.memory, estimate_strip(strip, threads).budget_bytes if strip else 0)
 

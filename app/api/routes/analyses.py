@@ -1,4 +1,4 @@
-"""Submit a series analysis, and get its input and its figures."""
+"""Submit a series analysis, and get its input."""
 
 from dataclasses import replace
 from typing import Any
@@ -23,7 +23,6 @@ from worker.analysis import (
     require_analysable,
 )
 from worker.analysis.basics.limits import analysed_part
-from worker.analysis.figures import define_figures
 from worker.enumeration import Enumeration
 from worker.errors import InvalidInput
 from worker.jobs.model import Submission, Work
@@ -83,16 +82,6 @@ async def get_input(job_id: str, context: ContextParam) -> Response:
         why = "is not an analysis" if job.kind != "analysis" else "is from before inputs were kept"
         raise problems.Problem(404, f"job {job.id} {why}; its request says what it was given")
     return Response(text, media_type="application/json")
-
-
-@router.get("/jobs/{job_id}/figures", tags=["results"], responses=documented(404, 409, 422))
-async def get_figures(job_id: str, context: ContextParam) -> list[dict[str, Any]]:
-    """The plots of an analysis as plain data, which docs/figures.md describes."""
-    job = await find_job(context.store, job_id)
-    if job.kind != "analysis":
-        raise InvalidInput(f"job {job.id} is an enumeration; only an analysis has figures", "job")
-    require_succeeded(job)
-    return define_figures(await context.store.result(job))
 
 
 async def _of_our_method(store: JobStore, work: Work) -> Work:
@@ -170,7 +159,8 @@ def _first_table(problem: Problem) -> str:
 async def _counts_of_job(store: JobStore, job_id: str) -> tuple[Enumeration, dict[str, Any]]:
     job = await find_job(store, job_id)
     if job.kind != "enumeration":
-        raise InvalidInput(f"job {job.id} is an analysis; give the id of an enumeration", "job")
+        what = "a bound" if job.kind == "bound" else "an analysis"
+        raise InvalidInput(f"job {job.id} is {what}; give the id of an enumeration", "job")
     if modulus := job.request["modulus"]:
         raise InvalidInput(
             f"job {job.id} counted modulo {modulus}, and residues say nothing about growth; "

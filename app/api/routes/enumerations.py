@@ -1,27 +1,26 @@
 """Submit an enumeration, or ask what it would cost."""
 
-from dataclasses import replace
-
 from fastapi import APIRouter, Request, Response
 
 from app.api import replies, submission
 from app.api.access import CallerParam
 from app.api.bodies import documented_body, read_json, validated
+from app.api.bound_body import BoundBody
 from app.api.context import Context, ContextParam
 from app.api.enumeration_body import EnumerationBody, describe
-from app.api.fitting import best_fit
+from app.api.fitting import best_fit, cost_members
 from app.api.lookup import find_answer, find_job, first_count
 from app.api.problems import documented
+from app.api.routes import bounds
+from app.api.submission import drawing_on
 from worker.enumeration import estimate
 from worker.errors import InvalidInput
 from worker.jobs.model import Job, Submission
-from worker.tasks.work import Stored, enumeration_work
+from worker.tasks.work import enumeration_work
 
 router = APIRouter(tags=["jobs"])
 
 _BODY = documented_body({"application/json": "EnumerationBody"})
-# Celery and the store's client, which a worker's process holds and `trailmill count` does not.
-_WORKER_BYTES = 26 * 2**20
 
 
 @router.post("/jobs", status_code=202, responses=submission.RESPONSES, openapi_extra=_BODY)
@@ -50,10 +49,14 @@ async def confirm_job(
 ) -> replies.Job:
     """Submit a job's request again, with its label and with `confirm`."""
     first = await find_job(context.store, job_id)
-    if first.kind != "enumeration":
-        raise InvalidInput(f"job {first.id} is an analysis; only counts are confirmed", "job")
-    body = validated(EnumerationBody, first.request | {"width": None, "confirm": True})
-    job = await _submit(context, body, caller.name, key)
+    again = first.request | {"confirm": True}
+    if first.kind == "analysis":
+        raise InvalidInput(f"job {first.id} is an analysis, which cannot be confirmed", "job")
+    if first.kind == "bound":
+        job = await bounds.submit(context, validated(BoundBody, again), caller.name, key)
+    else:
+        body = validated(EnumerationBody, again | {"width": None})
+        job = await _submit(context, body, caller.name, key)
     return submission.acknowledge(job, response, context.settings.root_path)
 
 
@@ -63,19 +66,15 @@ async def _submit(context: Context, body: EnumerationBody, owner: str, key: str 
     new = Submission("enumeration", shown, owner, request.model, key)
 
     answer = await find_answer(context.store, request)
-    if answer and (job := await context.store.submit_answered(_from(answer, new), answer.key)):
+    if answer and (job := await context.store.submit_answered(drawing_on(answer, new), answer.key)):
         return job
     first = await first_count(context.store, request)
     machine, refusal = await best_fit(context, request, first.series if first else None)
     if refusal:
         raise refusal
     work = enumeration_work(request, machine, first)
-    return await context.store.submit(_from(first, new), work, context.settings.max_jobs_per_owner)
-
-
-def _from(stored: Stored | None, new: Submission) -> Submission:
-    origin = stored.series.imported if stored else None
-    return replace(new, imported=origin.to_json() if origin else None)
+    new = drawing_on(first, new)
+    return await context.store.submit(new, work, context.settings.max_jobs_per_owner)
 
 
 @router.post("/estimates", responses=documented(400, 413, 422), openapi_extra=_BODY)
@@ -87,24 +86,13 @@ async def estimate_enumeration(http: Request, context: ContextParam) -> replies.
     first = stored.series if stored else None
     machine, refusal = await best_fit(context, request, first)
     cost = estimate(request, machine, first=first)
-    spills = cost.spills_on(machine)
     answer = await find_answer(context.store, request)
     drawn_on = answer or stored
     return replies.Estimate(
         request=describe(request),
-        seconds=cost.seconds,
-        cpu_seconds=cost.cpu_seconds,
-        memory_bytes=cost.memory_on(machine) + (0 if spills else _WORKER_BYTES),
-        disk_bytes=cost.disk_bytes if machine.disk_bytes else 0,
-        spills=spills,
-        extrapolated=cost.extrapolated,
+        **cost_members(cost, machine, refusal),
         known=answer is not None,
         imported=replies.Imported.of(drawn_on.series.imported if drawn_on else None),
         recount_only=first is not None,
-        fits=refusal is None,
-        refusal=str(refusal) if refusal else None,
         largest_steps=refusal.largest_steps if refusal else None,
-        cores=machine.cores,
-        memory_budget_bytes=machine.memory_bytes,
-        disk_budget_bytes=machine.disk_bytes,
     )

@@ -1,4 +1,4 @@
-"""List, follow and cancel jobs of either kind."""
+"""List, follow and cancel jobs of any kind."""
 
 import asyncio
 import logging

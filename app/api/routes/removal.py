@@ -32,7 +32,7 @@ class PurgeBody(BaseModel):
 
 @router.delete("/jobs/{job_id}", status_code=204, responses=documented(404, 409, 422))
 async def delete_job(job_id: str, context: ContextParam, caller: CallerParam) -> None:
-    """Remove an ended job. An exact series that it counted stays."""
+    """Remove an ended job. An exact series or a bound that it computed stays."""
     job = await find_job(context.store, job_id)
     require_owner_or_admin(caller, job, "delete")
     if not job.status.ended:
@@ -53,7 +53,7 @@ async def delete_job(job_id: str, context: ContextParam, caller: CallerParam) ->
     },
 )
 async def purge(http: Request, context: ContextParam, caller: CallerParam) -> replies.Purged:
-    """Remove everybody's jobs that ended long ago. Exact series stay. For an admin."""
+    """Remove everybody's jobs that ended long ago. Series and bounds stay. For an admin."""
     require_admin(caller, "purge")
     body = validated(PurgeBody, await read_json(http))
     gone = await context.store.purge(body.older_than_days, strips=body.strips, dry_run=body.dry_run)

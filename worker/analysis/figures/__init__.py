@@ -49,6 +49,10 @@ def _defined(result: Json, name: str, define: Callable[[Json], Plot]) -> Json:
         plot = define(result)
     except NotApplicable as error:
         return {"unavailable": str(error)}
+    return as_data(plot)
+
+
+def as_data(plot: Plot) -> Json:
     plot = replace(plot, panels=[_without_empty_layers(panel) for panel in plot.panels])
     defined: Json = json.loads(json.dumps(asdict(plot)))  # tuples become lists
     return {"unavailable": None} | defined

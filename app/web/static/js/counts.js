@@ -5,16 +5,15 @@ import { getText } from "./api.js";
 import { actionButton } from "./controls.js";
 import { proposeCount } from "./count-form.js";
 import { card, cardWithActions, errorBox, facts, h } from "./dom.js";
-import { bfile, copyButton, downloadButton } from "./export.js";
-import { bytes, duration, localTime, plural, title, words } from "./format.js";
+import { bfile, copyButton, formatButtons } from "./export.js";
+import { plural, title, words } from "./format.js";
 import { CHECKS, FORMATS, OBSERVABLES } from "./models.js";
 import { problemOf } from "./problems.js";
+import { runFacts } from "./provenance.js";
 import { reproduction } from "./reproduce.js";
 import { submitJob } from "./submitting.js";
 import { table } from "./tables.js";
 import { origin } from "./titles.js";
-
-const FORMAT_LABELS = { bfile: "b-file", latex: "LaTeX" };
 
 export function countsResult(job, result, context) {
   return seriesResult({ request: job.request, path: job.links.result, job }, result, context);
@@ -43,10 +42,7 @@ export function seriesDownloads(series, pathOf, errors) {
   const { observable, steps, modulus } = series;
   const parts = [problemOf(series).key, observable, String(steps), modulus && `mod-${modulus}`];
   const name = parts.filter(Boolean).join("-");
-  return Object.entries(FORMATS).map(([format, suffix]) => {
-    const label = FORMAT_LABELS[format] ?? format.toUpperCase();
-    return downloadButton(label, errors, `${name}.${suffix}`, () => getText(pathOf(format)));
-  });
+  return formatButtons(FORMATS, name, (format) => getText(pathOf(format)), errors);
 }
 
 /** How far this server's own recount has agreed, whatever an imported file claims. */
@@ -176,21 +172,10 @@ function checksCard(request, { checks, steps, confirmed_steps: confirmed, disput
   );
 }
 
-function provenanceCard(job, { provenance, commit, width, imported }) {
-  const { version, cpu_seconds: seconds, peak_memory_bytes: memory } = provenance;
+function provenanceCard(job, result) {
+  const { width, imported } = result;
   const note = imported
     ? `The version and costs are the file's word. A fresh count here agreed to ${plural(imported.checked_steps, "step")}.`
     : job && "If a stored series answered this job, the version and costs are that run's.";
-  return card(
-    "Provenance",
-    facts({
-      Version: version === "unknown" ? version : `trailmill ${version}`,
-      Commit: commit?.replace(/(?<=^\w{12})\w+/, ""),
-      Width: width,
-      "CPU time": seconds > 0 && duration(seconds),
-      "Peak memory": memory > 0 && bytes(memory),
-      Finished: job && localTime(job.finished_at),
-    }),
-    h("small", {}, note),
-  );
+  return card("Provenance", facts(runFacts(job, result, { Width: width })), h("small", {}, note));
 }

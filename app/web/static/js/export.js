@@ -3,6 +3,8 @@
 import { actionButton } from "./controls.js";
 import { h } from "./dom.js";
 
+const FORMAT_LABELS = { bfile: "b-file", latex: "LaTeX" };
+
 export function copyButton(label, errors, text) {
   const button = actionButton(label, errors, copyAndConfirm, {
     class: "quiet",
@@ -26,6 +28,14 @@ export function downloadButton(label, errors, name, content) {
   return actionButton(`↓ ${label}`, errors, download, {
     class: "quiet",
     "aria-label": `Download ${label}: ${name}`,
+  });
+}
+
+/** A button for each format, of which `suffixes` maps the names. `content` gives one's text. */
+export function formatButtons(suffixes, name, content, errors) {
+  return Object.entries(suffixes).map(([format, suffix]) => {
+    const label = FORMAT_LABELS[format] ?? format.toUpperCase();
+    return downloadButton(label, errors, `${name}.${suffix}`, () => content(format));
   });
 }
 

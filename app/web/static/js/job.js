@@ -4,6 +4,8 @@ import { leaveFor } from "./address.js";
 import { analysisLink } from "./analysis-form.js";
 import { analysisResult } from "./analysis.js";
 import { get } from "./api.js";
+import { proposeBound } from "./bound-form.js";
+import { boundResult } from "./bound.js";
 import { proposeCount } from "./count-form.js";
 import { countsResult } from "./counts.js";
 import { card, errorBox, fill, h } from "./dom.js";
@@ -13,6 +15,8 @@ import { poll } from "./polling.js";
 import { isUnfinished, jobButton, progressDisplay } from "./progress.js";
 import { queueAddress } from "./queue.js";
 import { origin, settings, subject } from "./titles.js";
+
+const RESULTS = { enumeration: countsResult, analysis: analysisResult, bound: boundResult };
 
 export function jobView({ me, signal }, id) {
   const view = h("div", { class: "stack" }, h("p", { class: "empty" }, "Loading…"));
@@ -27,8 +31,7 @@ export function jobView({ me, signal }, id) {
     document.title = `${result ? "" : `${state} · `}${subject(job)} · trailmill`;
     progress.update(job);
     if (result) {
-      const present = job.kind === "analysis" ? analysisResult : countsResult;
-      show(job, dispute(job), present(job, result, { me, signal }), deletion(job));
+      show(job, dispute(job), RESULTS[job.kind](job, result, { me, signal }), deletion(job));
     } else if (!isUnfinished(job) || !view.contains(progress.element)) {
       show(job, withoutResult(job));
     }
@@ -87,10 +90,15 @@ function heading(job) {
 /** By way of the form: what made it fail may need changing. */
 function runAgain({ kind, id, request }) {
   const caption = "Run again…";
-  return kind === "analysis" ? analysisLink(caption, id) : proposeCount(caption, request);
+  if (kind === "analysis") return analysisLink(caption, id);
+  return (kind === "bound" ? proposeBound : proposeCount)(caption, request);
 }
 
-function dispute({ disputed }) {
+function dispute({ kind, disputed }) {
+  if (kind === "bound") {
+    const advice = "Submit it again before using it.";
+    return disputed && errorBox(`This bound draws on a disputed result: ${disputed}. ${advice}`);
+  }
   const advice = "They answer no other request; count again, with a recount, before using them.";
   return disputed && errorBox(`These counts are disputed: ${disputed}. ${advice}`);
 }

@@ -6,6 +6,7 @@
 
 import { path } from "./address.js";
 import { analysisForm } from "./analysis-form.js";
+import { boundForm } from "./bound-form.js";
 import { countForm } from "./count-form.js";
 import { card, fill, h } from "./dom.js";
 import { draftsAreFor } from "./drafts.js";
@@ -20,6 +21,7 @@ import { workers } from "./workers.js";
 const ROUTES = [
   [/^\/$/, "Count", home],
   [/^\/analyse(?:\/(\w+))?$/, "Analyse", analysisForm],
+  [/^\/bound$/, "Bound", boundForm],
   [/^\/series$/, "Series", library],
   [/^\/series\/(\w+)$/, "Series", librarySeries],
   [/^\/jobs\/(\w+)$/, "Job", jobView],

@@ -1,4 +1,4 @@
-// Draws an analysis's figures with Plotly, and offers each as SVG.
+// Draws a result's figures with Plotly, and offers each as SVG.
 
 import { get } from "./api.js";
 import { cardWithActions, errorBox, fill, h } from "./dom.js";
@@ -16,8 +16,8 @@ const PLOTLY = new URL("../../lib/plotly.min.js", import.meta.url);
 
 let loading = null;
 
-export function plots(job, signal) {
-  const cards = h("div", { class: "halves figures" });
+export function plots(job, signal, layout = "halves figures") {
+  const cards = h("div", { class: layout });
   load(cards, signal, async () => {
     const figures = await get(`/v1/jobs/${job.id}/figures`);
     fill(

@@ -5,8 +5,10 @@ import { title } from "./format.js";
 import { CHOICES, OBSERVABLES } from "./models.js";
 import { PROBLEM_FIELDS, PROBLEMS } from "./problems.js";
 
-export function problemChoices() {
-  return PROBLEM_FIELDS.map((name) => choices(title(name), name, titles(CHOICES[name])));
+/** `offered` has the values of each field that there is to choose. */
+export function problemChoices(offered = CHOICES) {
+  const names = PROBLEM_FIELDS.filter((name) => name in offered);
+  return names.map((name) => choices(title(name), name, titles(offered[name])));
 }
 
 /** Menus, in which each choice may be left open. `prefix` keeps the ids of two forms apart. */

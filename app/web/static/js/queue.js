@@ -15,7 +15,7 @@ import { settings, subject } from "./titles.js";
 
 const PAGE_SIZE = 15;
 const MOST_UNFINISHED = 50;
-const KINDS = { "": "Any", enumeration: "Counts", analysis: "Analyses" };
+const KINDS = { "": "Any", enumeration: "Counts", analysis: "Analyses", bound: "Bounds" };
 
 /** Of the queue as this tab last showed it. */
 export function queueAddress() {

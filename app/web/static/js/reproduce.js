@@ -7,6 +7,7 @@ import { token } from "./token.js";
 
 export const SERIES_FILE = "series.txt";
 
+const ROUTES = { enumeration: "jobs", analysis: "analyses", bound: "bounds" };
 const API = new URL("../../v1", import.meta.url);
 
 export function reproduction(job) {
@@ -32,7 +33,7 @@ function commands(job) {
   const format = isCount && !job.request.components ? "?format=bfile" : "";
   return [
     `api='${API.href.replaceAll("'", "%27")}'`,
-    `job=$(${curl} -f "$api/${isCount ? "jobs" : "analyses"}" \\`,
+    `job=$(${curl} -f "$api/${ROUTES[job.kind]}" \\`,
     `  ${body(job)} | cut -d'"' -f4)`,
     `while ${curl} "$api/jobs/$job?wait=3600" |`,
     `  grep -qE '"status":"(queued|running)"'; do :; done`,
@@ -46,6 +47,7 @@ function body({ kind, request }) {
     const { steps, modulus, components, observable, confirm } = request;
     return json({ ...problemOf(request).fields, steps, modulus, components, observable, confirm });
   }
+  if (kind === "bound") return json({ ...request, label: null });
   if (storedSource(request)) return json({ ...storedSource(request), ...request.options });
   const options = { ...request.options, force: request.force ?? null };
   const fields = given(options).map(([name, value]) => `-F ${name}=${value}`);

@@ -23,7 +23,17 @@ const MOST_LISTED_WEIGHTS = 4;
 
 /** What a job computes. */
 export function subject({ kind, request }) {
-  return kind === "analysis" ? analysisTitle(request) : seriesTitle(request);
+  return { enumeration: seriesTitle, analysis: analysisTitle, bound: boundTitle }[kind](request);
+}
+
+function boundTitle(request) {
+  const { span, steps, confirm } = request;
+  const parts = [
+    `Bound for ${words(problemOf(request).title)} from span ${span}`,
+    steps && ` and ${plural(steps, "step")}`,
+    confirm && ", with a second enclosure",
+  ];
+  return parts.filter(Boolean).join("");
 }
 
 export function seriesTitle(request) {
