@@ -4,10 +4,10 @@
 
 enum { MAX_FAMILIES = 1024, GROUPS_AT_ONCE = 4 };
 
-/* Each window is one pass through memory, but a longer one makes groups too large for the cache. */
+/* Each window is one pass through memory, which costs more than a group that outgrows its cache. */
 static int rows_in_a_window(const program_setting *setting) {
     int rows = setting->stage->bridges->window_rows;
-    rows = rows ? rows : setting->places->radix > 2 ? 3 : 7;
+    rows = rows ? rows : MAX_WINDOW_ROWS;
     while (numbers_of(setting->places, rows + 1) > MAX_FAMILIES) {
         rows--;
     }

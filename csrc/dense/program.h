@@ -24,6 +24,10 @@ typedef struct {
     step steps[MAX_WINDOW_STEPS];
 } dense_window;
 
+/* The bases of a group's families go by their digits in the window. Those with the extra content
+ * come last. */
+enum { FIRST_FAMILY = OWN_ROOM + 1 };
+
 typedef struct {
     buffer sums, terms;
     size_t sum_count, term_count;

@@ -6,10 +6,6 @@
 #include "numbers/reals.h"
 #include "runtime/budget.h"
 
-/* Base 0 is that room. Then come the group's families, by their digits in the window, and last
- * those with the extra content. */
-enum { OWN_ROOM, FIRST_FAMILY };
-
 /* On entry an offset in the room is the number of the sum that goes there. False without memory. */
 bool share_room(real_sum *sums, size_t count, real_term *terms, size_t *room, budget *memory);
 

@@ -44,8 +44,12 @@ TARGET ALWAYS_INLINE void NAMED(sum_terms)(int plain, int looked_up, bool adds, 
 
 TARGET static void NAMED(sum_reals)(const real_sums *all, double *const *bases,
                                     const double *weights) {
-    const real_term *terms = all->terms;
-    for (const real_sum *sum = all->sums; sum < all->sums + all->count; sum++) {
+    const real_term *terms = all->terms, *coming = terms;
+    const real_sum *end = all->sums + all->count, *ahead = all->sums;
+    for (const real_sum *sum = all->sums; sum < end; sum++) {
+        for (; ahead < end && ahead - sum <= SUMS_AHEAD; ahead++) {
+            coming = prefetch_terms(ahead, coming, bases);
+        }
         double *to = bases[sum->to.base] + sum->to.offset;
         int plain = sum->plain, looked_up = sum->looked_up;
         bool adds = false;

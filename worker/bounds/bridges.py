@@ -9,8 +9,6 @@ from worker.bounds.kernel import Dense, Order
 from worker.bounds.tails import Summation
 from worker.problems import Problem
 
-_OTHER_WINDOW_ROWS = 6
-
 
 class Pass(NamedTuple):
     """One sum of the kernel's. It is the unit of work that a checkpoint remembers."""
@@ -31,9 +29,11 @@ def orders(problem: Problem, *, second_way: bool = False) -> list[Order]:
     The second way puts the ends in the other order and has other windows, so that its states and
     its sums are different ones.
     """
-    if problem.lattice.grids[0].diagonals:
-        return [Order(1, 1, second_way, 4 * second_way), Order(0, 1, not second_way)]
-    return [Order(1, 2, second_way, _OTHER_WINDOW_ROWS * second_way)]
+    diagonals = problem.lattice.grids[0].diagonals
+    rows = second_way * (4 if diagonals else 6)
+    if diagonals:
+        return [Order(1, 1, second_way, rows), Order(0, 1, not second_way, rows)]
+    return [Order(1, 2, second_way, rows)]
 
 
 def bridges(

@@ -1,6 +1,7 @@
 """The time and memory of a bound. Its states can be counted exactly, as none is pruned."""
 
 from bisect import bisect
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
 from math import comb, prod
@@ -18,23 +19,23 @@ from worker.problems import Problem
 _MIB = 2**20
 _LINE = 8
 
-# Measured by `python -m benchmarks.bounds`, on a processor of speed 1.
-_SECONDS_PER_STATE = {False: 0.33e-9, True: 0.6e-9}  # and site, by whether strands cross
-_SECONDS_PER_FAMILY = 12e-9
-_SECONDS_PER_SWEEP = 25e-6
-_SECONDS_PER_ENTRY = 150e-9
-_SECONDS_PER_ROW = 1e-3
-_BYTES_PER_ENTRY = {False: 14, True: 40}
+# Measured on a processor of speed 1. `python -m benchmarks.bounds` compares the predictions.
+_SECONDS_PER_STATE = {False: 0.33e-9, True: 0.9e-9}  # and row, by whether strands cross
+_SECONDS_PER_FAMILY = 10e-9
+_SECONDS_PER_SWEEP = 15e-6
+_SECONDS_PER_ENTRY = 400e-9
+_BYTES_PER_ENTRY = 16
 _BYTES_PER_ROW = 0.7 * _MIB
 _ROOM_IN_LONGEST_FAMILIES = 12
-_SWEEPS_PER_ROW = 2.4, 4.9  # before the first end, and after it
+_SWEEPS_PER_ROW = 2.4, 4.8  # before the first end, and after it
 
 # Threads only get in each other's way below this.
 LEAST_STATES_TO_SHARE = 200_000
 # How far a bound may fall short: of a span that costs next to nothing, and of a wider one.
 _NARROW_WINDOW, _WIDE_WINDOW = 2e-10, 8e-9
 _MOST_NARROW_STATES = 100_000
-_NARROW_TRIALS = 2
+# The more spans lie behind it, the better is the first guess at x.
+_SPANS_THAT_SAVE_A_TRIAL = 8, 11, 16
 
 
 class SpanTooLarge(InvalidInput):
@@ -84,9 +85,13 @@ def census(problem: Problem, span: int) -> Census:
         pairs = (strands + 1) // 2
         return prod(range(1, 2 * pairs, 2)) if cross else comb(2 * pairs, pairs) // (pairs + 1)
 
-    def padded(families: list[int], size: int, parity: int) -> int:
+    def unordered(strands: int) -> int:
+        """Two strands in a site of the square lattice forget their order."""
+        return (patterns(strands) + patterns(max(strands - 2, 0))) // 2
+
+    def padded(families: list[int], size: Callable[[int], int], parity: int) -> int:
         return sum(
-            number * (patterns(strands) // size // _LINE + 1) * _LINE
+            number * (size(strands) // _LINE + 1) * _LINE
             for strands, number in enumerate(families)
             if strands % 2 == parity
         )
@@ -98,9 +103,9 @@ def census(problem: Problem, span: int) -> Census:
     for _ in range(span - 1):
         others = _product(others, row)
     plain, extras = _product(others, row), _product(others, extra)
-    even, odd = (padded(plain, 1, parity) for parity in (0, 1))
-    # Two strands in a site of the square lattice forget their order.
-    more = [padded(extras, 2 if cross and not diagonals else 1, parity) for parity in (0, 1)]
+    even, odd = (padded(plain, patterns, parity) for parity in (0, 1))
+    size = unordered if cross and not diagonals else patterns
+    more = [padded(extras, size, parity) for parity in (0, 1)]
     most = len(plain)
     return Census(
         sum(plain) + sum(extras),
@@ -125,22 +130,19 @@ def window_of(problem: Problem, span: int) -> float:
     return _NARROW_WINDOW if census(problem, span).states < _MOST_NARROW_STATES else _WIDE_WINDOW
 
 
-def expected_sweeps(problem: Problem, span: int) -> float:
-    return sum(_SWEEPS_PER_ROW) * span / problem.lattice.grids[0].phases
+def expected_sweeps(span: int) -> float:
+    return sum(_SWEEPS_PER_ROW) * span
 
 
 def pass_seconds(problem: Problem, span: int) -> float:
     """Of CPU time."""
-    size, cross = census(problem, span), bridges_cross(problem)
-    grid = problem.lattice.grids[0]
-    steps = span * grid.phases * (1 + grid.diagonals)
-    sweep = steps * (size.states * _SECONDS_PER_STATE[cross] + size.families * _SECONDS_PER_FAMILY)
-    before, after = (each * span / grid.phases for each in _SWEEPS_PER_ROW)
+    size, each = census(problem, span), _SECONDS_PER_STATE[bridges_cross(problem)]
+    sweep = span * (size.states * each + size.families * _SECONDS_PER_FAMILY)
+    before, after = _SWEEPS_PER_ROW
     return (
-        sweep * (before * size.even_states / size.states + after)
-        + (before + after) * _SECONDS_PER_SWEEP
+        sweep * span * (before * size.even_states / size.states + after)
+        + expected_sweeps(span) * _SECONDS_PER_SWEEP
         + size.table_entries * _SECONDS_PER_ENTRY
-        + span * _SECONDS_PER_ROW
     )
 
 
@@ -150,7 +152,7 @@ def trial_seconds(problem: Problem, span: int) -> float:
 
 
 def span_seconds(problem: Problem, span: int) -> float:
-    trials = _NARROW_TRIALS if window_of(problem, span) == _NARROW_WINDOW else 1
+    trials = 1 + sum(span < enough for enough in _SPANS_THAT_SAVE_A_TRIAL)
     return trials * trial_seconds(problem, span)
 
 
@@ -165,7 +167,7 @@ def estimate_bound(request: BoundRequest, machine: Machine, known: Bound | None 
     memory = INTERPRETER_BYTES + int(
         8 * size.states
         + 4 * (size.resting_states + size.families)
-        + size.table_entries * _BYTES_PER_ENTRY[bridges_cross(problem)]
+        + size.table_entries * _BYTES_PER_ENTRY
         + threads * 8 * size.longest_family * _ROOM_IN_LONGEST_FAMILIES
         + span * _BYTES_PER_ROW
     )

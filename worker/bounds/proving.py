@@ -14,7 +14,7 @@ from worker.bounds.journal import Journal
 from worker.bounds.kernel import Dense
 from worker.bounds.request import BoundRequest
 from worker.bounds.result import Bound, Proof, as_written
-from worker.bounds.search import find_proof, tolerances, window_of_sum
+from worker.bounds.search import find_proof, tolerances
 from worker.bounds.tails import Summation
 from worker.commit import source_commit
 from worker.enumeration.errors import CheckFailed, Stopped
@@ -117,10 +117,10 @@ class _Prover:
         if request.confirm:
             span, x = request.span, float(proofs[-1].x)
             self._begin(f"span {span}, the second way", cost.trial_seconds(problem, span))
-            window = window_of_sum(problem, proofs[:-1], cost.window_of(problem, span))
+            wanted = tolerances(problem, span, cost.window_of(problem, span))
             second = as_written(
                 summed(each, x, tolerance, second_way=True)[0]
-                for each, tolerance in enumerate(tolerances(span, window), 1)
+                for each, tolerance in enumerate(wanted, 1)
             )
         self.journal.save()
         return Bound(request, proofs[-1].lower, tuple(proofs), Provenance("", 0, 0), second)
@@ -153,7 +153,7 @@ class _Prover:
 
     def _sum(self, problem: Problem, work: Pass, report: Callable[[float], None]) -> Sum:
         is_large = cost.census(problem, work.span).states >= cost.LEAST_STATES_TO_SHARE
-        sweeps = cost.expected_sweeps(problem, work.span)
+        sweeps = cost.expected_sweeps(work.span)
         with self.new_dense(
             problem, work.span, work.order, self.threads if is_large else 1
         ) as dense:

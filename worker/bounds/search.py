@@ -20,20 +20,21 @@ _MOST_TRIALS = 12
 # The bounds approach their limit as L^(−4/3), so this power of their steps is nearly linear in L.
 _STRAIGHTENING_POWER = -3 / 7
 _MOST_STEPS_USED = 5
-# Of the window: what the widest strip may leave uncertain, and the next. Those below share less.
+# Span L makes the sum steeper by about this over L, as measured for every problem.
+_STEEPENING = 0.73
+_LEAST_SECANT = 1e-7
+# Of the window: how far short a trial aims, and what its widest strip and the next may leave open.
+_AIM = 0.6
 _WIDEST_FRACTION = 0.4
 _NEXT_FRACTION = 0.025
 
 
-def tolerances(span: int, window: float) -> list[float]:
-    """For each span, so that the sum of the irreducible bridges is known to within its window."""
+def tolerances(problem: Problem, span: int, window: float) -> list[float]:
+    """For the bridges of each span up to this one, if its bound may be `window` short."""
+    # The sum grows with the logarithm of x at about the mean length of an irreducible bridge.
+    least_slope = 1.25 * span ** (7 / 12) / (problem.lattice.neighbours - 1)
     narrower = [_NEXT_FRACTION / (span - each) ** 2 for each in range(1, span)]
-    return [window * fraction for fraction in (*narrower, _WIDEST_FRACTION)]
-
-
-def window_of_sum(problem: Problem, proofs: Sequence[Proof], window: float) -> float:
-    """A low guess at how far past 1 the sum may be, if the bound may be `window` short."""
-    return window * (1 + 0.4 * len(proofs)) / (problem.lattice.neighbours - 1)
+    return [window * least_slope * fraction for fraction in (*narrower, _WIDEST_FRACTION)]
 
 
 def find_proof(
@@ -44,18 +45,20 @@ def find_proof(
 ) -> Proof:
     """That of the next span, whose bound is at most `window` below the best that it can give."""
     span = len(proofs) + 1
-    wanted = tolerances(span, window_of_sum(problem, proofs, window))
+    wanted = tolerances(problem, span, window)
     best, last = _first_guess(problem, [proof.estimate for proof in proofs]), None
+    slope = 1.0
     for _ in range(_MOST_TRIALS):
-        x = round(2**_X_BITS / (best - window / 2)) / 2**_X_BITS
+        x = round(2**_X_BITS / (best - _AIM * window)) / 2**_X_BITS
         sums = [sum_bridges(each + 1, x, wanted[each]) for each in range(span)]
         pieces = irreducible([value for _, value in sums])
         growth, surplus = 1 / x, sum(pieces) - 1
-        if last and abs(last[0] - growth) > window:
+        if last and abs(last[0] - growth) > _LEAST_SECANT:
             slope = (surplus - last[1]) / (last[0] - growth)
-        elif not last:
+        elif proofs and not last:
             # The narrower spans add up to 1 at the last bound, and fall short of it here.
-            slope = (1 - sum(pieces[:-1])) / (growth - proofs[-1].estimate) if proofs else 1
+            slope = (1 - sum(pieces[:-1])) / (growth - proofs[-1].estimate)
+            slope *= 1 + _STEEPENING / span
         best, last = growth + surplus / slope, (growth, surplus)
         proof = Proof.of(Fraction(x), [enclosure for enclosure, _ in sums], best)
         if best - growth < window and irreducible_sum(proof.bridges).low >= 1:
