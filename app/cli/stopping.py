@@ -48,7 +48,7 @@ def _report(number: int, scratch: Path | None) -> NoReturn:
     if scratch:
         click.echo(f"The work so far is in {scratch}. Run the same command to resume.", err=True)
     else:
-        click.echo("Nothing is saved. A count with --scratch DIR can be resumed.", err=True)
+        click.echo("Nothing is saved. A run with --scratch DIR can be resumed.", err=True)
     if number == signal.SIGINT:
         raise KeyboardInterrupt
     click.echo(f"Stopped by {signal.Signals(number).name}.", err=True)

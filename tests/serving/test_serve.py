@@ -152,6 +152,9 @@ def test_data_of_format_version_3_opens(lab):
     assert "removed the import" in server.result(jobs["from a removed import"])["disputed"]
     assert server.get("/v1/series/walks", lattice="honeycomb")["counts"][12] == "4416"
     assert server.counts(jobs["half plane"]) == [1, 3, 7, 19, 49, 131, 339]
+    bound, longer = server.result(jobs["bound"]), server.result(jobs["unfinished bound"])
+    assert longer["spans"][:3] == bound["spans"] and bound["upper_counts"] == ["3", "4416"]
+    assert bound["lower"] < longer["lower"] < "1.8478" < bound["upper"] < longer["upper"]
 
 
 def test_a_scratch_directory_that_cannot_be_used_is_refused(tmp_path):

@@ -66,7 +66,8 @@ export function boundForm({ signal }) {
   async function costOf(wanted) {
     const problem = problemOf(wanted);
     const span = Math.min(wanted.span, BOUNDS.most_span[problem.key], LIMITS.span ?? Infinity);
-    const steps = wanted.steps && Math.min(wanted.steps, problem.most_steps, LIMITS.steps ?? Infinity);
+    const longest = Math.min(problem.most_steps, LIMITS.steps ?? Infinity);
+    const steps = wanted.steps && Math.min(wanted.steps, longest);
     const cost = await post("/v1/bounds/estimates", { ...wanted, span, steps });
     for (const [name, allowed] of Object.entries({ span, steps })) {
       const misfits = cost.refused_field === name;

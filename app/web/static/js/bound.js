@@ -4,7 +4,7 @@ import { getText } from "./api.js";
 import { proposeBound } from "./bound-form.js";
 import { card, cardWithActions, errorBox, facts, h } from "./dom.js";
 import { formatButtons } from "./export.js";
-import { plural, words } from "./format.js";
+import { words } from "./format.js";
 import { BOUNDS } from "./models.js";
 import { plots } from "./plots.js";
 import { problemOf } from "./problems.js";
@@ -37,26 +37,26 @@ function headline(job, { lower, upper, disputed }) {
   const bound = (text, note) => h("p", {}, h("strong", {}, text), h("small", {}, note));
   return cardWithActions(
     `${disputed ? "Disputed" : "Proved"}: the growth constant of ${words(problem.title)}`,
-    formatButtons(BOUNDS.formats, name, fetchAs, errors),
+    h("div", { class: "row" }, formatButtons(BOUNDS.formats, name, fetchAs, errors)),
     errors,
     h(
       "div",
       { class: "estimates bounds" },
       bound(`${symbol} ≥ ${lower}`, `From the bridges of spans to ${span}, rounded down.`),
-      upper && bound(`${symbol} ≤ ${upper}`, `From the series to ${plural(steps, "step")}, rounded up.`),
+      upper && bound(`${symbol} ≤ ${upper}`, `From the series to ${steps} steps, rounded up.`),
     ),
   );
 }
 
 function checksCard({ request }, { confirmed }) {
-  const state = confirmed
-    ? h("span", { class: "good" }, "The sums of the last span were enclosed in two ways, which agree.")
-    : "The sums of the last span were enclosed in one way only.";
-  const offer = !confirmed && proposeBound("Confirm…", { ...request, confirm: true, label: "" });
+  const ways = confirmed ? "two ways, which agree" : "one way only";
+  const text = `The sums of the last span were enclosed in ${ways}.`;
+  const state = h("span", { id: "confirmed", class: confirmed && "good" }, text);
+  const offer = !confirmed && proposeBound("Confirm…", { ...request, confirm: true });
   const advice = " redoes the last step from the JSON file, in exact arithmetic.";
   return card(
     "Checks",
-    h("div", { class: "row" }, h("span", { id: "confirmed" }, state), offer),
+    h("div", { class: "row" }, state, offer),
     h("p", { class: "muted" }, h("code", {}, "trailmill check FILE"), advice),
   );
 }
