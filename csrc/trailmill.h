@@ -178,7 +178,7 @@ void tm_run_free(tm_run *run);
  * length. A state holds one double, and none is pruned. The caller sweeps one period of the grid at
  * a time, and encloses the infinite sums from the reports: see docs/bounds.md. */
 typedef struct {
-    tm_model model;
+    tm_model model; /* where bonds alternate, only walks: no bridge can revisit a site there */
     tm_grid grid;
     int rows;
 

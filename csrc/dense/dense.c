@@ -42,7 +42,7 @@ static bool is_valid(const tm_bridges *bridges, const tm_resources *resources) {
     const tm_grid *grid = &bridges->grid;
     int strands_in_a_row = 1 + (grid->diagonals && bridges->model == TM_TRAILS);
     return within((int)bridges->model, TM_WALKS, TM_TRAILS) && !grid->alternate_right &&
-           !(grid->alternate_down && grid->diagonals) &&
+           !(grid->alternate_down && (grid->diagonals || bridges->model == TM_TRAILS)) &&
            within(bridges->rows, 1, (MAX_CUT_BONDS - 1) / strands_in_a_row) &&
            within(bridges->together, 0, 2) && within(bridges->apart, 0, 2) &&
            (!bridges->window_rows ||

@@ -135,6 +135,7 @@ int main(void) {
     }
     a_run_stops_when_asked();
     test_long_runs();
+    test_dense();
     bad_descriptions_are_refused();
     puts("kernel tests passed");
     return 0;
