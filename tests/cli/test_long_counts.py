@@ -198,13 +198,14 @@ def test_each_signal_saves_and_says_how_to_resume(tmp_path):
 
 def test_a_second_signal_ends_at_once(tmp_path):
     program = """
-import signal, sys, time, pathlib
+import signal, time, pathlib
 from app.cli.stopping import until_signalled
+time.monotonic = lambda: 0.0
 with until_signalled(pathlib.Path("."), None) as should_stop:
     signal.raise_signal(signal.SIGTERM)
     signal.raise_signal(signal.SIGTERM)  # An echo.
     print(should_stop(), flush=True)
-    time.sleep(0.2)
+    time.monotonic = lambda: 0.2
     signal.raise_signal(signal.SIGINT)
     print("still saving")
 """

@@ -24,7 +24,7 @@ def test_an_error_in_a_callback_stops_the_kernel_first():
     before = psutil.Process().num_threads()
     with pytest.raises(KeyboardInterrupt):
         count_strip(HOURS_LONG, threads=2, memory_bytes=2**32, on_progress=interrupt)
-    eventually(lambda: psutil.Process().num_threads() <= before, 5)
+    eventually(lambda: psutil.Process().num_threads() <= before)
 
 
 def test_the_memory_budget_is_kept():
