@@ -9,7 +9,7 @@ import time
 from benchmarks.limits import copy_bandwidth
 from worker.bounds import BoundRequest, estimate_bound, prove
 from worker.bounds.bridges import orders
-from worker.bounds.kernel import Dense, Stage
+from worker.bounds.kernel import Dense, Era
 from worker.enumeration import Machine, format_bytes
 
 SWEEPS = 3
@@ -26,20 +26,20 @@ def report_sweep(request: BoundRequest, threads: int, bandwidth: float) -> None:
     with Dense(problem, span, orders(problem)[0], threads) as dense:
         dense.prepare()
         dense.begin()
-        for stage in Stage:
-            dense.sweep(stage, x)
+        for era in Era:
+            dense.sweep(era, x)
         before = dense.statistics()
         for _ in range(SWEEPS):
             began = time.perf_counter()
-            dense.sweep(Stage.AFTER_THE_FIRST_END, x)
+            dense.sweep(Era.AFTER_THE_FIRST_END, x)
             seconds.append(time.perf_counter() - began)
         moved = (dense.statistics().bytes_moved - before.bytes_moved) / SWEEPS
     sites = before.peak_states * span * problem.lattice.grids[0].phases
     print(
         f"{request.title}, span {span}, {threads} threads: "
         f"{1e9 * min(seconds) / sites:.2f} ns for a state and site; "
-        f"{moved / min(seconds) / 1e9:.1f} GB/s, {moved / min(seconds) / bandwidth:.0%} of a copy's "
-        f"{bandwidth / 1e9:.0f}; one pass for each site would take "
+        f"{moved / min(seconds) / 1e9:.1f} GB/s, {moved / min(seconds) / bandwidth:.0%} of "
+        f"a copy's {bandwidth / 1e9:.0f}; one pass for each site would take "
         f"{16 * sites / bandwidth / min(seconds):.2f} times as long"
     )
 

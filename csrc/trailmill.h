@@ -194,7 +194,7 @@ typedef enum {
     TM_BEFORE_THE_ENDS, /* places no end, and adds the states to a running total */
     TM_AT_THE_FIRST_END,
     TM_AFTER_THE_FIRST_END
-} tm_stage;
+} tm_era;
 
 /* Of one sweep. A ratio is that of a state to what it was a sweep earlier, cut off after so many
  * bits, and is rounded once. The ratios mean nothing unless `has_ratios`. */
@@ -203,7 +203,7 @@ typedef struct {
     double finished; /* the routes that it completed */
     bool has_ratios;
     double lowest_ratio, highest_ratio;
-    double highest_share; /* of a state in its running total, rounded once */
+    double highest_fraction; /* of a state in its running total, rounded once */
 
     /* No term of a sum went through more. Each errs by less than a part in 2^52, in any mode. */
     int roundings;
@@ -221,7 +221,7 @@ tm_status tm_dense_prepare(tm_dense *dense);
 void tm_dense_begin(tm_dense *dense);
 
 /* For 1/8 <= x <= 1. TM_OVERFLOW means that a state left the range in which `roundings` holds. */
-tm_status tm_dense_sweep(tm_dense *dense, tm_stage stage, double x, tm_report *report);
+tm_status tm_dense_sweep(tm_dense *dense, tm_era era, double x, tm_report *report);
 
 /* Replaces each state by its running total plus `tail` times itself, in two roundings. */
 void tm_dense_take_totals(tm_dense *dense, double tail);

@@ -16,7 +16,7 @@ struct tm_dense {
 
     layout places;
     chains tables;
-    period stages[STAGES];
+    period eras[ERAS];
     buffer states, sketch, rooms;
     workshop shop;
     bool has_sketch; /* of the states as they are */
@@ -52,9 +52,9 @@ static bool is_valid(const tm_bridges *bridges, const tm_resources *resources) {
 
 /* The catalogue is gone again before the states take their room. */
 static void write_programs(tm_dense *dense) {
-    stage_plan plans[STAGES];
-    for (tm_stage stage = 0; stage < (tm_stage)STAGES; stage++) {
-        stage_plan_init(&plans[stage], &dense->bridges, stage);
+    era_plan plans[ERAS];
+    for (tm_era era = 0; era < (tm_era)ERAS; era++) {
+        era_plan_init(&plans[era], &dense->bridges, era);
     }
     layout_init(&dense->places, &plans->shape);
     catalogue book;
@@ -62,10 +62,10 @@ static void write_programs(tm_dense *dense) {
     if (!has_failed(&dense->status) && !layout_build(&dense->places, &book, &dense->memory)) {
         record_failure(&dense->status, TM_OUT_OF_MEMORY);
     }
-    for (int stage = 0; stage < STAGES && !has_failed(&dense->status); stage++) {
-        program_setting setting = {&plans[stage], &dense->places, &book, &dense->tables,
+    for (int era = 0; era < ERAS && !has_failed(&dense->status); era++) {
+        program_setting setting = {&plans[era], &dense->places, &book, &dense->tables,
                                    &dense->memory};
-        period_build(&dense->stages[stage], &setting, &dense->status);
+        period_build(&dense->eras[era], &setting, &dense->status);
     }
     catalogue_free(&book);
 }
@@ -84,8 +84,8 @@ static double *resting_states(const tm_dense *dense) {
 
 static bool take_room(tm_dense *dense) {
     size_t room = LINE_REALS, threads = (size_t)dense->threads.helper_count + 1;
-    for (int stage = 0; stage < STAGES; stage++) {
-        room = dense->stages[stage].room > room ? dense->stages[stage].room : room;
+    for (int era = 0; era < ERAS; era++) {
+        room = dense->eras[era].room > room ? dense->eras[era].room : room;
     }
     budget *memory = &dense->memory;
     bool fits = buffer_resize(&dense->states, memory, dense->places.size * sizeof(double), 0) &&
@@ -165,16 +165,16 @@ static extremes compare(tm_dense *dense, bool has_totals) {
     return job.seen[0];
 }
 
-tm_status tm_dense_sweep(tm_dense *dense, tm_stage stage, double x, tm_report *report) {
-    if (!within((int)stage, 0, STAGES - 1) || !(x >= 0.125 && x <= 1)) {
+tm_status tm_dense_sweep(tm_dense *dense, tm_era era, double x, tm_report *report) {
+    if (!within((int)era, 0, ERAS - 1) || !(x >= 0.125 && x <= 1)) {
         record_failure(&dense->status, TM_INVALID);
     }
     if (has_failed(&dense->status)) {
         return (tm_status)atomic_load(&dense->status);
     }
     double began = thread_cpu_seconds(), *states = resting_states(dense);
-    bool is_before = stage == TM_BEFORE_THE_ENDS;
-    period_run(&dense->stages[stage], &dense->shop, x, &dense->statistics);
+    bool is_before = era == TM_BEFORE_THE_ENDS;
+    period_run(&dense->eras[era], &dense->shop, x, &dense->statistics);
     if (has_failed(&dense->status)) {
         return (tm_status)atomic_load(&dense->status);
     }
@@ -188,8 +188,8 @@ tm_status tm_dense_sweep(tm_dense *dense, tm_stage stage, double x, tm_report *r
                           .has_ratios = dense->has_sketch,
                           .lowest_ratio = real_with_bits(lowest),
                           .highest_ratio = real_with_bits(seen.highest_ratio),
-                          .highest_share = real_with_bits(seen.highest_share),
-                          .roundings = dense->stages[stage].roundings};
+                          .highest_fraction = real_with_bits(seen.highest_fraction),
+                          .roundings = dense->eras[era].roundings};
     dense->has_sketch = true;
     if (seen.least < LEAST_REAL || seen.greatest > GREATEST_REAL) {
         record_failure(&dense->status, TM_OVERFLOW);
@@ -230,8 +230,8 @@ void tm_dense_free(tm_dense *dense) {
         return;
     }
     pool_stop(&dense->threads);
-    for (int stage = 0; stage < STAGES; stage++) {
-        period_free(&dense->stages[stage], &dense->memory);
+    for (int era = 0; era < ERAS; era++) {
+        period_free(&dense->eras[era], &dense->memory);
     }
     chains_free(&dense->tables);
     layout_free(&dense->places, &dense->memory);

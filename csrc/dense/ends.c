@@ -12,11 +12,11 @@ static int column_of(const geometry *shape, end_set end) {
            !is_even_site(shape, shape->rows - 1, phase_of(shape, 0));
 }
 
-static end_set first_end(const stage_plan *plan) {
+static end_set first_end(const era_plan *plan) {
     return plan->bridges->bottom_end_first ? BOTTOM_END : TOP_END;
 }
 
-static void allow(stage_plan *plan, end_set behind, end_set end, int factor) {
+static void allow(era_plan *plan, end_set behind, end_set end, int factor) {
     const geometry *shape = &plan->shape;
     int phases = shape->phases, phase = phase_of(shape, column_of(shape, end));
     if (factor > 0) {
@@ -29,22 +29,22 @@ static void allow(stage_plan *plan, end_set behind, end_set end, int factor) {
 
 /* In the order that rules must have. A column is swept from the top, so of two ends in one column
  * the top one comes first. */
-static void allow_ends(stage_plan *plan) {
+static void allow_ends(era_plan *plan) {
     const tm_bridges *bridges = plan->bridges;
     end_set first = first_end(plan);
-    bool can_share = column_of(&plan->shape, BOTTOM_END) == 0 && bridges->rows > 1;
-    if (plan->stage == TM_AT_THE_FIRST_END) {
-        int after_top = can_share ? bridges->together : (first == TOP_END) * bridges->apart;
+    bool can_be_together = column_of(&plan->shape, BOTTOM_END) == 0 && bridges->rows > 1;
+    if (plan->era == TM_AT_THE_FIRST_END) {
+        int after_top = can_be_together ? bridges->together : (first == TOP_END) * bridges->apart;
         allow(plan, NO_END, TOP_END, first == TOP_END || after_top);
         allow(plan, NO_END, BOTTOM_END, first == BOTTOM_END);
         allow(plan, TOP_END, BOTTOM_END, after_top);
-    } else if (plan->stage == TM_AFTER_THE_FIRST_END) {
+    } else if (plan->era == TM_AFTER_THE_FIRST_END) {
         allow(plan, first, BOTH_ENDS ^ first, bridges->apart);
     }
 }
 
-void stage_plan_init(stage_plan *plan, const tm_bridges *bridges, tm_stage stage) {
-    *plan = (stage_plan){.bridges = bridges, .stage = stage};
+void era_plan_init(era_plan *plan, const tm_bridges *bridges, tm_era era) {
+    *plan = (era_plan){.bridges = bridges, .era = era};
     tm_strip strip = {.model = bridges->model,
                       .grid = bridges->grid,
                       .width = bridges->rows - 1,
@@ -60,13 +60,13 @@ static bool is_before(moment now, int column, int row) {
     return now.column < column || (now.column == column && now.row < row);
 }
 
-bool is_swept(const stage_plan *plan, end_set behind, moment now) {
+bool is_swept(const era_plan *plan, end_set behind, moment now) {
     const geometry *shape = &plan->shape;
     end_set first = first_end(plan);
     int column = column_of(shape, first), row = row_of(shape, first);
-    if (plan->stage != TM_AT_THE_FIRST_END) {
-        return plan->stage == TM_BEFORE_THE_ENDS ? behind == NO_END
-                                                 : behind == first || behind == BOTH_ENDS;
+    if (plan->era != TM_AT_THE_FIRST_END) {
+        return plan->era == TM_BEFORE_THE_ENDS ? behind == NO_END
+                                               : behind == first || behind == BOTH_ENDS;
     }
     /* An end is placed as its site is reached, or in the next row, as it is left. */
     return behind == NO_END  ? is_before(now, column, row + 1)

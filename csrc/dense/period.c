@@ -6,7 +6,7 @@ enum { MAX_FAMILIES = 1024, GROUPS_AT_ONCE = 4 };
 
 /* Each window is one pass through memory, which costs more than a group that outgrows its cache. */
 static int rows_in_a_window(const program_setting *setting) {
-    int rows = setting->stage->bridges->window_rows;
+    int rows = setting->era->bridges->window_rows;
     rows = rows ? rows : MAX_WINDOW_ROWS;
     while (numbers_of(setting->places, rows + 1) > MAX_FAMILIES) {
         rows--;
@@ -53,7 +53,7 @@ static tm_status write_programs(period *sweep, const program_setting *setting,
 
 static void add_window(period *sweep, const program_setting *setting, dense_window window,
                        atomic_int *status) {
-    const geometry *shape = &setting->stage->shape;
+    const geometry *shape = &setting->era->shape;
     window.top = window.first_row > 0 ? window.first_row - 1 : 0;
     window.digits = window.last_row + (window.last_row < shape->rows) - window.top;
     for (int row = window.first_row; row <= window.last_row; row++) {
@@ -74,7 +74,7 @@ static void add_window(period *sweep, const program_setting *setting, dense_wind
 /* With three rows or more to a window, none is left with fewer than two. Its first step can then
  * read all that is stored before its last writes, and a site is not parted from its ends. */
 void period_build(period *sweep, const program_setting *setting, atomic_int *status) {
-    const geometry *shape = &setting->stage->shape;
+    const geometry *shape = &setting->era->shape;
     int most = rows_in_a_window(setting), count = (shape->rows + most) / most;
     for (int column = 0; column < shape->phases; column++) {
         for (int i = 0, row = 0; i < count; i++) {

@@ -1,4 +1,4 @@
-/* One stage's sweep through a period of the grid: its windows, with their programs. */
+/* One era's sweep through a period of the grid: its windows, with their programs. */
 #ifndef PERIOD_H
 #define PERIOD_H
 

@@ -91,7 +91,7 @@ static bool stored_key(const writer *w, uint32_t base, int row, local_key *key) 
     }
     for (; key->behind < END_SETS; key->behind++) {
         if ((strands_with(w, *key) + ends_left_of(key->behind)) % 2 == 0 &&
-            is_swept(w->setting->stage, key->behind, (moment){w->window->column, row})) {
+            is_swept(w->setting->era, key->behind, (moment){w->window->column, row})) {
             return true;
         }
     }
@@ -102,23 +102,23 @@ static uint32_t base_count(const writer *w) {
     return FIRST_FAMILY + w->numbers + w->numbers / w->setting->places->radix;
 }
 
-/* The family that a move leads to. False if the stage has no use for it. */
+/* The family that a move leads to. False if the era has no use for it. */
 static bool follow(const writer *w, const step *at, const move *m, local_key *key) {
-    const stage_plan *stage = w->setting->stage;
+    const era_plan *era = w->setting->era;
     int row = at->place.row, strands = strands_with(w, *key);
     end_set behind = key->behind;
-    if (at->place.kind == DOWNWARD && row < stage->shape.rows) {
+    if (at->place.kind == DOWNWARD && row < era->shape.rows) {
         *key = with_content(w, *key, row, FREE);
     }
     if (row > 0) {
         *key = with_content(w, *key, row - 1, m->written);
     }
     key->content = m->content;
-    key->behind = (end_set)(m->tally / stage->shape.phases);
+    key->behind = (end_set)(m->tally / era->shape.phases);
     bool follows_the_finish = strands == 0 && behind == BOTH_ENDS && m->begins_a_strand;
     bool closes_a_loop = m->edit_count > 0 && key->behind == NO_END && strands_with(w, *key) == 0;
     return !follows_the_finish && !closes_a_loop &&
-           is_swept(stage, key->behind, (moment){w->window->column, row});
+           is_swept(era, key->behind, (moment){w->window->column, row});
 }
 
 static bool list_term(writer *w, local_key target, real_term term) {
@@ -134,7 +134,7 @@ static bool list_term(writer *w, local_key target, real_term term) {
 
 static bool list_moves(writer *w, const step *at, local_key key) {
     const program_setting *setting = w->setting;
-    const geometry *shape = &setting->stage->shape;
+    const geometry *shape = &setting->era->shape;
     int reached = at->place.row - (at->place.kind == DIAGONAL), ends = ends_left_of(key.behind);
     situation here = {key.content, reached < shape->rows ? content_at(w, key, reached) : FREE,
                       ends};
@@ -280,8 +280,8 @@ bool program_write(program *code, const program_setting *setting, const dense_wi
         return false;
     }
     w.first_terms = (uint32_t *)(w.families + key_count(&w));
-    bool is_written = write_steps(&w) && share_room(code->sums.data, code->sum_count,
-                                                    code->terms.data, &code->room, memory);
+    bool is_written = write_steps(&w) && assign_room(code->sums.data, code->sum_count,
+                                                     code->terms.data, &code->room, memory);
     buffer_release(&w.listed, memory);
     budget_release(memory, w.families, bytes);
     return is_written;

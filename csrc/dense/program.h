@@ -37,7 +37,7 @@ typedef struct {
 } program;
 
 typedef struct {
-    const stage_plan *stage;
+    const era_plan *era;
     const layout *places;
     const catalogue *book;
     chains *tables;

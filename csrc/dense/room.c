@@ -14,7 +14,7 @@ static uint32_t take(const real_sum *sums, uint32_t *vacant, size_t *vacancies, 
     return (uint32_t)(*room - length);
 }
 
-bool share_room(real_sum *sums, size_t count, real_term *terms, size_t *room, budget *memory) {
+bool assign_room(real_sum *sums, size_t count, real_term *terms, size_t *room, budget *memory) {
     size_t bytes = 2 * (count + 1) * sizeof(uint32_t), vacancies = 0;
     uint32_t *readers = budget_allocate(memory, bytes);
     if (!readers) {

@@ -7,6 +7,6 @@
 #include "runtime/budget.h"
 
 /* On entry an offset in the room is the number of the sum that goes there. False without memory. */
-bool share_room(real_sum *sums, size_t count, real_term *terms, size_t *room, budget *memory);
+bool assign_room(real_sum *sums, size_t count, real_term *terms, size_t *room, budget *memory);
 
 #endif

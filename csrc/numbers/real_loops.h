@@ -86,7 +86,7 @@ TARGET ALWAYS_INLINE WORDS NAMED(ratio)(WORDS now, WORDS before) {
 /* The least is kept as the greatest of the complements. */
 TARGET static void NAMED(compare_reals)(const double *states, uint32_t *sketch, double *totals,
                                         size_t count, extremes *seen) {
-    WORDS not_least = {0}, greatest = {0}, not_lowest = {0}, highest = {0}, share = {0};
+    WORDS not_least = {0}, greatest = {0}, not_lowest = {0}, highest = {0}, fraction = {0};
     for (size_t line = 0; line < count; line += SKETCH_REALS) {
         for (size_t i = 0; i < LINE_REALS; i += VECTOR_WORDS) {
             WORDS *pairs = (WORDS *)(sketch + line + 2 * i), sketched = *pairs, renewed = {0};
@@ -103,14 +103,15 @@ TARGET static void NAMED(compare_reals)(const double *states, uint32_t *sketch, 
                 highest = NAMED(greater)(highest, ratio);
                 if (totals) {
                     REALS total = *(REALS *)(totals + at) += (REALS)now;
-                    share = NAMED(greater)(share, NAMED(ratio)(now, (WORDS)total));
+                    fraction = NAMED(greater)(fraction, NAMED(ratio)(now, (WORDS)total));
                 }
             }
             *pairs = renewed;
         }
     }
     for (int i = 0; i < VECTOR_WORDS; i++) {
-        widen(seen, (extremes){~not_least[i], greatest[i], ~not_lowest[i], highest[i], share[i]});
+        widen(seen,
+              (extremes){~not_least[i], greatest[i], ~not_lowest[i], highest[i], fraction[i]});
     }
 }
 

@@ -76,7 +76,7 @@ enum { SKETCH_SHIFT = 52 - TM_SKETCH_BITS, SKETCH_REALS = 2 * LINE_REALS };
 /* As the bits of doubles, which are in the order of their values. States that are zero are left out
  * of `least`, and of the ratios if they were zero before. */
 typedef struct {
-    uint64_t least, greatest, lowest_ratio, highest_ratio, highest_share;
+    uint64_t least, greatest, lowest_ratio, highest_ratio, highest_fraction;
 } extremes;
 
 static const extremes NOTHING_SEEN = {.least = UINT64_MAX, .lowest_ratio = UINT64_MAX};
@@ -88,8 +88,9 @@ static inline void widen(extremes *seen, extremes more) {
         more.lowest_ratio < seen->lowest_ratio ? more.lowest_ratio : seen->lowest_ratio;
     seen->highest_ratio =
         more.highest_ratio > seen->highest_ratio ? more.highest_ratio : seen->highest_ratio;
-    seen->highest_share =
-        more.highest_share > seen->highest_share ? more.highest_share : seen->highest_share;
+    seen->highest_fraction = more.highest_fraction > seen->highest_fraction
+                                 ? more.highest_fraction
+                                 : seen->highest_fraction;
 }
 
 #define POWER_OF_TWO(exponent) ((uint64_t)(1023 + (exponent)) << 52)

@@ -6,8 +6,7 @@ static const tm_grid GRIDS[] = {{0}, {.alternate_down = true}, {.diagonals = tru
 
 /* At x = 1 every state is a whole number, so nothing is rounded. */
 static tm_status count_routes(tm_bridges bridges, tm_resources resources, double *routes) {
-    static const tm_stage STAGES[] = {TM_BEFORE_THE_ENDS, TM_AT_THE_FIRST_END,
-                                      TM_AFTER_THE_FIRST_END};
+    static const tm_era ERAS[] = {TM_BEFORE_THE_ENDS, TM_AT_THE_FIRST_END, TM_AFTER_THE_FIRST_END};
     tm_dense *dense = tm_dense_new(&bridges, &resources);
     tm_status status = tm_dense_prepare(dense);
     if (status == TM_OK) {
@@ -16,10 +15,10 @@ static tm_status count_routes(tm_bridges bridges, tm_resources resources, double
     *routes = 0;
     for (int i = 0; i < 3 && status == TM_OK; i++) {
         tm_report report;
-        if (STAGES[i] == TM_AT_THE_FIRST_END) {
+        if (ERAS[i] == TM_AT_THE_FIRST_END) {
             tm_dense_take_totals(dense, 0);
         }
-        status = tm_dense_sweep(dense, STAGES[i], 1, &report);
+        status = tm_dense_sweep(dense, ERAS[i], 1, &report);
         *routes += report.finished;
     }
     EXPECT(tm_dense_statistics(dense).peak_memory_bytes <= resources.memory_bytes);

@@ -40,7 +40,7 @@ def exact_sum(model, lattice, span, growth):
 def test_a_bound_is_below_the_truth_for_its_span_and_within_1e_8(
     monkeypatch, model, lattice, is_wide
 ):
-    if is_wide:  # The window of the spans that take long.
+    if is_wide:  # The shortfall of the spans that take long.
         monkeypatch.setattr(cost, "_MOST_NARROW_STATES", 0)
     span = 2 if lattice == "triangular" else 3
     lower = Fraction(prove(BoundRequest(model, span, lattice), **AMPLE).lower)

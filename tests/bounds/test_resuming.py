@@ -7,7 +7,7 @@ from functools import cache
 import pytest
 
 from worker.bounds import BoundRequest, journal, prove, proving
-from worker.bounds.kernel import Stage
+from worker.bounds.kernel import Era
 from worker.bounds.tails import Summation
 from worker.enumeration import DiskFailed, Scratch, Stopped
 
@@ -31,11 +31,11 @@ def scratch(tmp_path):
 
 @pytest.fixture
 def sweeps(monkeypatch):
-    """The stage of each sweep that is made."""
+    """The era of each sweep that is made."""
     expected()
     made, advance = [], Summation.advance
     monkeypatch.setattr(
-        Summation, "advance", lambda self, dense: made.append(self.stage) or advance(self, dense)
+        Summation, "advance", lambda self, dense: made.append(self.era) or advance(self, dense)
     )
     return made
 
@@ -58,13 +58,13 @@ def stop_once(monkeypatch, scratch, is_time):
     return scratch.directory / "trailmill-scratch" / f"{REQUEST.key}.0of1"
 
 
-@pytest.mark.parametrize("stage", Stage)
-def test_it_resumes_at_the_sweep_where_it_stopped(monkeypatch, scratch, sweeps, stage):
+@pytest.mark.parametrize("era", Era)
+def test_it_resumes_at_the_sweep_where_it_stopped(monkeypatch, scratch, sweeps, era):
     monkeypatch.setattr(journal, "_meaning", lambda problem, work: 0)
     prove(REQUEST, **AMPLE)
     uninterrupted, spared = [*sweeps], []
     sweeps.clear()
-    stop_once(monkeypatch, scratch, lambda now: now.stage is stage and now.sweeps > 5)
+    stop_once(monkeypatch, scratch, lambda now: now.era is era and now.sweeps > 5)
     assert scratch.resumable() == [REQUEST.key]
     assert is_as_expected(prove(REQUEST, scratch=scratch, on_resume=spared.append, **AMPLE))
     assert sweeps == uninterrupted
@@ -120,7 +120,7 @@ def test_it_stops_when_asked_and_its_progress_never_goes_back():
     with pytest.raises(Stopped):
         prove(
             BoundRequest("walks", 19),
-            on_progress=lambda fraction, stage: seen.append(fraction),
+            on_progress=lambda fraction, era: seen.append(fraction),
             should_stop=lambda: len(seen) > 5,
             **AMPLE,
         )

@@ -32,7 +32,7 @@ _SWEEPS_PER_ROW = 2.4, 4.8  # before the first end, and after it
 # Threads only get in each other's way below this.
 LEAST_STATES_TO_SHARE = 200_000
 # How far a bound may fall short: of a span that costs next to nothing, and of a wider one.
-_NARROW_WINDOW, _WIDE_WINDOW = 2e-10, 8e-9
+_NARROW_SHORTFALL, _WIDE_SHORTFALL = 2e-10, 8e-9
 _MOST_NARROW_STATES = 100_000
 # The more spans lie behind it, the better is the first guess at x.
 _SPANS_THAT_SAVE_A_TRIAL = 8, 11, 16
@@ -125,9 +125,11 @@ def _product(left: list[int], right: list[int]) -> list[int]:
     return found
 
 
-def window_of(problem: Problem, span: int) -> float:
+def shortfall_of(problem: Problem, span: int) -> float:
     """How far below the best that its span can give a bound may be."""
-    return _NARROW_WINDOW if census(problem, span).states < _MOST_NARROW_STATES else _WIDE_WINDOW
+    return (
+        _NARROW_SHORTFALL if census(problem, span).states < _MOST_NARROW_STATES else _WIDE_SHORTFALL
+    )
 
 
 def expected_sweeps(span: int) -> float:

@@ -19,7 +19,7 @@ from typing import Any, BinaryIO
 
 from worker.bounds.bridges import Pass, Sum
 from worker.bounds.exact import Enclosure
-from worker.bounds.kernel import Dense, Stage
+from worker.bounds.kernel import Dense, Era
 from worker.bounds.tails import Summation
 from worker.enumeration.strips.scratch import Scratch, sync_directory
 from worker.problems import Problem
@@ -91,7 +91,7 @@ class Journal:
             log.warning("%s is ignored: it is damaged", file)
             return None
         kinds: dict[str, Any] = {field.name: field.type for field in fields(Summation)}
-        saved = running["summation"] | {"stage": int(running["summation"]["stage"])}
+        saved = running["summation"] | {"era": int(running["summation"]["era"])}
         return Summation(**{name: kinds[name](value) for name, value in saved.items()})
 
     def save(self, running: tuple[Pass, Summation, Dense] | None = None) -> None:
@@ -172,7 +172,7 @@ def _meaning(problem: Problem, work: Pass) -> int:
         sample.prepare()
         sample.begin()
         digest = 0
-        for stage in Stage.BEFORE_THE_ENDS, *Stage:
-            sample.sweep(stage, 1)
+        for era in Era.BEFORE_THE_ENDS, *Era:
+            sample.sweep(era, 1)
             digest = zlib.crc32(sample.states(), digest)
         return digest

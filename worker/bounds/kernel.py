@@ -14,7 +14,7 @@ from worker.problems import Problem
 SKETCH_BITS: int = lib.TM_SKETCH_BITS
 
 
-class Stage(IntEnum):
+class Era(IntEnum):
     BEFORE_THE_ENDS = lib.TM_BEFORE_THE_ENDS
     AT_THE_FIRST_END = lib.TM_AT_THE_FIRST_END
     AFTER_THE_FIRST_END = lib.TM_AFTER_THE_FIRST_END
@@ -34,7 +34,7 @@ class Report(NamedTuple):
     has_ratios: bool
     lowest_ratio: float
     highest_ratio: float
-    highest_share: float
+    highest_fraction: float
     roundings: int
 
 
@@ -81,9 +81,9 @@ class Dense:
     def begin(self) -> None:
         lib.tm_dense_begin(self._dense)
 
-    def sweep(self, stage: Stage, x: float) -> Report:
+    def sweep(self, era: Era, x: float) -> Report:
         report = ffi.new("tm_report *")
-        self._raise_for(lib.tm_dense_sweep(self._dense, stage, x, report))
+        self._raise_for(lib.tm_dense_sweep(self._dense, era, x, report))
         return Report(*(getattr(report, name) for name in Report._fields))
 
     def take_totals(self, tail: float) -> None:

@@ -112,12 +112,12 @@ class _Prover:
         summed = partial(bridges, problem, run=self._run_pass)
         for span in range(len(proofs) + 1, request.span + 1):
             self._begin(f"span {span}", cost.span_seconds(problem, span))
-            proofs.append(find_proof(problem, proofs, cost.window_of(problem, span), summed))
+            proofs.append(find_proof(problem, proofs, cost.shortfall_of(problem, span), summed))
         second = None
         if request.confirm:
             span, x = request.span, float(proofs[-1].x)
             self._begin(f"span {span}, the second way", cost.trial_seconds(problem, span))
-            wanted = tolerances(problem, span, cost.window_of(problem, span))
+            wanted = tolerances(problem, span, cost.shortfall_of(problem, span))
             second = as_written(
                 summed(each, x, tolerance, second_way=True)[0]
                 for each, tolerance in enumerate(wanted, 1)

@@ -23,33 +23,33 @@ _MOST_STEPS_USED = 5
 # Span L makes the sum steeper by about this over L, as measured for every problem.
 _STEEPENING = 0.73
 _LEAST_SECANT = 1e-7
-# Of the window: how far short a trial aims, and what its widest strip and the next may leave open.
+# Of the shortfall: where a trial aims, and what its widest strip and the next may leave open.
 _AIM = 0.6
 _WIDEST_FRACTION = 0.4
 _NEXT_FRACTION = 0.025
 
 
-def tolerances(problem: Problem, span: int, window: float) -> list[float]:
-    """For the bridges of each span up to this one, if its bound may be `window` short."""
+def tolerances(problem: Problem, span: int, shortfall: float) -> list[float]:
+    """For the bridges of each span up to this one, given how far its bound may fall short."""
     # The sum grows with the logarithm of x at about the mean length of an irreducible bridge.
     least_slope = 1.25 * span ** (7 / 12) / (problem.lattice.neighbours - 1)
     narrower = [_NEXT_FRACTION / (span - each) ** 2 for each in range(1, span)]
-    return [window * least_slope * fraction for fraction in (*narrower, _WIDEST_FRACTION)]
+    return [shortfall * least_slope * fraction for fraction in (*narrower, _WIDEST_FRACTION)]
 
 
 def find_proof(
     problem: Problem,
     proofs: Sequence[Proof],
-    window: float,
+    shortfall: float,
     sum_bridges: Callable[[int, float, float], Sum],
 ) -> Proof:
-    """That of the next span, whose bound is at most `window` below the best that it can give."""
+    """That of the next span, whose bound is at most `shortfall` below the best that it can give."""
     span = len(proofs) + 1
-    wanted = tolerances(problem, span, window)
+    wanted = tolerances(problem, span, shortfall)
     best, last = _first_guess(problem, [proof.estimate for proof in proofs]), None
     slope = 1.0
     for _ in range(_MOST_TRIALS):
-        x = round(2**_X_BITS / (best - _AIM * window)) / 2**_X_BITS
+        x = round(2**_X_BITS / (best - _AIM * shortfall)) / 2**_X_BITS
         sums = [sum_bridges(each + 1, x, wanted[each]) for each in range(span)]
         pieces = irreducible([value for _, value in sums])
         growth, surplus = 1 / x, sum(pieces) - 1
@@ -61,7 +61,7 @@ def find_proof(
             slope *= 1 + _STEEPENING / span
         best, last = growth + surplus / slope, (growth, surplus)
         proof = Proof.of(Fraction(x), [enclosure for enclosure, _ in sums], best)
-        if best - growth < window and irreducible_sum(proof.bridges).low >= 1:
+        if best - growth < shortfall and irreducible_sum(proof.bridges).low >= 1:
             return proof
     raise CheckFailed(f"no x was found at which the bridges up to span {span} add up to 1")
 

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from worker.bounds.exact import Enclosure
-from worker.bounds.kernel import SKETCH_BITS, Dense, Report, Stage
+from worker.bounds.kernel import SKETCH_BITS, Dense, Era, Report
 from worker.enumeration.errors import CheckFailed
 
 _ROUNDING = Fraction(1, 2**52)
 _MOST_SWEEPS = 2000
-# The first stage converges faster, on fewer states, so it is given little of the tolerance.
-_FIRST_STAGE_FRACTION = 1 / 16
+# The first era converges faster, on fewer states, so it is given little of the tolerance.
+_FIRST_ERA_FRACTION = 1 / 16
 
 
 @dataclass
@@ -23,7 +23,7 @@ class Summation:
 
     x: float
     tolerance: float
-    stage: Stage = Stage.BEFORE_THE_ENDS
+    era: Era = Era.BEFORE_THE_ENDS
     sweeps: int = 0
     roundings: int = 0
     """The most that any term has been through."""
@@ -31,20 +31,20 @@ class Summation:
     """The routes that the sweeps have completed."""
     least_scale: Fraction = Fraction(1)
     most_scale: Fraction = Fraction(1)
-    """The true totals of the first stage, over those that were taken."""
+    """The true totals of the first era, over those that were taken."""
     last_finished: float = 0
 
     def advance(self, dense: Dense) -> tuple[Enclosure, float] | None:
         """One sweep. After the last, gives the sum's enclosure and its likeliest value."""
-        report = dense.sweep(self.stage, self.x)
+        report = dense.sweep(self.era, self.x)
         self.sweeps += 1
         self.roundings += report.roundings + 1
         self.finished += Fraction(report.finished)
         before, self.last_finished = self.last_finished, report.finished
-        if self.stage is Stage.AT_THE_FIRST_END:
-            self.stage = Stage.AFTER_THE_FIRST_END
-        elif self.stage is Stage.BEFORE_THE_ENDS:
-            if report.highest_share * _doubt(report) < self.tolerance * _FIRST_STAGE_FRACTION:
+        if self.era is Era.AT_THE_FIRST_END:
+            self.era = Era.AFTER_THE_FIRST_END
+        elif self.era is Era.BEFORE_THE_ENDS:
+            if report.highest_fraction * _doubt(report) < self.tolerance * _FIRST_ERA_FRACTION:
                 self._take_totals(dense, report)
         elif report.finished * _doubt(report) < self.tolerance:
             ratio = report.finished / before if before else report.lowest_ratio
@@ -56,11 +56,11 @@ class Summation:
     def _take_totals(self, dense: Dense, report: Report) -> None:
         taken = _rest((report.lowest_ratio + report.highest_ratio) / 2)
         dense.take_totals(taken)
-        rest, share = _enclosed_rest(report), Fraction(report.highest_share) / _kept(1)
-        self.least_scale = 1 - share * abs(Fraction(taken) - rest.low)
-        self.most_scale = 1 + share * abs(rest.high - Fraction(taken))
+        rest, fraction = _enclosed_rest(report), Fraction(report.highest_fraction) / _kept(1)
+        self.least_scale = 1 - fraction * abs(Fraction(taken) - rest.low)
+        self.most_scale = 1 + fraction * abs(rest.high - Fraction(taken))
         self.roundings += 2
-        self.stage = Stage.AT_THE_FIRST_END
+        self.era = Era.AT_THE_FIRST_END
 
     def _enclosure(self, report: Report) -> Enclosure:
         rest, last = _enclosed_rest(report), Fraction(report.finished)
