@@ -131,6 +131,14 @@ def _mixed(draw: Draw) -> tuple[arb_series, Truth]:
     return draw.power(draw.gamma) * draw.confluent() * factor, draw.truth(draw.delta)
 
 
+def _linear(draw: Draw) -> tuple[arb_series, Truth]:
+    """The solution of a linear equation with a double root, which rounding the terms splits."""
+    draw.scale, draw.correction = 10 ** draw.randint(9, 24), draw.signed(0.1, 1)
+    confluent = 1 + draw.power(-draw.delta) * draw.correction
+    factor = (draw.power(-1) * draw.signed(0.3, 2)).exp()
+    return draw.power(draw.gamma) * confluent * factor, draw.truth(draw.delta)
+
+
 def _turning(draw: Draw) -> tuple[arb_series, Truth]:
     """Two corrections of opposite signs bring the effective γ to rest near the last term."""
     draw.gamma, draw.delta = draw.randint(72, 112) / 64, draw.uniform(0.45, 0.9)
@@ -193,6 +201,7 @@ _FAMILIES: dict[str, tuple[Callable[[Draw], tuple[arb_series, Truth]], int]] = {
     "stretched": (_stretched, 14),
     "essential": (_essential, 8),
     "pushed": (_pushed, 12),
+    "linear": (_linear, 16),
 }
 # Of every seven series, three are analysed with only some orders of approximants.
 _ORDERS = (ORDERS, ORDERS, (2, 3), ORDERS, (1, 2), (2,), ORDERS)

@@ -59,7 +59,7 @@ def test_the_radius_of_gyration_has_no_strong_correction():
 
 def test_half_of_delta_is_not_taken_for_delta():
     terms = rounded(lambda u: to_the(u, -GAMMA) / (1 + to_the(u, 11 / 16) / 2) + (2 - u).sqrt())
-    result = analysed(terms)
+    result = analysed(terms, orders=[2], predict=0)
     truths = {"lambda": 3, "gamma": GAMMA, "amplitude": 1e9 / math.gamma(GAMMA), "delta": 11 / 16}
     for name, truth in truths.items():
         assert errors_off(result["estimates"][name], truth) < 1, name
@@ -75,8 +75,17 @@ def test_two_fits_that_agree_by_chance_do_not_fix_delta():
     assert result["estimates"]["delta"] is None
 
 
+def test_a_double_root_that_rounding_splits_keeps_its_gamma():
+    """The true γ is 1.22. Each half has 0.34, and the approximants agree on that."""
+    case = drawn("tuning", "linear", 12)
+    estimates = analysed(case.series, orders=[2], predict=0)["estimates"]
+    assert estimates["gamma"]["error"] < 1e-9
+    for name in "gamma", "delta":
+        assert errors_off(estimates[name], case.truth[name][0]) < 1, name
+
+
 def test_a_logarithm_is_warned_of_and_fitted():
-    result = analysed(rounded(lambda u: to_the(u, -GAMMA) * (1 - u.log())), orders=[2])
+    result = analysed(rounded(lambda u: to_the(u, -GAMMA) * (1 - u.log())), orders=[2], predict=0)
     assert "a logarithm" in result["warnings"][0]
     gamma = result["estimates"]["gamma"]
     assert abs(gamma["value"] - GAMMA) < gamma["error"] < 1e-3
@@ -181,7 +190,8 @@ def test_an_amplitude_is_withheld_at_an_exponent_that_the_terms_contradict():
 
 @cache
 def trails_to_63():
-    return analysed(our_series("trails.txt"), gamma="43/32", last_n=63, ladder=TRAILS_LADDER)
+    options = {"gamma": "43/32", "ladder": TRAILS_LADDER, "predict": 0}
+    return analysed(our_series("trails.txt"), last_n=63, **options)
 
 
 def test_the_error_of_lambda_for_trails_covers_its_later_rise():

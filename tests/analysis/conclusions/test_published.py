@@ -111,7 +111,7 @@ def test_predicted_trails_hold_the_true_counts_within_their_errors(last_n):
 def walks():
     sums = {n: 4 * quarter for n, quarter in enumerate(QUARTER_END_TO_END, 1)}
     series = with_distances(our_series("walks.txt"), sums)
-    return analysed(series, gamma="43/32", nu="3/4", last_n=78)
+    return analysed(series, gamma="43/32", nu="3/4", last_n=78, predict=0)
 
 
 def test_walks_give_the_accepted_critical_point_and_exponent():

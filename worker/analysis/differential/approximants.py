@@ -39,9 +39,8 @@ def fit_approximants(series: Series, orders: Sequence[int], stage: Stage) -> lis
     for order, length, shape in stage.track(plan):
         equation = Equation.fit(series.terms, shape)
         combined = length > len(series) - COMBINED_LENGTHS
-        fitted.append(
-            Approximant(order, length, shape, equation, equation.singularities(), combined)
-        )
+        singularities = equation.singularities(length)
+        fitted.append(Approximant(order, length, shape, equation, singularities, combined))
     return fitted
 
 

@@ -8,7 +8,7 @@ so it is solved exactly, in integers.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import dropwhile, product
+from itertools import combinations, dropwhile, product
 from math import factorial, prod
 from typing import NamedTuple
 
@@ -22,6 +22,8 @@ INHOMOGENEOUS_DEGREES = range(1, 9)
 SURPLUS_FOR_EXACT = 4
 _ROOT_BITS = 256
 _NEGLIGIBLE = 1e-25
+# Two roots are taken for one if joining them would change the last term by less than this part.
+_UNRESOLVED = 1e-3
 
 
 class Shape(NamedTuple):
@@ -86,16 +88,18 @@ class Equation:
         exact = len(terms) - unknowns >= SURPLUS_FOR_EXACT and left(len(terms)).degree() < first_row
         return cls(q, left(first_row), exact)
 
-    def singularities(self) -> list[Singularity]:
-        """All but the origin, nearest first."""
+    def singularities(self, length: int | None = None) -> list[Singularity]:
+        """All but the origin, nearest first. `length` is the number of terms that were fitted."""
         found = []
         with ctx.workprec(_ROOT_BITS):
             by_derivative = [acb_poly(r.coeffs()) for r in self._by_derivative()]
             for factor, multiplicity in self.q[-1].factor_squarefree()[1]:
                 for root in nonzero_roots(factor):
                     gammas = self._gammas(by_derivative, root, multiplicity)
-                    found.append(Singularity(_rounded(root), gammas))
-        return sorted(found, key=lambda singularity: abs(singularity.position))
+                    found.append((root, Singularity(_rounded(root), gammas)))
+            if length and not self.exact and len(self.q) > 2:
+                found = _with_twins_joined(by_derivative, found, length)
+        return sorted((each for _, each in found), key=lambda each: abs(each.position))
 
     def extend(self, terms: Sequence[int], count: int) -> list[arb]:
         """The terms that follow, by the equation's recurrence. Not finite if that breaks down."""
@@ -122,21 +126,53 @@ class Equation:
         order = len(r) - 1
         if multiplicity == 1 and order:
             return (_rounded(r[-2](root) / r[-1].derivative()(root) - (order - 1)),)
-        analytic = max(0, order - multiplicity)
-        indicial = acb_poly([])
-        for i in range(analytic, order + 1):
-            vanishing = multiplicity - (order - i)
-            if not all(_vanishes(r[i], root, d) for d in range(vanishing)):
+        for i, polynomial in enumerate(r):
+            if not all(_vanishes(polynomial, root, d) for d in range(multiplicity - (order - i))):
                 return ()
-            falling = prod((acb_poly([-s, 1]) for s in range(analytic, i)), start=acb_poly([1]))
-            indicial += falling * _taylor(r[i], root, vanishing)
-        exponents = _small_roots(indicial)
+        exponents = _indicial_roots(r, root, multiplicity)
         # A root of higher multiplicity than the order lets P itself force a pole.
         p = acb_poly(self.p.coeffs())
         forced = (d for d in range(multiplicity - order) if not _vanishes(p, root, d))
         if (d := next(forced, None)) is not None:
             exponents.append(complex(order - multiplicity + d))
-        return tuple(sorted((0 - s for s in exponents), key=lambda gamma: -gamma.real))
+        return _strongest_first(exponents)
+
+
+def _with_twins_joined(
+    r: list[acb_poly], found: list[tuple[acb, Singularity]], length: int
+) -> list[tuple[acb, Singularity]]:
+    """A confluent singularity is a double root, which the least flaw in the terms splits.
+
+    Each half then has a γ that the series does not have, and all approximants agree on it. Where
+    the halves' γ are far apart, as under a stretched exponential, the singularity is irregular.
+    """
+    for (root, one), (twin, other) in combinations(found, 2):
+        if len(one.gammas) != 1 or len(other.gammas) != 1:
+            continue
+        gap = abs(1 - other.position / one.position) or abs(complex(1 - twin / root))
+        if length * gap * (1 + abs(one.gammas[0] - other.gammas[0])) < _UNRESOLVED:
+            middle = ((root + twin) / 2).mid()
+            if abs(float(middle.imag)) < _NEGLIGIBLE * abs(one.position):
+                middle = acb(middle.real)
+            gammas = _strongest_first(_indicial_roots(r, middle, 2))
+            rest = [(at, each) for at, each in found if each is not one and each is not other]
+            joined = middle, Singularity(_rounded(middle), gammas)
+            return [joined, *_with_twins_joined(r, rest, length)]
+    return found
+
+
+def _indicial_roots(r: list[acb_poly], root: acb, multiplicity: int) -> list[complex]:
+    order = len(r) - 1
+    analytic = max(0, order - multiplicity)
+    indicial = acb_poly([])
+    for i in range(analytic, order + 1):
+        falling = prod((acb_poly([-s, 1]) for s in range(analytic, i)), start=acb_poly([1]))
+        indicial += falling * _taylor(r[i], root, multiplicity - (order - i))
+    return _small_roots(indicial)
+
+
+def _strongest_first(exponents: list[complex]) -> tuple[complex, ...]:
+    return tuple(sorted((0 - s for s in exponents), key=lambda gamma: -gamma.real))
 
 
 def _small_roots(polynomial: acb_poly) -> list[complex]:
