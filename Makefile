@@ -8,33 +8,37 @@ BIN := .venv/bin
 C_SOURCES := $(shell find csrc benchmarks verifier -name '*.[ch]' -not -path '*/build/*')
 BUILD_INPUTS := pyproject.toml setup.py csrc/build_binding.py $(C_SOURCES)
 MATHEMATICS := tests/analysis tests/architecture tests/enumeration tests/problems tests/verifier
+PYTHON_CHECKS := lint test-mathematics test-servers
+SIDE_BY_SIDE := --jobs=4 --keep-going
+# A worker runs its strips at a low priority, so checks that only compute would starve them.
+GIVING_WAY := nice -n 10
 
-.PHONY: serve test test-c test-mathematics test-servers lint format install
+.PHONY: serve test test-python test-c test-mathematics test-servers lint format install
 
 serve: install
 	@exec $(BIN)/trailmill serve $(ARGS)
 
-# A worker runs its strips at a low priority, so checks that only compute would starve the servers'
-# tests. They get the cores first, and the C checks overlap the installation. Every part runs,
-# whichever fails.
+# Every part runs, whichever fails. The C checks overlap the installation.
 test:
-	$(MAKE) --jobs=4 --keep-going lint test-mathematics test-c; first=$$?; \
-	$(MAKE) test-servers && exit $$first
+	$(MAKE) $(SIDE_BY_SIDE) test-c $(PYTHON_CHECKS)
+
+test-python:
+	$(MAKE) $(SIDE_BY_SIDE) $(PYTHON_CHECKS)
 
 test-c:
-	$(MAKE) -C csrc check
+	$(GIVING_WAY) $(MAKE) -C csrc check
 
 test-mathematics: .venv/installed-dev
-	$(BIN)/pytest --numprocesses=2 --dist=loadfile $(MATHEMATICS)
+	$(GIVING_WAY) $(BIN)/pytest --numprocesses=2 --dist=loadfile $(MATHEMATICS)
 
-# These often wait, so three keep two cores busy. tests/conftest.py groups them.
+# These often wait, and the other checks fill the gaps. tests/conftest.py groups them.
 test-servers: .venv/installed-dev
 	$(BIN)/pytest --numprocesses=3 --dist=loadgroup $(MATHEMATICS:%=--ignore=%)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
-	$(BIN)/mypy
+	$(GIVING_WAY) $(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
 	$(BIN)/clang-format --dry-run --Werror $(C_SOURCES)
 
