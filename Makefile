@@ -7,7 +7,7 @@ ARGS ?=
 BIN := .venv/bin
 C_SOURCES := $(shell find csrc benchmarks verifier -name '*.[ch]' -not -path '*/build/*')
 BUILD_INPUTS := pyproject.toml setup.py csrc/build_binding.py $(C_SOURCES)
-MATHEMATICS := tests/analysis tests/architecture tests/enumeration tests/problems tests/verifier
+MATHEMATICS := $(addprefix tests/,analysis architecture bounds enumeration problems verifier)
 PYTHON_CHECKS := lint test-mathematics test-servers
 SIDE_BY_SIDE := --jobs=4 --keep-going
 # A worker runs its strips at a low priority, so checks that only compute would starve them.
