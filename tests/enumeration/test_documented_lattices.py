@@ -34,6 +34,10 @@ def test_the_honeycombs_trails_are_the_b_file_of_a006851():
     assert hashlib.sha256(bfile.encode()).hexdigest() == digest
 
 
+def test_the_honeycombs_walks_have_the_last_terms_that_a001668_shows():
+    assert KEPT["walks-honeycomb"].counts[30:33] == (372996450, 697217994, 1300954248)
+
+
 def test_the_triangular_trails_continue_the_published_ones():
     assert KEPT["trails-triangular"].counts[:20] == TRIANGULAR_TRAILS
 

@@ -170,3 +170,9 @@ def test_polygons_share_the_critical_point_of_walks():
     assert result["baker_hunter"]["whole"]["gamma"] == approx(-3 / 2, abs=1e-3)
     assert [term["name"] for term in result["amplitudes"]["terms"]] == ["a", "b1"]
     assert result["predictions"]["terms"][0]["n"] == 132
+
+
+def test_honeycomb_walks_give_the_constant_that_is_proved():
+    found = analysed(our_series("walks-honeycomb.json"), last_n=50, orders=[2])["estimates"]
+    assert errors_off(found["lambda"], (2 + 2**0.5) ** 0.5) < 1
+    assert found["lambda"]["error"] < 1e-4
