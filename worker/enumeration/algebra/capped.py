@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import cache
+from functools import lru_cache
 from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from worker.enumeration.algebra.checks import require_vanishing
 from worker.enumeration.algebra.field import Residues
 from worker.enumeration.algebra.matrix import Indices, Matrix, MatrixRing
 from worker.enumeration.algebra.plain import Results, one_row
@@ -22,6 +23,8 @@ _TERM = np.dtype(
     [(name, "u1") for name in ("tally", "top", "bottom", "h", "v")]
     + [("limbs", "<u2", SUM_BYTES // 2), ("highest", "u1"), ("diagonals", "u1")]
 )
+# A height takes its own strips, and those of the two heights below it.
+_STRIPS_IN_USE = 5
 
 
 class _Terms(NamedTuple):
@@ -43,7 +46,8 @@ class CappedStrips:
         self.plan, self.ring, self._results = plan, ring, results
         self.x = 1
         self.t: int | None = None
-        self._residues = cache(self._read)
+        is_read_again = plan.evaluations > 1 or plan.grid.diagonals
+        self._residues = lru_cache(None if is_read_again else _STRIPS_IN_USE)(self._read)
 
     def weight(self, weight: Weight) -> list[int]:
         prime = self.ring.field.prime
@@ -69,9 +73,10 @@ class CappedStrips:
                     glue[index, way.cap] += field.residue(way.weight * self.x**way.diagonals)
         return part if np.array_equal(glue, np.eye(caps)) else part.times(glue)
 
-    def caps(self, kind: Kind, height: int) -> int:
-        """How many a part of this height can have on one side, no cap included."""
-        grid, longest = self.plan.grid, self.plan.longest_cap(kind, height)
+    def caps(self, kind: Kind, height: int, shorter: bool = False) -> int:
+        """How many a part of this height can have on one side, no cap included, or on the side of
+        its shorter cap."""
+        grid, longest = self.plan.grid, self.plan.longest_cap(kind, height) // (1 + shorter)
         return 1 + int(max(grid.cap_index(longest, each) for each in range(grid.cap_kinds)))
 
     def one_row(self, piece: Piece, longest: int, powers: range) -> Matrix:
@@ -81,19 +86,20 @@ class CappedStrips:
                 total += self.ring.monomial(len(powers), v, self.weight([0] * k + [count]), h=h)
         return total
 
-    def of_height(self, kind: Kind, height: int) -> Matrix:
-        """From two vertical bonds for each gap on.
+    def of_height(self, kind: Kind, height: int, columns: int | None = None) -> Matrix:
+        """From two vertical bonds for each gap on, and for so many bottom caps.
 
         A side without a cap need not touch its edge, so narrower strips are subtracted.
         """
         powers = range(2 * height, 2 * height + self.plan.excess + 1)
         distances = self.caps(kind, height)
-        exact = self.strip(kind, height, powers, (distances, distances))
+        columns = min(columns or distances, distances)
+        exact = self.strip(kind, height, powers, (distances, columns))
         subtracted = self.plan.narrower_kind(kind)
         if height >= 1:
             narrower = self.strip(subtracted, height - 1, powers, (distances, 1))
             exact.take_away(narrower)
-            exact.take_away(narrower.T)
+            exact.take_away(narrower.T[:, :columns])
         if height >= 2:
             exact.take_away(-1 * self.strip(subtracted, height - 2, powers, (1, 1)))
         return exact
@@ -115,7 +121,7 @@ class CappedStrips:
         h, v, top, bottom = (place[chosen] for place in (terms.h, terms.v, terms.top, terms.bottom))
         if shape[1] > 1:  # The kernel reports one of two mirror images.
             length = self.plan.grid.cap_length
-            unequal = length(top) != length(bottom)
+            unequal = (length(top) != length(bottom)) & (top < shape[1])
             chosen, h, v = (np.concatenate([a, a[unequal]]) for a in (chosen, h, v))
             top, bottom = (
                 np.concatenate([a, b[unequal]]) for a, b in ((top, bottom), (bottom, top))
@@ -133,6 +139,18 @@ class CappedStrips:
             counts = self.ring.field.reduce(counts * np.array(at_x)[terms.diagonals[chosen]])
         by_power = [self.ring.field.reduce(counts * each[tallies]) for each in factors]
         return self.ring.from_terms(shape, powers, (h, v, top, bottom), by_power)
+
+    def require_vanishing(
+        self, name: str, kind: Kind, height: int, least: int, places: Sequence[Indices]
+    ) -> None:
+        """These h, v, top and bottom caps have terms with fewer vertical bonds than the least. None
+        may be within the strips' limits. Loops for open paths have none on their bottom cap."""
+        plan, length = self.plan, self.plan.grid.cap_length
+        h, v, top, bottom = places
+        charge = h + length(top) + (0 if kind is Kind.LOOPS else length(bottom))
+        known = charge <= min(plan.longest_capped(kind, height), plan.max_bonds - least)
+        known &= charge + v <= plan.most_capped_bonds(kind, 0 if plan.grid.diagonals else height)
+        require_vanishing(f"capped {name}", height, zip(h[known], v[known], strict=True))
 
     def _read(self, strip: Strip) -> _Terms:
         terms, grid = np.frombuffer(self._results[strip.key].packed_terms, _TERM), self.plan.grid

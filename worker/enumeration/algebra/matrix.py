@@ -41,6 +41,12 @@ class MatrixRing:
         self.evaluation = np.ascontiguousarray(evaluation[:, : self.size])
         self.interpolation = interpolation[: self.size]
 
+    @cached_property
+    def of_squares(self) -> "MatrixRing":
+        """The same series in u²."""
+        most = (self.size - 1) // 2
+        return MatrixRing(self.field, most, self.orders, self.directed, self.is_at_the_wall)
+
     def from_terms(
         self,
         shape: tuple[int, int],
@@ -129,6 +135,29 @@ class Matrix:
         """The product with a square matrix of residues, which has few in each column."""
         reduce = self.ring.field.reduce
         return self._like(reduce(reduce(self._array.copy()) @ numbers))
+
+    def scaled(self, factors: Residues) -> "Matrix":
+        """Each row times its own small factor."""
+        return self._like(self._array * factors[: self.shape[0], None])
+
+    def in_squares(self, odd: Indices) -> "Matrix":
+        """As a series in u², if h is as odd as its row and column together. Each entry is first
+        multiplied by u for an odd row and divided for an odd column, which cancels in a product."""
+        ring, (rows, columns) = self.ring.of_squares, self.shape
+        array = np.zeros((ring.size, *self._array.shape[1:]))
+        for shift in -1, 0, 1:
+            some = self._array[shift % 2 :: 2][: ring.size - (shift < 0)]
+            is_shifted = odd[:columns] - odd[:rows, None] == shift
+            np.copyto(array[shift < 0 :][: len(some)], some, where=is_shifted)
+        return Matrix(ring, array, self._spacing, self._lowest)
+
+    def from_squares(self, ring: MatrixRing, odd: Indices) -> "Matrix":
+        """Its inverse, where every row is even."""
+        array = np.zeros((ring.size, *self._array.shape[1:]))
+        for shift in 0, 1:
+            some = array[shift::2]
+            np.copyto(some, self._array[: len(some)], where=odd[: self.shape[1]] == shift)
+        return Matrix(ring, array, self._spacing, self._lowest)
 
     def without_first_column(self) -> "Matrix":
         array = self._array.copy()
