@@ -8,13 +8,15 @@ the others alone, and prints how far off that is.
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from benchmarks.enumeration import plan_of, recorded_runs
-from worker.enumeration.planning import calibration, cost_model
+from worker.enumeration.planning import Plan, calibration, cost_model
+from worker.enumeration.planning.cost import plans_for
 from worker.enumeration.strips.strip import Kind
 
 Run = dict[str, Any]
@@ -30,23 +32,30 @@ class Sample(NamedTuple):
     measured: float
 
 
+def plans_of(run: Run) -> list[Plan]:
+    return plans_for(plan_of(run).request, run["widest"])
+
+
 def samples(run: Run) -> Iterator[Sample]:
-    plan, speed = plan_of(run), run.get("speed", 1)
+    plans, speed = plans_of(run), run.get("speed", 1)
     for row in run["strips"]:
-        strip = plan.parts[row.get("part", 0)].strip(Kind(row["kind"]), row["width"])
+        part = plans[row.get("recount", False)].parts[row.get("part", 0)]
+        strip = replace(part.strip(Kind(row["kind"]), row["width"]), modulus=row.get("modulus"))
         measures = cost_model.strip_measures(strip, run["threads"])
         measured = speed * row["cpu_seconds"], row["peak_memory_bytes"], row["peak_working_bytes"]
         for (name, amounts), value in zip(measures.items(), measured, strict=True):
             yield Sample(name, amounts, cost_model.strip_departure(strip), value)
+    if len(plans) > 1:  # Their algebra is not timed apart.
+        return
     # The last grid's algebra is by far the larger.
-    last = plan.parts[-1]
+    last = plans[0].parts[-1]
     departure = cost_model.algebra_departure(last)
-    (name, amounts), (memory, table) = cost_model.algebra_measures(last).items()
+    (name, amounts), (memory, table) = cost_model.algebra_measures(last, run["threads"]).items()
     yield Sample(name, amounts, departure, speed * run["algebra_cpu_seconds"])
     # The algebra's memory shows only where it is the peak.
     if run["resident_bytes"] > 1.2 * run["strips_resident_bytes"] and last.excess >= 0:
         own = run["resident_bytes"] - run["idle_bytes"] - cost_model.NUMPY_BYTES
-        yield Sample(memory, table, departure, own / min(run["threads"], last.prime_count))
+        yield Sample(memory, table, departure, own)
 
 
 def least_squares(amounts: np.ndarray, measured: np.ndarray) -> tuple[float, ...]:
@@ -105,11 +114,14 @@ def main() -> None:
     for run in runs:
         vars(calibration).update(fit([other for other in runs if other is not run]))
         cost_model.estimate_strip.cache_clear()
-        cost = cost_model.estimate_plan.__wrapped__(plan_of(run), run["threads"])
+        cost_model.estimate_plan.cache_clear()
+        costs = [cost_model.estimate_plan(plan, run["threads"]) for plan in plans_of(run)]
+        cost = cost_model.Cost.in_turn(costs)
+        peak = max(run["resident_bytes"], *(row["peak_memory_bytes"] for row in run["strips"]), 0)
         print(
             f"{plan_of(run).request.title:44} {run['steps']:3} widest {run['widest']:2}  "
-            f"{cost.seconds / run.get('speed', 1) / run['seconds']:9.2f}  "
-            f"{cost.memory_bytes / run['resident_bytes']:6.2f}   {run['seconds']:g} s"
+            f"{cost.cpu_seconds / run.get('speed', 1) / run['cpu_seconds']:9.2f}  "
+            f"{cost.memory_bytes / peak:6.2f}   {run['seconds']:g} s"
         )
     *constants, (last, table) = fit(runs).items()
     lines = "".join(f"{name} = {value}\n" for name, value in constants)

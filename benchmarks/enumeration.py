@@ -4,6 +4,7 @@
     python -m benchmarks.enumeration trails:59:widest=10 walks:47:modulus=2:threads=1
     python -m benchmarks.enumeration trails:51:observable=revisits
     python -m benchmarks.enumeration walks:79:lattice=honeycomb trails:43:ensemble=half_plane
+    python -m benchmarks.enumeration walks:87:confirm=1 --scratch DIR --memory 15G --series DIR
 
 Nothing else should run meanwhile. Each run replaces its line in results/enumeration.jsonl, from
 which `benchmarks.report` makes the documented table and plot, and `benchmarks.calibrate` the cost
@@ -19,9 +20,9 @@ from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
+from trailmill.counting import settings_of
 from worker.enumeration import (
     Enumeration,
-    Machine,
     Request,
     Strip,
     StripResult,
@@ -29,27 +30,28 @@ from worker.enumeration import (
     count,
     format_bytes,
 )
+from worker.enumeration.formats import result_as
 from worker.enumeration.planning import Plan
 from worker.enumeration.planning.speed import measured_speed
+from worker.settings import Settings
 
 RESULTS = Path(__file__).parent / "results" / "enumeration.jsonl"
 NAMES = "lattice", "ensemble", "observable"
-IDENTITY = "model", "steps", "widest", "modulus", "components", "threads"
-MEASURES = "cpu_seconds", "state_visits", "peak_memory_bytes", "peak_working_bytes"
+IDENTITY = "model", "steps", "widest", "modulus", "components", "confirm", "threads"
+MEASURES = "cpu_seconds", "state_visits", "peak_working_bytes", "peak_disk_bytes"
 
 # Lighter strips say nothing about the cost of a job.
 RECORDED_SHARE_OF_CPU = 0.02
 
 
-def measure(case: str) -> tuple[dict[str, Any], Enumeration]:
-    model, steps, *settings = case.split(":")
-    named = dict(text.split("=") for text in settings)
+def measure(case: str, settings: Settings) -> tuple[dict[str, Any], Enumeration]:
+    model, steps, *given = case.split(":")
+    named = dict(text.split("=") for text in given)
     names = {name: named.pop(name) for name in NAMES if name in named}
     options = {name: int(value) for name, value in named.items()}
-    request = Request(
-        model, int(steps), options.get("modulus"), bool(options.get("components")), **names
-    )
-    machine = Machine.detect()
+    switches = {name: bool(options.get(name)) for name in ("components", "confirm")}
+    request = Request(model, int(steps), options.get("modulus"), **switches, **names)
+    machine = settings.this_machine()
     threads = options.get("threads", machine.cores)
     widest = options["widest"] if "widest" in options else choose_widest(request, machine)
     strips = []
@@ -60,12 +62,20 @@ def measure(case: str) -> tuple[dict[str, Any], Enumeration]:
         nonlocal strips_done
         strips_done = time.perf_counter(), time.process_time(), _peak_bytes()
         measures = {name: getattr(result, name) for name in MEASURES}
+        measures["peak_memory_bytes"] = result.peak_whole_bytes  # as if it had not spilled
         part = [grid.name for grid in request.problem.lattice.grids].index(strip.grid)
-        strips.append({"kind": strip.kind, "width": strip.width, "part": part} | measures)
+        which = {"kind": strip.kind, "width": strip.width, "part": part}
+        strips.append(which | {"recount": strip.recount, "modulus": strip.modulus} | measures)
 
     started, cpu_started = time.perf_counter(), time.process_time()
     result = count(
-        request, threads=threads, memory_bytes=machine.memory_bytes, on_strip=note, widest=widest
+        request,
+        threads=threads,
+        memory_bytes=machine.memory_bytes,
+        on_strip=note,
+        widest=widest,
+        scratch=settings.scratch_space(),
+        bounds_process=True,
     )
     ended, cpu_seconds = time.perf_counter(), time.process_time() - cpu_started
     record = request.to_record() | {
@@ -79,7 +89,12 @@ def measure(case: str) -> tuple[dict[str, Any], Enumeration]:
         "resident_bytes": _peak_bytes(),
         "strips_resident_bytes": strips_done[2],
         "idle_bytes": idle_bytes,
-        "strips": [s for s in strips if s["cpu_seconds"] > RECORDED_SHARE_OF_CPU * cpu_seconds],
+        "strips": [
+            row
+            for row in strips
+            if row["cpu_seconds"] > RECORDED_SHARE_OF_CPU * cpu_seconds
+            and row["peak_memory_bytes"]  # One that an earlier run finished has none.
+        ],
     }
     return record, result
 
@@ -117,14 +132,17 @@ def main() -> None:
     parser.add_argument("cases", nargs="+", metavar="MODEL:STEPS[:NAME=VALUE...]")
     parser.add_argument("--results", type=Path, default=RESULTS)
     parser.add_argument("--series", type=Path, help="a directory for each run's result")
+    parser.add_argument("--memory")
+    parser.add_argument("--scratch")
     arguments = parser.parse_args()
+    settings = settings_of(memory=arguments.memory, scratch=arguments.scratch)
     for case in arguments.cases:
         with ProcessPoolExecutor(1, get_context("spawn")) as process:
-            record, result = process.submit(measure, case).result()
+            record, result = process.submit(measure, case, settings).result()
         save(record, arguments.results)
         if arguments.series:
             (arguments.series / f"{case.replace(':', '-')}.json").write_text(
-                json.dumps(result.to_json())
+                result_as(result, "json")
             )
         print(
             f"{case}: {record['seconds']:.2f} s, {record['cpu_seconds']:.2f} CPU s, "

@@ -124,6 +124,7 @@ typedef struct {
      * in memory. The caller removes it once the terms are safe. */
     const char *scratch;
     double checkpoint_seconds; /* 0 saves as often as a tenth of the time pays for */
+    uint64_t disk_bytes;       /* near this it saves sooner, to free the last checkpoint; 0: none */
     bool reads_version_2;      /* whose checkpoints do not record their tm_strip_meaning */
     tm_peers peers;
 } tm_resources;
@@ -140,6 +141,7 @@ typedef struct {
     uint64_t state_visits, bytes_moved; /* these two and the CPU time include resumed runs */
     uint64_t peak_states, peak_memory_bytes, peak_disk_bytes;
     uint64_t peak_working_bytes; /* that could not have gone to disk */
+    uint64_t peak_whole_bytes;   /* if nothing had */
     uint64_t bytes_written, bytes_sent;
     uint64_t slowest_visits; /* those of the busiest peer, summed over the windows */
     double cpu_seconds, saving_seconds;

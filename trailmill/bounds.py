@@ -8,7 +8,7 @@ from os import PathLike
 from typing import TYPE_CHECKING, Any, Self, SupportsIndex
 
 from trailmill import bound_formats
-from trailmill.counting import count_here, fitted_to_resume, given_fields, settings_of
+from trailmill.counting import count_here, given_fields, settings_of
 from trailmill.progress import Pace, Progress, Show, progress_bar
 from trailmill.tables import html_table
 from trailmill.values import plain
@@ -136,7 +136,7 @@ def estimate_here(request: BoundRequest, machine: Machine) -> list[Cost]:
 def require_fit_here(request: BoundRequest, machine: Machine) -> None:
     bounds.require_bound_fit(request, machine)
     if series := request.series:
-        enumeration.require_fit(series, fitted_to_resume(series, machine, None))
+        enumeration.require_fit(series, machine)
 
 
 def prove_here(

@@ -1,7 +1,6 @@
 """Counting in this process, and the result of a count wherever it was made."""
 
 import dataclasses
-import logging
 import re
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack
@@ -13,7 +12,6 @@ from trailmill.values import plain
 from trailmill.wording import described
 from worker import enumeration
 from worker.enumeration import Enumeration, Machine, Request
-from worker.enumeration.planning.cost import threads_to_resume
 from worker.enumeration.request import steps_of_width
 from worker.errors import InvalidInput
 from worker.problems import Model
@@ -123,20 +121,9 @@ def request_body(request: Request) -> dict[str, Any]:
 def count_here(
     request: Request, settings: Settings, widest: int | None, progress: Progress = True, **how: Any
 ) -> Enumeration:
-    machine = fitted_to_resume(request, settings.this_machine(), widest)
+    machine = settings.this_machine()
     enumeration.require_fit(request, machine, widest)
     return count_on(machine, request, settings, widest, progress, **how)
-
-
-def fitted_to_resume(request: Request, machine: Machine, widest: int | None) -> Machine:
-    """More threads than before are no reason to give up the strips that are done."""
-    cores = threads_to_resume(request, machine) if widest is None else machine.cores
-    if cores < machine.cores:
-        logging.getLogger("worker.enumeration").info(
-            "using %d of %d threads, since with more the split that is begun would not fit",
-            *(cores, machine.cores),
-        )
-    return dataclasses.replace(machine, cores=cores)
 
 
 def count_on(
@@ -168,6 +155,7 @@ def count_on(
             scratch=settings.scratch_space(),
             on_resume=pace.spare,
             deliver=clear_and_deliver,
+            bounds_process=True,
             **how,
         )
 

@@ -13,6 +13,7 @@ from worker.enumeration import (
     Machine,
     Request,
     TooLarge,
+    estimate,
     format_bytes,
     require_fit,
 )
@@ -43,7 +44,8 @@ async def machines(context: Context) -> list[Machine]:
 
 
 async def best_fit(context: Context, request: Request, first: Enumeration | None) -> Fit:
-    """The largest machine that the request fits or, with why not, the one that comes nearest."""
+    """The largest machine that the request fits in the fewest passes or, with why not, the one that
+    comes nearest."""
     # With these, a job that was cancelled and is submitted again keeps its split.
     stored = await context.store.stored_strips(possible_strips(request, first))
     candidates = [
@@ -54,13 +56,15 @@ async def best_fit(context: Context, request: Request, first: Enumeration | None
 
 
 def _best_fit(candidates: list[Machine], request: Request, first: Enumeration | None) -> Fit:
-    misfits = []
+    fits, misfits = [], []
     for machine in candidates:
         # What fits in memory runs, with no checkpoints, however little room the disk has.
         for variant in dict.fromkeys([machine, replace(machine, disk_bytes=0)]):
             try:
                 require_fit(request, variant, first=first)
-                return Fit(variant)
+                if not (passes := estimate(request, variant, first=first).passes):
+                    return Fit(variant)
+                fits.append((passes, variant))
             except TooLarge as error:
                 message = str(error)
                 if variant != machine:
@@ -68,6 +72,8 @@ def _best_fit(candidates: list[Machine], request: Request, first: Enumeration | 
                 misfits.append(
                     (machine, TooLarge(message, error.needed_bytes, error.largest_steps))
                 )
+    if fits:
+        return Fit(min(fits, key=lambda fit: fit[0])[1])
     return Fit(*max(misfits, key=lambda misfit: misfit[1].largest_steps or 0))
 
 
@@ -94,6 +100,7 @@ def cost_members(cost: Cost, machine: Machine, refusal: InvalidInput | None) -> 
         "memory_bytes": cost.memory_on(machine) + (0 if spills else _WORKER_BYTES),
         "disk_bytes": cost.disk_bytes if machine.disk_bytes else 0,
         "spills": spills,
+        "passes": cost.passes,
         "extrapolated": cost.extrapolated,
         "fits": refusal is None,
         "refusal": str(refusal) if refusal else None,

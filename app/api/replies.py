@@ -183,6 +183,7 @@ class Estimate(BaseModel):
     memory_bytes: int = Field(description="The predicted peak.")
     disk_bytes: int = Field(0, description="The most in the scratch directory; 0 if none is used.")
     spills: bool = Field(False, description="Some states would not fit in memory, and go to disk.")
+    passes: int = Field(0, description="By small moduli, in place of strips that would not fit.")
     extrapolated: bool = Field(description="Beyond the sizes that the cost model was fitted to.")
     known: bool = Field(description="A stored result answers it, so it would return at once.")
     recount_only: bool = Field(False, description="A stored result stands for the first count.")

@@ -18,7 +18,7 @@ from app.cli.local import (
 )
 from app.cli.output import require_writable, unchecked_output_option
 from app.cli.stopping import until_signalled
-from trailmill.counting import count_here, fitted_to_resume
+from trailmill.counting import count_here
 from worker import enumeration
 from worker.enumeration import Enumeration, Machine, Request
 from worker.enumeration.formats import FormatName, result_as, usual_format
@@ -103,7 +103,6 @@ def _deliver(
 def _predict(
     request: Request, machine: Machine, widest: int | None, form: FormatName | None
 ) -> None:
-    machine = fitted_to_resume(request, machine, widest)
     if widest is None:
         widest = enumeration.choose_widest(request, machine)
     cost = enumeration.estimate(request, machine, widest)

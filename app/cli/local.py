@@ -56,5 +56,6 @@ def prediction(cost: Cost, machine: Machine) -> str:
         + f"{machine.cores} core{'s' * (machine.cores > 1)} "
         + f"and {format_bytes(cost.memory_on(machine))}"
         + f", and up to {format_bytes(cost.disk_bytes)} of disk" * bool(machine.disk_bytes)
+        + f", with {cost.passes} passes by small moduli to fit" * bool(cost.passes)
         + " (extrapolated)" * cost.extrapolated
     )

@@ -8,7 +8,7 @@ from dataclasses import replace
 import click
 
 from app.cli.stopping import until_signalled
-from trailmill.counting import count_on, fitted_to_resume
+from trailmill.counting import count_on
 from worker import enumeration
 from worker.enumeration import Enumeration, Machine, Request
 from worker.enumeration.strips.mpi import MpiPeers
@@ -85,8 +85,6 @@ def count_together(
 ) -> Enumeration:
     with until_signalled(settings.scratch, peers) as should_stop:
         own, least = machines(peers, settings)
-        if (fitted := fitted_to_resume(request, least, widest)) != least:
-            own, least = replace(own, cores=fitted.cores), fitted
         enumeration.require_fit(request, least, widest)
         if widest is None:
             widest = enumeration.choose_widest(request, least)

@@ -24,18 +24,22 @@ ALWAYS_INLINE uint64_t low_bits(int bits) {
     return ((uint64_t)1 << bits) - 1;
 }
 
-/* The digits of a coefficient lie `apart` words from each other. A modulus of 0 is 2^64. Reduced
- * coefficients fit a word, so there are at most two digits. */
-ALWAYS_INLINE void reduce_digits(uint64_t *word, int digits, size_t apart, int bits,
-                                 uint64_t modulus) {
-    uint128 value = digits == 1 ? word[0] : ((uint128)word[apart] << bits) + word[0];
-    uint64_t residue = (uint64_t)(modulus && value >= modulus ? value % modulus : value);
-    if (digits == 1) {
-        word[0] = residue;
-    } else {
-        word[0] = residue & low_bits(bits);
-        word[apart] = residue >> bits;
+/* By Barrett's method: the quotient from the reciprocal is at most one too small. */
+static inline void reduce_words(uint64_t *words, size_t count, uint64_t modulus) {
+    uint64_t reciprocal = modulus ? UINT64_MAX / modulus : 0;
+    for (size_t i = 0; i < count; i++) {
+        uint64_t rest = words[i] - (uint64_t)((uint128)words[i] * reciprocal >> 64) * modulus;
+        words[i] = rest - modulus < rest ? rest - modulus : rest;
     }
+}
+
+/* The two digits of a coefficient lie `apart` words from each other. A modulus of 0 is 2^64.
+ * Reduced coefficients fit a word, so there is no third. */
+ALWAYS_INLINE void reduce_digits(uint64_t *word, size_t apart, int bits, uint64_t modulus) {
+    uint128 value = ((uint128)word[apart] << bits) + word[0];
+    uint64_t residue = (uint64_t)(modulus && value >= modulus ? value % modulus : value);
+    word[0] = residue & low_bits(bits);
+    word[apart] = residue >> bits;
 }
 
 /* From carried digits. False if the number does not fit. */

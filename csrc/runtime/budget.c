@@ -1,4 +1,4 @@
-#define _DEFAULT_SOURCE
+#define _GNU_SOURCE
 #include "runtime/budget.h"
 
 #include <stdlib.h>
@@ -69,6 +69,33 @@ static void *allocate_aligned(size_t bytes) {
     madvise(data, bytes, MADV_HUGEPAGE);
 #endif
     return data;
+}
+
+/* A mapping grows with no copy, so it needs neither room for two nor much to spare. */
+#ifdef MREMAP_MAYMOVE
+static bool remap(buffer *array, budget *memory, size_t bytes) {
+    size_t capacity = (bytes + bytes / 32 + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE;
+    size_t more = capacity - array->capacity;
+    if (!charge(memory, more)) {
+        return false;
+    }
+    void *data = mremap(array->data, array->capacity, capacity, MREMAP_MAYMOVE);
+    if (data == MAP_FAILED) {
+        atomic_fetch_sub(&memory->used, more);
+        return false;
+    }
+    *array = (buffer){data, capacity};
+    return true;
+}
+#endif
+
+bool buffer_grow(buffer *array, budget *memory, size_t bytes, size_t keep) {
+#ifdef MREMAP_MAYMOVE
+    if (array->capacity >= HUGE_PAGE) {
+        return remap(array, memory, bytes);
+    }
+#endif
+    return buffer_resize(array, memory, bytes + bytes / 4, keep);
 }
 
 bool buffer_resize(buffer *array, budget *memory, size_t bytes, size_t keep) {

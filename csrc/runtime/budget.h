@@ -39,11 +39,12 @@ typedef struct {
 } buffer;
 
 bool buffer_resize(buffer *array, budget *memory, size_t bytes, size_t keep);
+bool buffer_grow(buffer *array, budget *memory, size_t bytes, size_t keep); /* with some to spare */
 void buffer_release(buffer *array, budget *memory);
 
 /* Makes room for `bytes`, preserving the first `keep`. On failure the buffer is unchanged. */
 static inline bool buffer_reserve(buffer *array, budget *memory, size_t bytes, size_t keep) {
-    return bytes <= array->capacity || buffer_resize(array, memory, bytes + bytes / 4, keep);
+    return bytes <= array->capacity || buffer_grow(array, memory, bytes, keep);
 }
 
 /* Hands freed memory back to the system, so that a long-lived process does not sit on it. */

@@ -38,6 +38,17 @@ static inline family_key mirror_image(const geometry *shape, family_key key) {
     return key;
 }
 
+/* Whether the rows above this one show that the mirror image is kept instead: it has the lower of
+ * the first two mirrored rows that differ. The caps' rows come first, and then the others from the
+ * middle outward, so that most of them are known well before the column ends. */
+static inline bool yields_to_its_image(const geometry *shape, slot_set occupied, int row) {
+    slot_set lower = slots_above(shape, row) & ~slots_above(shape, (shape->rows + 1) / 2);
+    slot_set differing = (occupied ^ mirror_rows(shape, occupied)) & lower;
+    slot_set first =
+        differing & shape->bottom_cap_row ? shape->bottom_cap_row : differing & -differing;
+    return (first & ~occupied) != 0;
+}
+
 static inline const pattern_list *patterns_of(const catalogue *book, family_key key) {
     return &book->lists[key.bonds][key.ends_left];
 }

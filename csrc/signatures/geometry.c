@@ -9,11 +9,16 @@ static bool within(int value, int low, int high) {
     return low <= value && value <= high;
 }
 
-static bool mirrors_suit(const tm_strip *strip) {
-    int count = 3 * strip->tallies.count, mirrored = 0;
-    for (int i = 0; i < count; i++) {
+static int mirrored_tallies(const tm_strip *strip) {
+    int mirrored = 0;
+    for (int i = 0; i < 3 * strip->tallies.count; i++) {
         mirrored += strip->tallies.mirror[i % 3][i / 3] != TM_NO_MIRROR;
     }
+    return mirrored;
+}
+
+static bool mirrors_suit(const tm_strip *strip) {
+    int count = 3 * strip->tallies.count, mirrored = mirrored_tallies(strip);
     bool is_lopsided = strip->grid.diagonals || strip->top_cap != strip->bottom_cap;
     return mirrored == 0 || (!is_lopsided && (mirrored == count || !strip->bottom_cap));
 }
@@ -73,6 +78,8 @@ void geometry_init(geometry *shape, const tm_strip *strip) {
     int longest = strip->max_horizontal / (strip->charge_shorter_cap ? 1 : 2);
     shape->bottom_caps = strip->bottom_cap ? longest + 1 : 1;
     shape->charged_slots = ~(strip->charge_shorter_cap ? shape->top_cap_row : 0);
+    shape->drops_images_early =
+        !strip->top_cap && mirrored_tallies(strip) == 3 * strip->tallies.count;
 
     shape->ends_on_rim = true;
     for (int row = 0; row < rows; row++) {
@@ -105,12 +112,4 @@ int max_cut_bonds(const geometry *shape) {
     /* Where bonds to the right alternate, half the rows on each side of the kink have none. */
     int slots = strip->grid.alternate_right ? (strip->width + 1) / 2 + 1 + caps : shape->rows;
     return lesser(lesser(most, slots + 1), strip->max_horizontal + 1 + unpaid);
-}
-
-slot_set mirror_rows(const geometry *shape, slot_set rows) {
-    slot_set mirrored = 0;
-    for (; rows; rows &= rows - 1) {
-        mirrored |= (slot_set)1 << (shape->rows - 1 - __builtin_ctzll(rows));
-    }
-    return mirrored;
 }

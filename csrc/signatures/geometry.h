@@ -27,6 +27,7 @@ typedef struct {
     slot_set odd_rows;    /* by their level */
     int most_diagonals;
     bool ends_on_rim;        /* an end may lie only in the first or the last row */
+    bool drops_images_early; /* no tally or track needs both of two mirror images */
     int level[TM_MAX_SLOTS]; /* a cap is level with the row beside it, as the way there is free */
     int to_an_end[TM_MAX_SLOTS]; /* the distance to the nearest row where an end may lie */
 } geometry;
@@ -56,7 +57,12 @@ static inline int horizontal_room(const geometry *shape, int charge) {
 
 int max_cut_bonds(const geometry *shape);
 
-slot_set mirror_rows(const geometry *shape, slot_set rows);
+static inline slot_set mirror_rows(const geometry *shape, slot_set rows) {
+    rows = (rows >> 1 & 0x5555555555555555u) | (rows & 0x5555555555555555u) << 1;
+    rows = (rows >> 2 & 0x3333333333333333u) | (rows & 0x3333333333333333u) << 2;
+    rows = (rows >> 4 & 0x0f0f0f0f0f0f0f0fu) | (rows & 0x0f0f0f0f0f0f0f0fu) << 4;
+    return __builtin_bswap64(rows) >> (64 - shape->rows);
+}
 
 /* Without an instruction for it, the compiler's own is a call. */
 static inline int count_of(slot_set slots) {

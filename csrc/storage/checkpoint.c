@@ -147,6 +147,7 @@ static bool save(checkpoints *saves, const ledger *so_far) {
         return false;
     }
     saves->sequence++;
+    all->holds_swept_files = false;
     scratch_tidy(&all->disk, is_dead, saves);
     return true;
 }
@@ -160,6 +161,14 @@ static bool is_due(const checkpoints *saves, uint64_t bytes) {
            saves->seconds_saving + cost <= FRACTION_OF_TIME * (time + cost - saves->began);
 }
 
+/* The files of layers that have been swept stay until the next save, which needs room beside them.
+ * A layer, and its column on the way, may add half as much again. */
+static bool is_short_of_disk(const checkpoints *saves, uint64_t unwritten) {
+    const rack *all = saves->all;
+    uint64_t needed = all->disk.held_bytes + unwritten;
+    return saves->disk_bytes && all->holds_swept_files && needed + needed / 2 > saves->disk_bytes;
+}
+
 bool checkpoint_if_due(checkpoints *saves, const ledger *so_far) {
     rack *all = saves->all;
     uint64_t bytes = 0;
@@ -167,12 +176,13 @@ bool checkpoint_if_due(checkpoints *saves, const ledger *so_far) {
         bytes += all->shelves[i].unwritten_bytes;
     }
     uint64_t votes[] = {!has_disk(&all->disk) || !is_due(saves, bytes),
-                        atomic_load(&all->disk.state->should_save_and_stop)};
-    if (!agree(saves->link, votes, 2)) {
+                        atomic_load(&all->disk.state->should_save_and_stop),
+                        is_short_of_disk(saves, bytes)};
+    if (!agree(saves->link, votes, 3)) {
         return false;
     }
-    bool unwilling = votes[0], stopping = votes[1];
-    if (unwilling && !stopping) {
+    bool unwilling = votes[0], stopping = votes[1], is_urgent = votes[2];
+    if (unwilling && !stopping && !is_urgent) {
         return true;
     }
     double started = now();
@@ -291,6 +301,7 @@ bool checkpoints_start(checkpoints *saves, rack *all, exchange *link, const depo
                            .window = &setting->windows[0],
                            .meaning = setting->meaning,
                            .reads_version_2 = setting->resources->reads_version_2,
+                           .disk_bytes = setting->resources->disk_bytes,
                            .interval = setting->resources->checkpoint_seconds,
                            .seconds_per_byte = 1 / FIRST_GUESS_BYTES_PER_SECOND};
     if (has_disk(&all->disk)) {

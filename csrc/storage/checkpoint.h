@@ -17,6 +17,7 @@ typedef struct {
     uint64_t meaning;
     bool reads_version_2;
     uint64_t run, sequence; /* which peers saved together, and how often they have */
+    uint64_t disk_bytes;    /* as in tm_resources */
     double interval, began, saved_at, seconds_saving, seconds_per_byte;
 } checkpoints;
 

@@ -17,11 +17,15 @@ struct depot {
     int window;     /* whose blocks have been taken */
     shelf taken[2]; /* this process's own, and those from its peers */
     buffer inputs;
-    uint64_t peak_states, peak_working_bytes;
+    uint64_t peak_states, peak_working_bytes, peak_whole_bytes;
 };
 
 static size_t groups_before(const depot *store, int window) {
     return bucket_count(store->all.shape, &store->windows[window]);
+}
+
+static void raise_to(uint64_t *peak, uint64_t now) {
+    *peak = now > *peak ? now : *peak;
 }
 
 static int shelf_number(place at) {
@@ -96,9 +100,8 @@ bool depot_take(depot *store, place from, uint64_t state_visits, consignment *gr
     if (!holders) {
         return true;
     }
-    uint64_t working = all->memory->used - all->resident_bytes;
-    store->peak_working_bytes =
-        working > store->peak_working_bytes ? working : store->peak_working_bytes;
+    raise_to(&store->peak_working_bytes, all->memory->used - all->resident_bytes);
+    raise_to(&store->peak_whole_bytes, all->memory->used + all->absent_bytes);
     store->window = from.window;
     shelf_take(all, shelf_number(from), &store->taken[0]);
 
@@ -129,7 +132,7 @@ bool depot_take(depot *store, place from, uint64_t state_visits, consignment *gr
         collect(&inputs[i], &store->taken[1]);
         groups->states += inputs[i].states;
     }
-    store->peak_states = groups->states > store->peak_states ? groups->states : store->peak_states;
+    raise_to(&store->peak_states, groups->states);
     return true;
 }
 
@@ -152,6 +155,8 @@ void depot_close(depot *store, tm_statistics *statistics) {
     }
     statistics->peak_states = store->peak_states;
     statistics->peak_working_bytes = store->peak_working_bytes;
+    raise_to(&store->peak_whole_bytes, memory->peak);
+    statistics->peak_whole_bytes = store->peak_whole_bytes;
     statistics->peak_disk_bytes = all->disk.peak_bytes;
     statistics->bytes_written = all->disk.written_bytes;
     statistics->bytes_sent = store->link.bytes_sent;

@@ -54,6 +54,9 @@ static void drop_records(rack *all, bundle *b) {
 }
 
 static void bundle_free(rack *all, bundle *b) {
+    if (!b->records) {
+        all->absent_bytes -= b->bytes;
+    }
     drop_records(all, b);
     budget_release(all->memory, b, own_size(b->block_count, b->bytes));
 }
@@ -71,14 +74,13 @@ bundle *bundle_new(rack *all, const block_label *labels, int count, bool residen
         }
         if (bytes <= FEW_BYTES) {
             b->records = (uint8_t *)(b->blocks + count);
-        } else if (resident) {
-            b->records = budget_allocate(all->memory, bytes + RECORD_SLACK);
-            if (!b->records) {
-                bundle_free(all, b);
-                b = NULL;
-            } else {
-                all->resident_bytes += bytes;
-            }
+        } else if (!resident) {
+            all->absent_bytes += bytes;
+        } else if ((b->records = budget_allocate(all->memory, bytes + RECORD_SLACK))) {
+            all->resident_bytes += bytes;
+        } else {
+            budget_release(all->memory, b, own_size(count, bytes));
+            b = NULL;
         }
     }
     if (!b) {
@@ -152,6 +154,7 @@ static uint64_t evict(rack *all, shelf *s, uint64_t wanted) {
         drop_records(all, b);
     }
     s->resident_bytes -= freed;
+    all->absent_bytes += freed;
     all->has_spilled = all->has_spilled || freed > 0;
     scratch_flush(&all->disk);
     return freed;
@@ -313,6 +316,7 @@ void shelf_clear(rack *all, shelf *s, size_t groups) {
     if (s->file.descriptor != NO_FILE && !s->is_saved) {
         scratch_remove(&all->disk, shelf_file_name(s->file_number));
     }
+    all->holds_swept_files |= s->is_saved;
     scratch_let_go(&all->disk, &s->file);
     *s = EMPTY_SHELF;
 }

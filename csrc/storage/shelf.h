@@ -57,7 +57,9 @@ typedef struct {
     int shelf_count;
     uint64_t files_made, untrimmed_bytes;
     atomic_bool has_spilled;
+    bool holds_swept_files;          /* for the last checkpoint alone */
     _Atomic uint64_t resident_bytes; /* that could go to disk */
+    _Atomic uint64_t absent_bytes;   /* that have */
 } rack;
 
 enum { NEXT_WINDOW, FROM_PEERS, FIRST_LAYER };

@@ -168,6 +168,9 @@ static void measure_room(family_room *room, const geometry *shape, const window 
 
 static tm_status sum_family(group *g, const window *w, int row, const target *to,
                             const summand *summands) {
+    if (g->shape->drops_images_early && yields_to_its_image(g->shape, to->key.occupied, row)) {
+        return TM_OK;
+    }
     family_room room;
     measure_room(&room, g->shape, w, to->key, row);
     if (room.vertical < 0) {

@@ -109,10 +109,14 @@ static tm_status store_bundle(group *g, const window *w, const portion **blocks,
 
 static void reduce_family(const group *g, const window *w, const family *f) {
     uint64_t *power = (uint64_t *)g->now.words.data + f->first_word;
+    uint64_t modulus = g->shape->strip.modulus;
+    if (g->digits == 1) {
+        reduce_words(power, f->powers * (size_t)g->stride, modulus);
+        return;
+    }
     for (size_t i = 0; i < f->powers; i++, power += g->stride) {
         for (int track = 0; track < g->tracks.count; track++) {
-            reduce_digits(power + track, g->digits, g->tracks.count, w->digit_bits,
-                          g->shape->strip.modulus);
+            reduce_digits(power + track, g->tracks.count, w->digit_bits, modulus);
         }
     }
 }

@@ -48,12 +48,11 @@ static int to_later_layer(const sweep *s, family_key key, track_range tracks,
     int equal = has_mirror ? next.bottom_cap - growth : -1, first = tracks.first,
         end = first + tracks.count;
     if (first <= equal && equal < end) {
-        /* With equal caps, keep the heavier-bottomed of two mirror images: a bottom cap that has
-         * just caught up comes from a layer that was swept, and a top cap that has does not. */
-        family_key image = mirror_image(shape, key);
-        bool alone = image.occupied == occupied;
+        /* With equal caps, keep one of two mirror images. A bottom cap that has just caught up
+         * comes from a layer that was swept, and a top cap that has does not. */
+        bool alone = mirror_rows(shape, occupied) == occupied;
         int views = alone ? AS_IT_IS : AS_IT_IS | AS_MIRROR_IMAGE;
-        if (alone || occupied > image.occupied) {
+        if (!yields_to_its_image(shape, occupied, shape->rows)) {
             to[count++] = (destination){onward, {(uint8_t)equal, 1}, growth, views};
         }
     }

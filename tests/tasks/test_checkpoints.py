@@ -27,6 +27,7 @@ from worker.enumeration import (
     estimate_strip,
     plan,
 )
+from worker.enumeration.strips.passes import passes_of
 from worker.jobs.lanes import openings
 from worker.jobs.model import Attempt, Lane, Status
 from worker.jobs.queue import TaskQueue
@@ -199,6 +200,17 @@ def test_a_strip_spills_on_a_worker_with_less_memory_than_it_needs(bench, tmp_pa
     assert not files(tmp_path)
 
 
+def test_a_job_counts_a_strip_in_passes_as_tasks_of_their_own(bench, monkeypatch):
+    request = Request("walks", 27)
+    strip = widest_strip({"model": "walks", "steps": 27})
+    monkeypatch.setattr(work, "choose_passes", lambda *_: {strip.key: 16})
+    job = bench.submit_work(work.enumeration_work(request, Machine(1, GIB)))
+    ran = {attempt.task for attempt in bench.drain()}
+    assert {f"strip/{each.key}" for each in passes_of(strip, 16)} <= ran
+    assert f"strip/{strip.key}" not in ran
+    assert bench.counts(job) == list(WALKS[:28])
+
+
 def test_an_estimate_has_the_disk_and_a_refusal_names_what_is_short(lab, bench):
     api, body = lab.api(bench), {"model": "walks", "steps": 83}
     whole = estimate(Request(**body), Machine(1, 2**50))
@@ -214,7 +226,9 @@ def test_an_estimate_has_the_disk_and_a_refusal_names_what_is_short(lab, bench):
     assert "of disk" not in predicted(GIB // 4, 2**50)["refusal"]
     assert "disk" in predicted(whole.least_budget_bytes // 2, GIB)["refusal"]
     no_room = predicted(whole.budget_bytes, 1)
-    assert (no_room["fits"], no_room["disk_bytes"]) == (True, 0)
+    assert (no_room["fits"], no_room["disk_bytes"], no_room["passes"]) == (True, 0, 0)
+    in_passes = predicted(whole.budget_bytes // 2, 1)
+    assert in_passes["fits"] and in_passes["passes"] and in_passes["seconds"] > no_room["seconds"]
 
 
 def test_a_worker_discards_what_another_has_finished(bench, tmp_path):

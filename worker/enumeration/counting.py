@@ -5,9 +5,9 @@ first: pass it as `first`, and only the recount is left to do.
 """
 
 import logging
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import ExitStack
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack, closing
+from dataclasses import replace
 from functools import partial
 from typing import cast
 
@@ -15,29 +15,38 @@ from worker.commit import source_commit
 from worker.enumeration.algebra import assemble_plan
 from worker.enumeration.confirmation import confirmed
 from worker.enumeration.errors import CheckFailed, Stopped
-from worker.enumeration.machine import Machine
-from worker.enumeration.planning.cost import begun_split, choose_widest, costliest_first, plans_for
+from worker.enumeration.machine import Machine, kernel_budget
+from worker.enumeration.planning.cost import (
+    begun_split,
+    choose_passes,
+    choose_widest,
+    costliest_first,
+    plans_for,
+)
 from worker.enumeration.planning.cost_model import estimate_algebra, estimate_strip
+from worker.enumeration.planning.room import Room
 from worker.enumeration.request import Request
 from worker.enumeration.result import Enumeration
 from worker.enumeration.sizes import format_bytes
 from worker.enumeration.strips.kernel import InstructionSet, count_strip
+from worker.enumeration.strips.passes import Passes, passes_of, with_every_pass
 from worker.enumeration.strips.peers import Peers, together
 from worker.enumeration.strips.scratch import ABANDONED_DAYS, Scratch
 from worker.enumeration.strips.shared_disk import with_disk
 from worker.enumeration.strips.strip import Strip, StripResult
+from worker.enumeration.turns import Meter, Turns
 
 log = logging.getLogger(__name__)
 
-# A strip below this fraction of one peer's work is not worth an exchange after every window.
-_FRACTION_COUNTED_ALONE = 0.03
-
 
 def plan(
-    request: Request, widest: int | None = None, first: Enumeration | None = None
+    request: Request,
+    widest: int | None = None,
+    first: Enumeration | None = None,
+    passes: Passes | None = None,
 ) -> tuple[Strip, ...]:
     """The request's strips, costliest first. They do not depend on each other."""
-    return costliest_first(plans_for(request, widest, first))
+    return costliest_first(plans_for(request, widest, first), passes)
 
 
 def assemble(
@@ -50,7 +59,7 @@ def assemble(
     widest: int | None = None,
     first: Enumeration | None = None,
 ) -> Enumeration:
-    """The series, from the results of the request's strips by key. Raises CheckFailed."""
+    """The series, from the results by key of its strips, or of their passes. Raises CheckFailed."""
 
     def raise_if_stopped() -> None:
         if should_stop and should_stop():
@@ -82,12 +91,15 @@ def count(
     should_stop: Callable[[], bool] | None = None,
     peers: Peers | None = None,
     deliver: Callable[[Enumeration], None] | None = None,
+    bounds_process: bool = False,
 ) -> Enumeration:
     """Counts in this process. Another `widest` (see Plan) gives an independent computation.
 
     With `scratch` it carries on from what an earlier call left there, and tells `on_resume` each
     fraction of the work that it is spared. The finished strips stay there until `deliver` has taken
     the result. With `peers`, each makes this call and gets the result, and rank 0 delivers it.
+
+    `memory_bytes` is for the kernel alone, unless it `bounds_process`.
     """
     source_commit()  # Before a day has passed, in which the checkout may change.
     size = peers.size if peers else 1
@@ -97,21 +109,17 @@ def count(
         widest = choose_widest(request, machine, first)
         widest = peers.share(widest)[0] if peers else widest
     plans = plans_for(request, widest, first)
-    strips = costliest_first(plans)
+    passes = choose_passes(request, _least_of(machine, peers), widest, first)
+    strips = costliest_first(plans, passes)
+    room = Room.for_strips(machine, (strip for each in plans for strip in each.strips))
+    for strip in costliest_first(plans) if leads else ():
+        if strip.key in passes:
+            _say_why_it_takes_longer(strip, passes[strip.key], scratch)
     # Peers must agree on these, whatever their threads.
     seconds = {strip: estimate_strip(strip, 1).seconds / size for strip in strips}
     algebra_seconds = sum(estimate_algebra(each, 1).seconds for each in plans)
-    meter = _Meter(sum(seconds.values()) + algebra_seconds, on_progress, on_resume)
-    run = partial(
-        count_strip,
-        threads=threads,
-        memory_bytes=memory_bytes,
-        on_progress=meter.report,
-        should_stop=should_stop,
-        instruction_set=instruction_set,
-        scratch=scratch,
-        on_resume=meter.spare,
-    )
+    meter = Meter(sum(seconds.values()) + algebra_seconds, on_progress, on_resume)
+    kernel_bytes = kernel_budget(memory_bytes) if bounds_process else lambda: memory_bytes
 
     results: dict[str, StripResult] = {}
     with ExitStack() as held:
@@ -120,14 +128,20 @@ def count(
             if leads:
                 _say_what_is_left_unused(request, machine, widest, first, scratch)
             if left := [strip for strip in strips if strip.key not in machine.finished]:
-                disk_bytes = max(estimate_strip(s, threads).disk_bytes for s in left) // size
-                together(peers, lambda: held.enter_context(scratch.reserving(left, disk_bytes)))
-        for strip, result in _count_strips(seconds, run, meter, peers):
+                disk_bytes = max(room.strip_cost(strip, None).disk_bytes for strip in left)
+                reservation = scratch.reserving(left, disk_bytes)
+                together(peers, lambda: held.enter_context(reservation))
+                scratch = replace(scratch, allowance=disk_bytes)
+        run = partial(count_strip, instruction_set=instruction_set, scratch=scratch)
+        turns = Turns(run, seconds, room, kernel_bytes, meter, should_stop)
+        counted = held.enter_context(closing(turns.with_peers(peers) if peers else turns.alone()))
+        for strip, result in counted:
             results[strip.key] = result
             if on_strip:
                 on_strip(strip, result)
 
     meter.begin("algebra and checks", algebra_seconds)
+    threads = min(room.threads(partial(estimate_algebra, each)) for each in plans)
     finish = partial(
         assemble, threads=threads, on_progress=meter.report, widest=widest, first=first
     )
@@ -145,14 +159,32 @@ def count(
     return cast(Enumeration, peers.share(series)[0] if peers else series)
 
 
+def _least_of(machine: Machine, peers: Peers | None) -> Machine:
+    """Peers must make the same passes. They agree on the disk already."""
+    if peers is None:
+        return machine
+    cores, memory_bytes = (min(peers.share(own)) for own in (machine.cores, machine.memory_bytes))
+    return replace(machine, cores=cores, memory_bytes=memory_bytes)
+
+
+def _say_why_it_takes_longer(strip: Strip, bits: int, scratch: Scratch | None) -> None:
+    log.info(
+        "%s: counted in %d passes, by moduli of %d bits, to fit %s",
+        *(strip.label, len(passes_of(strip, bits)), bits),
+        "the memory and disk" if scratch else "the memory; a scratch directory may spare that",
+    )
+
+
 def _say_what_is_left_unused(
     request: Request, machine: Machine, widest: int, first: Enumeration | None, scratch: Scratch
 ) -> None:
     """None of it is deleted: it may be a count's that has waited in a cluster's queue."""
-    held, used = dict(machine.held), {strip.key for strip in plan(request, widest, first)}
+    held = dict(machine.held)
+    used = {strip.key for strip in with_every_pass(plan(request, widest, first))}
     begun = begun_split(request, machine, first)
     if begun is not None and begun != widest:
-        lost = [strip for strip in plan(request, begun, first) if strip.key in held.keys() - used]
+        strips = with_every_pass(plan(request, begun, first))
+        lost = [strip for strip in strips if strip.key in held and strip.key not in used]
         if lost:
             fits = choose_widest(request, machine, first) == begun
             log.warning(
@@ -167,54 +199,3 @@ def _say_what_is_left_unused(
             *(scratch.directory, len(old), ABANDONED_DAYS),
             f", with {format_bytes(size)} of checkpoints" * bool(size),
         )
-
-
-def _count_strips(
-    seconds: Mapping[Strip, float],
-    run: Callable[..., StripResult],
-    meter: "_Meter",
-    peers: Peers | None,
-) -> Iterator[tuple[Strip, StripResult]]:
-    """They come costliest first. Peers count the large ones together, then one small one each."""
-    least_shared = _FRACTION_COUNTED_ALONE * sum(seconds.values()) / peers.size if peers else 0
-    shared = [strip for strip in seconds if seconds[strip] >= least_shared]
-    for strip in shared:
-        meter.begin(strip.label, seconds[strip])
-        yield strip, run(strip, peers=peers)
-    if peers is None:
-        return
-
-    def count_own(batch: Sequence[Strip]) -> StripResult | None:
-        if peers.rank >= len(batch):
-            return None
-        meter.begin(batch[peers.rank].label, sum(seconds[strip] for strip in batch))
-        return run(batch[peers.rank])
-
-    for start in range(len(shared), len(seconds), peers.size):
-        batch = list(seconds)[start : start + peers.size]
-        counted = peers.collect(together(peers, partial(count_own, batch)))
-        yield from zip(batch, cast(list[StripResult], counted), strict=False)
-
-
-@dataclass
-class _Meter:
-    """Turns the progress of each stage into that of the whole, by predicted seconds."""
-
-    whole: float
-    on_progress: Callable[[float, str], None] | None
-    on_resume: Callable[[float], None] | None
-    stage: str = ""
-    done: float = 0
-    weight: float = 0
-
-    def begin(self, stage: str, seconds: float) -> None:
-        self.stage, self.done, self.weight = stage, self.done + self.weight, seconds
-
-    def report(self, fraction: float) -> None:
-        if self.on_progress:
-            done = self.done + self.weight * fraction
-            self.on_progress(min(done / (self.whole or 1), 1.0), self.stage)
-
-    def spare(self, fraction: float) -> None:
-        if self.on_resume:
-            self.on_resume(self.weight * fraction / (self.whole or 1))

@@ -3,7 +3,7 @@
 import math
 import os
 import resource
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -14,6 +14,10 @@ _USABLE_FRACTION_OF_MEMORY = 0.85
 # Address space that holds no states: the libraries, and each thread's stack, heap and BLAS buffer.
 _ADDRESSES_OF_A_PROCESS = 192 * 2**20
 _ADDRESSES_OF_A_THREAD = 112 * 2**20
+_LARGEST_INTERPRETER = 56 * 2**20
+# The rest of a budget is for the threads' stacks, and the gaps in their heaps.
+_UNASKED_BYTES = 8 * 2**20
+_ASKED_FRACTION = 0.93
 
 
 @dataclass(frozen=True)
@@ -73,6 +77,16 @@ def idle_bytes() -> int:
     """What this process held when it was first asked, which a worker does before any task. Work
     leaves libraries and caches behind, which are no part of the next count's memory."""
     return resident_bytes()
+
+
+def kernel_budget(process_bytes: int) -> Callable[[], int]:
+    """What the kernel may ask for at any later time, if the process is to stay within so much.
+
+    A caller's own data, such as a notebook's, is not counted.
+    """
+    foreign = max(resident_bytes() - _LARGEST_INTERPRETER, 0)
+    whole = process_bytes + foreign - _UNASKED_BYTES
+    return lambda: int((whole - resident_bytes()) * _ASKED_FRACTION)
 
 
 def _control_groups(root: Path) -> Iterator[Path]:

@@ -26,7 +26,7 @@ def run_assembly(queue: TaskQueue, assignment: Assignment, heartbeat: Heartbeat)
     widest, first_key = work.assembly_of(assignment.task)
     # If the first count has been deleted or disputed meanwhile, it is simply made again.
     first = insist(partial(stored_series, queue, first_key)) if first_key else None
-    strips = work.strips_by_task_key(request, widest, first)
+    strips = work.strips_by_task_key(request, widest, first, work.passes_in(assignment.task))
 
     results, needed, unreadable = {}, [], []
     for key, strip in strips.items():

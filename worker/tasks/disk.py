@@ -56,11 +56,14 @@ def disk_for(
     """
     with ExitStack() as reserved:
         if scratch := _scratch_for(scratch, strip, attempt, cost):
+            before = scratch.space()
+            cost = cost.within_disk(_room_now(before) + before.held.get(strip.key, 0))
             own = reserved.enter_context(scratch.reserving([strip], cost.disk_bytes))
             space = scratch.space(but=own)
             is_short = _room_now(space) + space.held.get(strip.key, 0) < cost.disk_bytes
             if is_short and space.promised and attempt.memory < cost.budget_bytes:
                 raise Stopped("other strips have reserved the disk")
+            scratch = replace(scratch, allowance=cost.disk_bytes)
         yield scratch
 
 
@@ -79,7 +82,7 @@ def _scratch_for(
         return scratch
     if attempt.lane is Lane.INSTANT:
         return None
-    if _room_now(space) >= cost.disk_bytes:
+    if _room_now(space) >= cost.within_disk(0).disk_bytes:
         return scratch
     log.warning("job=%s %s has no room for checkpoints", attempt.job, scratch.directory)
     return None

@@ -115,4 +115,4 @@ def strips_of(series: Enumeration) -> set[str]:
         return set()
     request, widest = replace(series.request, confirm=False), series.provenance.widest
     possible = [widest] if widest in splits(request) else splits(request)
-    return {key for split in possible for key in work.strips_by_task_key(request, split)}
+    return {key for split in possible for key in work.possible_task_keys(request, split)}

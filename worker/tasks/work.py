@@ -16,6 +16,8 @@ from worker.enumeration import (
     estimate_strip,
     plan,
 )
+from worker.enumeration.planning.cost import choose_passes
+from worker.enumeration.strips.passes import Passes, with_every_pass
 from worker.enumeration.strips.strip import Kind
 from worker.jobs.lanes import lane_of_strip
 from worker.jobs.model import ExactSeries, Lane, Task, Work
@@ -33,21 +35,23 @@ class Stored(NamedTuple):
 def enumeration_work(request: Request, machine: Machine, first: Stored | None = None) -> Work:
     """One task for each strip, then one to assemble them. `first` leaves only a recount to do.
 
-    The tasks record the split that suits this machine, so that all workers agree on it.
+    The tasks record the split and the passes that suit this machine, so that all workers agree.
     """
     known = first.series if first else None
     widest = choose_widest(request, machine, known)
-    strips = tuple(strip_task(request, strip) for strip in plan(request, widest, known))
+    passes = choose_passes(request, machine, widest, known)
+    strips = tuple(strip_task(request, strip) for strip in plan(request, widest, known, passes))
     algebra_seconds = estimate_assembly(request, 1, widest, known).cpu_seconds
     lane = lane_of_strip(algebra_seconds)
     if lane is Lane.INSTANT and any(strip.lane in (Lane.MINUTES, Lane.HOURS) for strip in strips):
         lane = Lane.SECONDS
+    given = {"widest": widest, "first": first and first.key, "passes": passes}
     assembly = Task(
         key=series_key(request),
         kind="assembly",
         lane=lane,
         label="algebra and self-checks",
-        input=json.dumps(request.to_record() | {"widest": widest, "first": first and first.key}),
+        input=json.dumps(request.to_record() | given),
         weight=max(algebra_seconds, _LEAST_ASSEMBLY_SECONDS),
         memory=0,
     )
@@ -93,7 +97,7 @@ def strip_task(request: Request, strip: Strip) -> Task:
         weight=cost.cpu_seconds,
         memory=cost.budget_bytes,
         least_memory=cost.least_budget_bytes,
-        disk=cost.disk_bytes,
+        disk=cost.least_disk_bytes,
     )
 
 
@@ -107,10 +111,22 @@ def assembly_of(task: Task) -> tuple[int | None, str | None]:
     return given.get("widest"), given.get("first")
 
 
+def passes_in(assembly: Task) -> Passes:
+    return dict(json.loads(assembly.input).get("passes", {}))
+
+
 def strips_by_task_key(
-    request: Request, widest: int | None = None, first: Enumeration | None = None
+    request: Request,
+    widest: int | None = None,
+    first: Enumeration | None = None,
+    passes: Passes | None = None,
 ) -> Mapping[str, Strip]:
-    return {_strip_key(request, strip): strip for strip in plan(request, widest, first)}
+    return {_strip_key(request, strip): strip for strip in plan(request, widest, first, passes)}
+
+
+def possible_task_keys(request: Request, widest: int | None) -> set[str]:
+    """Of the strips of a split, and of any passes that they may have been counted in."""
+    return {_strip_key(request, strip) for strip in with_every_pass(plan(request, widest))}
 
 
 def strip_of(task: Task) -> Strip | None:

@@ -50,7 +50,7 @@ def test_every_strip_of_a_job_fits_its_own_budget(model, threads):
 
 def test_a_longer_series_costs_more(model):
     costs = [
-        estimate(Request(model, steps), Machine(2, GIB)) for steps in range(3, MAX_STEPS + 1, 4)
+        estimate(Request(model, steps), Machine(2, 2**60)) for steps in range(3, MAX_STEPS + 1, 4)
     ]
     assert [cost.seconds for cost in costs] == sorted(cost.seconds for cost in costs)
     assert costs[0].seconds < 0.1

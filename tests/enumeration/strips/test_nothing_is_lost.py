@@ -20,7 +20,6 @@ from benchmarks.threaded_peers import on_every_peer
 from tests.enumeration.long_strips import AMPLE, PLAIN, in_memory, run
 from tests.published import TRAILS_TO_39
 from tests.service.harness import STORED, eventually
-from trailmill.counting import fitted_to_resume
 from worker import watching
 from worker.enumeration import (
     DiskFailed,
@@ -223,7 +222,7 @@ def test_another_split_says_what_it_gives_up(tmp_path, caplog):
 def test_a_begun_split_is_kept_only_while_it_fits():
     request = Request("walks", 63)
     held = ((plan(request, 14)[0].key, 0),)
-    ample, small = (Machine(2, size, 2**40, held=held) for size in (20 * GIB, GIB // 6))
+    ample, small = (Machine(2, size, 2**40, held=held) for size in (20 * GIB, GIB // 8))
     assert choose_widest(request, Machine(2, 20 * GIB)) != 14
     assert choose_widest(request, ample) == 14
     assert choose_widest(request, small) < 14
@@ -233,11 +232,10 @@ def test_a_begun_split_is_kept_only_while_it_fits():
 
 def test_more_threads_do_not_cost_a_begun_split():
     request, few = Request("walks", 51), Machine(2, 170 * 2**20, 2**40)
-    begun, many = choose_widest(request, few), replace(few, cores=4)
-    assert choose_widest(request, many) != begun
-    assert fitted_to_resume(request, many, None) == many
+    begun, many = choose_widest(request, few), replace(few, cores=64)
     many = replace(many, held=((plan(request, begun)[0].key, 0),))
-    assert choose_widest(request, fitted_to_resume(request, many, None)) == begun
+    assert choose_widest(request, many) == begun
+    require_fit(request, many)
 
 
 def test_only_a_count_s_own_checkpoint_is_room_for_it():

@@ -23,7 +23,16 @@ from tests.enumeration.long_strips import (
 )
 from tests.published import TRAILS_TO_39
 from tests.service.harness import STORED
-from worker.enumeration import DiskFailed, OutOfMemory, Request, Scratch, Stopped, count, plan
+from worker.enumeration import (
+    DiskFailed,
+    OutOfMemory,
+    Request,
+    Scratch,
+    Stopped,
+    count,
+    count_strip,
+    plan,
+)
 from worker.enumeration.strips.scratch import ABANDONED_DAYS
 from worker.enumeration.strips.strip import Kind, Strip
 
@@ -41,6 +50,7 @@ def test_any_budget_gives_the_same_terms_or_none(strip, tmp_path):
             continue
         assert result.packed_terms == whole.packed_terms
         assert result.peak_memory_bytes <= budget
+        assert result.peak_whole_bytes > 0.8 * whole.peak_memory_bytes
         spills += result.bytes_written > 0
     assert spills
 
@@ -186,3 +196,15 @@ def test_a_stored_scratch_directory_is_never_misread(version, tmp_path, caplog):
     assert spared[Kind.ALL] == 1
     assert (0 < spared.get(Kind.CAPPED, 0) < 1) == (version >= 2)
     assert ("another version" in caplog.text) == (version == 1)
+
+
+def test_a_strip_that_is_short_of_disk_frees_its_old_checkpoint_sooner(tmp_path):
+    def resumed(folder, allowance):
+        interrupt(PLAIN, folder)
+        scratch = Scratch(folder, 3600, allowance)
+        return count_strip(PLAIN, threads=1, memory_bytes=AMPLE, scratch=scratch)
+
+    ample, short = resumed(tmp_path / "ample", 2**40), resumed(tmp_path / "short", 1)
+    assert short.packed_terms == ample.packed_terms == in_memory(PLAIN).packed_terms
+    assert ample.bytes_written == 0 < short.bytes_written
+    assert short.peak_disk_bytes < 1.2 * in_memory(PLAIN).peak_memory_bytes

@@ -16,6 +16,7 @@ from worker.enumeration.machine import idle_bytes, resident_bytes
 from worker.enumeration.planning import Plan
 from worker.enumeration.request import Request
 from worker.enumeration.result import Components, Enumeration, Provenance
+from worker.enumeration.strips.passes import result_of
 from worker.enumeration.strips.strip import Kind
 from worker.problems.lattices import Table
 from worker.problems.observables import Weight
@@ -34,7 +35,8 @@ def assemble_plan(
     started = time.process_time()
     request = replace(plan.request, confirm=False)
     problem, observable = request.problem, request.observed
-    used = [results[strip.key] for strip in plan.strips]
+    results = {strip.key: result_of(strip, results) for strip in plan.strips}
+    used = results.values()
     left_over = resident_bytes() - idle_bytes()
     peak_bytes = idle_bytes() + max((strip.peak_memory_bytes for strip in used), default=0)
     parts, passed = plan.parts, []

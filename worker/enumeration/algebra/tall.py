@@ -67,7 +67,7 @@ class TallPaths:
             found["E"].append(self._trim_core("E", height, capped))
             if "I" in piece:
                 whole = piece["I"].over_gaps(height, self._excess)
-                whole = whole.scaled(1.0 + (np.arange(whole.shape[0]) >= whole.shape[1]))
+                whole = whole.scaled(np.where(np.arange(whole.shape[0]) < whole.shape[1], 1.0, 2.0))
                 wholes.appendleft(whole)
                 tops.appendleft(whole.dot(y[:count], [*wholes], (rows, whole.shape[1])))
                 both = whole.dot([*tops], bottoms[:count], (rows, rows))

@@ -41,6 +41,9 @@ _PATTERNS_OVERCOUNTED = 1.1
 _CUT_BONDS_PER_HORIZONTAL = 0.55
 _RECORD_HEADER_BYTES = 2
 _DIGIT_BYTES = 6
+# Most exact coefficients are well below the typical one, so a residue's byte counts for more.
+_RESIDUE_WEIGHT = 1.55
+_LENGTH_BYTES = 0.9
 _BAND_TRACKS = 8
 _LAYERS_SAMPLED = 12
 
@@ -60,6 +63,8 @@ class Census:
     group_bytes: float = 0
     """The largest group's part of the column."""
     table_entries: float = 0
+    blocks: float = 0
+    """The most that wait at once. Their labels stay in memory."""
 
 
 class _Signatures(NamedTuple):
@@ -104,11 +109,12 @@ def _add_layers(
     # With no end behind it, a route has an even h, and a v of known parity.
     is_even = strip.closed or ends_left == 2
     layers_met = 0.5 if is_even and strip.kind is not Kind.LOOPS else 1
-    longest = (strip.modulus - 1).bit_length() / 8 + 0.5 if strip.modulus else float("inf")
+    longest = ceil((strip.modulus - 1).bit_length() / 8) if strip.modulus else float("inf")
+    packed_residue = _RESIDUE_WEIGHT * (longest + _LENGTH_BYTES)
     bytes_per_bond = _CLOSED_BYTES_PER_BOND if strip.closed else _BYTES_PER_BOND
     in_a_site = _IN_A_SITE_CROSSING**rows if strip.crossing else _IN_A_SITE
     steps = (rows + 1) * in_a_site * layers_met
-    fullest = fullest_band = longer_caps = 0.0
+    fullest = fullest_band = longer_caps = most_blocks = capped_blocks = 0.0
     # Where revisits are told apart, a signature has one more number of them for each spare bond.
     revisits = bool(strip.observed.revisit())
     spacing = ceil(strip.max_horizontal / _LAYERS_SAMPLED) or 1
@@ -122,7 +128,7 @@ def _add_layers(
         powers = signatures.powers[limit] / signatures.within[limit]
         states = fraction * tallies * signatures.within[limit] * (1 + revisits * powers)
         size = max(1, bytes_per_bond * (charge + limit))
-        packed = powers * min(size, longest) / (2 if is_even else 1)
+        packed = powers * min(size, packed_residue) / (2 if is_even else 1)
         # Unpacked, a residue takes a whole word, and only closed strips leave out the zeros.
         unpacked = powers * min(size, max(longest, _DIGIT_BYTES)) / (2 if strip.closed else 1)
         layers, tracks, all_tracks = _caps(strip, max(0, charge - 0.6 * bonds))
@@ -134,6 +140,9 @@ def _add_layers(
         fullest = max(fullest, layer_bytes)
         fullest_band = max(fullest_band, states * min(tracks, _BAND_TRACKS) * unpacked)
         longer_caps += spacing * layers_met * layer_bytes
+        blocks = min(states, affordable * 2 ** (rows - 1)) * (1 + (tracks - 1) / _BAND_TRACKS)
+        most_blocks = max(most_blocks, blocks)
+        capped_blocks += spacing * layers_met * blocks
     census.column_bytes += in_a_site * fullest
     census.group_bytes += in_a_site * fullest_band * (bonds / rows) ** max(0, rows - window)
     # A state waits as many layers as it has bonds. Of two mirror images, only one does.
@@ -141,6 +150,9 @@ def _add_layers(
     census.waiting_bytes += fullest * bonds * layers_met / (2 if is_mirrored else 1)
     # Those with a bottom cap wait until every shorter cap is done.
     census.waiting_bytes += longer_caps / 2 * (strip.caps == 2)
+    # The families of every number of ends share their blocks.
+    blocks = most_blocks * bonds * layers_met + capped_blocks / 2 * (strip.caps == 2)
+    census.blocks = max(census.blocks, blocks)
 
 
 def _rows(strip: Strip) -> int:

@@ -3,7 +3,7 @@
 from bisect import bisect
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from worker.enumeration.errors import TooLarge
 from worker.enumeration.machine import Machine
@@ -12,15 +12,16 @@ from worker.enumeration.planning.cost_model import (
     estimate_algebra,
     estimate_plan,
     estimate_strip,
+    priced_strips,
 )
 from worker.enumeration.planning.plan import Plan, splits
+from worker.enumeration.planning.room import Need, Room
 from worker.enumeration.request import Request
 from worker.enumeration.result import Enumeration
 from worker.enumeration.sizes import format_bytes
+from worker.enumeration.strips.passes import Passes, passes_of, with_every_pass
 from worker.enumeration.strips.strip import Strip
 
-# Measured, for a strip that has a quarter of the memory that it would like.
-_SLOWDOWN_ON_DISK = 1.6
 _QUICK_SECONDS = 0.1
 
 
@@ -54,10 +55,22 @@ def plans_for(
     return [recount] if first else [plan, recount]
 
 
-def costliest_first(plans: Sequence[Plan]) -> tuple[Strip, ...]:
-    """The order in which they are counted."""
+def costliest_first(plans: Sequence[Plan], passes: Passes | None = None) -> tuple[Strip, ...]:
+    """The order in which they are counted, with any passes in place of their strip."""
     strips = (strip for each in plans for strip in each.strips)
-    return tuple(sorted(strips, key=lambda strip: -estimate_strip(strip, 1).cpu_seconds))
+    ordered = sorted(strips, key=lambda strip: -estimate_strip(strip, 1).cpu_seconds)
+    bits = passes or {}
+    return tuple(each for strip in ordered for each in passes_of(strip, bits.get(strip.key)))
+
+
+def choose_passes(
+    request: Request, machine: Machine, widest: int, first: Enumeration | None = None
+) -> Passes:
+    """For the strips that fit the machine in no other way."""
+    plans = plans_for(request, widest, first)
+    room = _room(machine, plans)
+    strips = (strip for each in plans for strip in priced_strips(each)[0])
+    return {strip.key: bits for strip in strips if (bits := room.pass_bits(strip))}
 
 
 def possible_strips(request: Request, first: Enumeration | None = None) -> set[str]:
@@ -71,20 +84,11 @@ def begun_split(request: Request, machine: Machine, first: Enumeration | None = 
     held, begun = dict(machine.held), {}
     for widest in _open_splits(request, first) if held else ():
         plans = plans_for(request, widest, first)
-        done = [strip for each in plans for strip in each.strips if strip.key in held]
-        if done and costliest_first(plans)[0] in done:
+        strips = with_every_pass(strip for each in plans for strip in each.strips)
+        done = {strip for strip in strips if strip.key in held}
+        if done and not done.isdisjoint(with_every_pass(costliest_first(plans)[:1])):
             begun[widest] = sum(estimate_strip(strip, 1).cpu_seconds for strip in done)
     return max(begun, key=begun.__getitem__, default=None)
-
-
-def threads_to_resume(request: Request, machine: Machine) -> int:
-    """Each thread takes memory: the most with which a begun split fits, if any do."""
-    if (begun := begun_split(request, machine)) is not None:
-        for cores in range(machine.cores, 0, -1):
-            needs = _needs(request, replace(machine, cores=cores), begun, None)
-            if all(need <= has for _, need, has in needs):
-                return cores
-    return machine.cores
 
 
 def choose_widest(request: Request, machine: Machine, first: Enumeration | None = None) -> int:
@@ -93,12 +97,16 @@ def choose_widest(request: Request, machine: Machine, first: Enumeration | None 
     Speed is judged for exact counts, so that jobs with any modulus share their exact strips.
     """
 
-    exact = replace(request, modulus=None)
+    def unhindered(counted: Request, widest: int) -> Cost:
+        plans = plans_for(counted, widest, first)
+        return Cost.in_turn([estimate_plan(each, machine.cores) for each in plans])
 
     def price(widest: int) -> tuple[float, float]:
-        cost = _cost(exact, machine, widest, first)
-        needs = _needs(request, machine, widest, first)
-        return max(1, *(need / max(has, 1) for _, need, has in needs)), cost.cpu_seconds
+        cost = _cost(request, machine, widest, first)
+        needs = _room(machine, plans_for(request, widest, first)).needs(cost)
+        slowdown = cost.seconds / (unhindered(request, widest).seconds or 1)
+        seconds = slowdown * unhindered(replace(request, modulus=None), widest).cpu_seconds
+        return max(1, *(need / max(has, 1) for _, need, has in needs)), seconds
 
     begun = begun_split(request, machine, first)
     if begun is not None and price(begun)[0] == 1:
@@ -142,7 +150,7 @@ def require_fit(
     largest = bisect(range(request.steps), False, key=is_too_long) - 1
     advice = f"the most that fits is {largest} steps" if largest >= 0 else "nothing fits"
     if not machine.disk_bytes and cost.least_budget_bytes <= machine.memory_bytes:
-        advice += f", or give a scratch directory with {format_bytes(cost.disk_bytes)} free"
+        advice += f", or give a scratch directory with {format_bytes(cost.least_disk_bytes)} free"
     peak = cost.least_memory_bytes if machine.disk_bytes else cost.memory_bytes
     words = {
         "memory": f"memory ({format_bytes(peak)} and a margin), and the budget is",
@@ -165,24 +173,22 @@ def _open_splits(request: Request, first: Enumeration | None) -> Sequence[int]:
     return [widest for widest in splits(request) if widest != taken] or splits(request)
 
 
+def _room(machine: Machine, plans: Sequence[Plan]) -> Room:
+    return Room.for_strips(machine, (strip for each in plans for strip in each.strips))
+
+
 def _cost(request: Request, machine: Machine, widest: int, first: Enumeration | None) -> Cost:
     plans = plans_for(request, widest, first)
-    cost = Cost.in_turn([estimate_plan(plan, machine.cores, machine.finished) for plan in plans])
-    if machine.ranks > 1:
-        cost = cost.shared_by(machine.ranks)
-    return cost.slowed(_SLOWDOWN_ON_DISK) if cost.spills_on(machine) else cost
+    room, costs = _room(machine, plans), []
+    for each in plans:
+        strips, rest = priced_strips(each)
+        costs += [room.strip_cost(strip, room.pass_bits(strip)) for strip in strips]
+        costs += [rest, room.cost(partial(estimate_algebra, each))]
+    return Cost.in_turn(costs)
 
 
 def _needs(
     request: Request, machine: Machine, widest: int, first: Enumeration | None
-) -> list[tuple[str, int, int]]:
-    """Each resource, how much of it is needed, and how much the machine has."""
-    cost = _cost(request, machine, widest, first)
-    if not machine.disk_bytes:
-        return [("memory", cost.budget_bytes, machine.memory_bytes)]
-    held, plans = dict(machine.held), plans_for(request, widest, first)
-    taken_over = sum(held.get(strip.key, 0) for each in plans for strip in each.strips)
-    return [
-        ("memory", cost.least_budget_bytes, machine.memory_bytes),
-        ("disk", cost.disk_bytes, machine.disk_bytes + taken_over),
-    ]
+) -> list[Need]:
+    room = _room(machine, plans_for(request, widest, first))
+    return room.needs(_cost(request, machine, widest, first))

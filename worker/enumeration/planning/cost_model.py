@@ -20,8 +20,11 @@ from worker.problems.grids import GRIDS
 _MIB = 2**20
 _MEMORY_MARGIN = 1.3
 _UNEVEN_FRACTION = 1.2
+_CACHE_BYTES = 16 * _MIB
 # The files of the last checkpoint stay until the next is whole.
-_COPIES_ON_DISK = 2
+_COPIES_ON_DISK = 1.8
+# If it saves after every layer, those are the files of one layer.
+_LEAST_COPIES_ON_DISK = 1.2
 NUMPY_BYTES = 18 * _MIB
 INTERPRETER_BYTES = 30 * _MIB
 
@@ -45,6 +48,10 @@ class Cost:
     """With a scratch directory: what cannot go to disk."""
     disk_bytes: int = 0
     """The most that a scratch directory holds, checkpoints included."""
+    least_disk_bytes: int = 0
+    """What it can be kept to, by saving more often."""
+    passes: int = 0
+    """How many are made, by small moduli, in place of the strips that would not fit."""
 
     @property
     def budget_bytes(self) -> int:
@@ -68,6 +75,11 @@ class Cost:
     def slowed(self, factor: float) -> "Cost":
         return replace(self, seconds=factor * self.seconds, cpu_seconds=factor * self.cpu_seconds)
 
+    def within_disk(self, room: int) -> "Cost":
+        """It takes no more than that, if it can help it."""
+        least = self.least_disk_bytes or self.disk_bytes
+        return replace(self, disk_bytes=max(least, min(self.disk_bytes, room)))
+
     def shared_by(self, ranks: int) -> "Cost":
         """For each of them. Resting states are divided, but each needs the same room to work."""
         resting = (self.memory_bytes - self.least_memory_bytes) * _UNEVEN_FRACTION // ranks
@@ -76,6 +88,7 @@ class Cost:
             seconds=in_parallel(self.seconds, ranks),
             memory_bytes=self.least_memory_bytes + int(resting),
             disk_bytes=int(self.disk_bytes * _UNEVEN_FRACTION // ranks),
+            least_disk_bytes=int(self.least_disk_bytes * _UNEVEN_FRACTION // ranks),
             extrapolated=True,
         )
 
@@ -89,6 +102,8 @@ class Cost:
             any(cost.extrapolated for cost in costs),
             beside_bytes + max(cost.least_memory_bytes or cost.memory_bytes for cost in costs),
             max(cost.disk_bytes for cost in costs),
+            max(cost.least_disk_bytes or cost.disk_bytes for cost in costs),
+            sum(cost.passes for cost in costs),
         )
 
 
@@ -101,17 +116,19 @@ def strip_measures(strip: Strip, threads: int) -> dict[str, tuple[float, ...]]:
     census = take_census(strip)
     # Each thread makes room for a large group, but only a few groups are large.
     groups = min(census.group_bytes * threads, census.group_bytes * 2 + census.column_bytes)
-    work = census.visits, census.families, census.summed_bytes
-    working = 1, census.table_entries, groups
+    work: tuple[float, ...] = census.visits, census.families, census.summed_bytes
+    # Each doubling of a group past the cache slows its sums alike.
+    work += (census.summed_bytes * log1p(census.group_bytes / _CACHE_BYTES),)
+    working = 1, census.table_entries, groups, census.blocks
     return {
         # The ends of a trail can be placed in many ways, each a term of every sum.
         "CROSSING_SECONDS" if strip.crossing and not strip.closed else "SECONDS": work,
         "MEMORY_BYTES": (*working, census.column_bytes, census.waiting_bytes),
-        "WORKING_BYTES": (*working, census.waiting_bytes),
+        "WORKING_BYTES": working,
     }
 
 
-def algebra_measures(plan: Plan) -> dict[str, tuple[float, ...]]:
+def algebra_measures(plan: Plan, threads: int) -> dict[str, tuple[float, ...]]:
     request, size, observable = plan.request, plan.spare_bonds + 1, plan.observed
     powers, xs = observable.orders or plan.orders / 3, plan.most_diagonals + 1
     # Plain pieces are multiplied term by term, for each pair of heights.
@@ -123,10 +140,13 @@ def algebra_measures(plan: Plan) -> dict[str, tuple[float, ...]]:
     table = size * caps**2 * (observable.orders or 1)
     table *= (plan.excess + 1 + 2 * len(heights)) if heights else 0
     tall = plan.prime_count * plan.evaluations * xs * len(heights) * table
+    # Each thread has one prime at a time, and all read the same terms.
+    threads = min(threads, plan.prime_count)
+    terms_held = table * len(heights) * plan.evaluations * xs
     closed = "CLOSED_" * request.closed
     return {
         f"{closed}ALGEBRA_SECONDS": (plain, tall),
-        f"{closed}ALGEBRA_BYTES": (table, table * len(heights)),
+        f"{closed}ALGEBRA_BYTES": (threads * table, threads * table * len(heights), terms_held),
     }
 
 
@@ -174,14 +194,16 @@ def predictions(measures: dict[str, tuple[float, ...]], departure: Departure) ->
 def estimate_strip(strip: Strip, threads: int) -> Cost:
     """The kernel's own time and memory."""
     seconds, memory, working = predictions(strip_measures(strip, threads), strip_departure(strip))
+    memory = max(memory, working)
     return Cost(
         seconds=_SECONDS_PER_STRIP + in_parallel(seconds, threads),
         cpu_seconds=_SECONDS_PER_STRIP + seconds,
-        memory_bytes=int(max(memory, working)),
+        memory_bytes=int(memory),
         extrapolated=seconds > 2 * calibration.LONGEST_STRIP_SECONDS
         or threads > _MOST_THREADS_MEASURED,
         least_memory_bytes=int(working),
-        disk_bytes=int(_COPIES_ON_DISK * max(memory - working, _MIB)),
+        disk_bytes=int(_COPIES_ON_DISK * memory),
+        least_disk_bytes=int(_LEAST_COPIES_ON_DISK * memory),
     )
 
 
@@ -191,35 +213,36 @@ def estimate_algebra(plan: Plan, threads: int) -> Cost:
 
 
 def _algebra_on_a_grid(plan: Plan, threads: int) -> Cost:
-    """Each thread has one prime at a time."""
-    seconds, memory = predictions(algebra_measures(plan), algebra_departure(plan))
+    seconds, memory = predictions(algebra_measures(plan, threads), algebra_departure(plan))
     if plan.excess < 0:
         return Cost(seconds, seconds, 2 * _MIB, False)
-    threads = min(threads, plan.prime_count)
     return Cost(
-        _NUMPY_IMPORT_SECONDS + in_parallel(seconds, min(threads, 2)),
+        _NUMPY_IMPORT_SECONDS + in_parallel(seconds, min(threads, plan.prime_count)),
         _NUMPY_IMPORT_SECONDS + seconds,
-        int(NUMPY_BYTES + memory * threads),
+        int(NUMPY_BYTES + memory),
         False,
     )
 
 
 @lru_cache(maxsize=4096)
-def estimate_plan(plan: Plan, threads: int, finished: frozenset[str] = frozenset()) -> Cost:
-    """A whole process that counts the unfinished strips one after another, then assembles all."""
-    costs = [estimate_algebra(plan, threads)]
+def priced_strips(plan: Plan) -> tuple[list[Strip], Cost]:
+    """Those that are worth an estimate, and the cost of the rest. On the square lattice each width
+    costs about a third of the next, so the narrow ones only add their start-up."""
+    strips, seconds = [], 0.0
     for part, kind in product(plan.parts, Kind):
-        widths = [
-            w for w in part.widths(kind) if not (finished and part.strip(kind, w).key in finished)
-        ]
-        # On the square lattice each width costs about a third of the next, so the narrow ones only
-        # add their start-up.
+        widths = part.widths(kind)
         priced = widths[-_WIDTHS_PRICED:] if plan.request.problem.is_the_papers else widths
-        costs += [estimate_strip(part.strip(kind, w), threads) for w in priced]
-        costs += [Cost(_SECONDS_PER_STRIP, _SECONDS_PER_STRIP, 0, False)] * (
-            len(widths) - len(priced)
-        )
-    return Cost.in_turn(costs, INTERPRETER_BYTES)
+        strips += [part.strip(kind, width) for width in priced]
+        seconds += _SECONDS_PER_STRIP * (len(widths) - len(priced))
+    return strips, Cost(seconds, seconds, 0, False)
+
+
+@lru_cache(maxsize=4096)
+def estimate_plan(plan: Plan, threads: int) -> Cost:
+    """A whole process, with room to spare, that counts the strips in turn and assembles them."""
+    strips, rest = priced_strips(plan)
+    costs = [estimate_strip(strip, threads) for strip in strips]
+    return Cost.in_turn([*costs, rest, estimate_algebra(plan, threads)], INTERPRETER_BYTES)
 
 
 def in_parallel(cpu_seconds: float, threads: int) -> float:

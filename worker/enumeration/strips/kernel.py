@@ -160,6 +160,7 @@ class _Run:
             "isa": INSTRUCTION_SETS[instruction_set],
             "scratch": path,
             "checkpoint_seconds": (self.scratch and self.scratch.checkpoint_seconds) or 0,
+            "disk_bytes": self.scratch.allowance if self.scratch else 0,
             "reads_version_2": self._has_checkpoint() and _reads_version_2(),
             "peers": link,
         }

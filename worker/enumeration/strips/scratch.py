@@ -72,6 +72,8 @@ class Scratch:
     directory: Path
     checkpoint_seconds: float | None = None
     """None saves as often as a tenth of the time pays for, and at most twice a minute."""
+    allowance: int = 0
+    """The bytes that a strip tries to stay within, by saving more often. 0 is any."""
 
     @property
     def _root(self) -> Path:

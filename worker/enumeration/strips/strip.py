@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import MISSING, dataclass, field, fields
 from enum import StrEnum
+from functools import cached_property
 from typing import Any, Self
 
 from worker.problems import Model, problem_named
@@ -67,11 +68,11 @@ class Strip:
     """Keeps it apart from a first count's strip of the same limits."""
     grid: GridName = "square"
 
-    @property
+    @cached_property
     def closed(self) -> bool:
         return problem_named(self.model).ensemble.closed or self.kind is Kind.LOOPS
 
-    @property
+    @cached_property
     def crossing(self) -> bool:
         """Whether two strands may pass through one site."""
         return self.revisits and GRIDS[self.grid].phases == 1
@@ -85,11 +86,11 @@ class Strip:
         """Whether v is limited by the bonds alone, as it is at a wall."""
         return self.grid == "square" and self.max_vertical + 2 >= self.max_bonds > _FEW_BONDS
 
-    @property
+    @cached_property
     def caps(self) -> int:
         return {Kind.CAPPED: 2, Kind.LOOPS: 2, Kind.HANGING: 1}.get(self.kind, 0)
 
-    @property
+    @cached_property
     def observed(self) -> Observable:
         grid = GRIDS[self.grid]
         lattice = next(each for each in LATTICES if grid in each.grids)
@@ -138,6 +139,7 @@ class StripResult:
     slowest_visits: int = 0
     saving_seconds: float = 0
     serial_seconds: float = 0
+    peak_whole_bytes: int = 0
 
     @classmethod
     def joined(cls, parts: Sequence[Self]) -> Self:

@@ -55,6 +55,7 @@ export function describeCost(cost, size, spared) {
       cost.disk_bytes > 0 &&
         `Up to ${bytes(cost.disk_bytes)} of disk, for checkpoints` +
           (cost.spills ? " and what does not fit in memory. " : ". "),
+      cost.passes > 0 && `To fit, its largest strips take ${cost.passes} passes, which is slower. `,
       `Predicted for ${plural(cost.cores, "idle core")}`,
       cost.extrapolated ? ", and extrapolated beyond measured sizes." : ".",
     ),
