@@ -98,13 +98,10 @@ def fit(runs: Sequence[Run]) -> dict[str, Any]:
         name: least_squares(*(np.array(column, float) for column in zip(*rows, strict=True)))
         for name, rows in sorted(by_name.items())
     }
-    others = (sample for run in runs if run not in square for sample in samples(run))
     longest = max(row["cpu_seconds"] for run in square for row in run["strips"])
     return constants | {
         "LONGEST_STRIP_SECONDS": round(longest),
-        "DEPARTURES": departures(
-            (each for each in others if not each.departure.family.startswith("square")), constants
-        ),
+        "DEPARTURES": departures((each for run in runs for each in samples(run)), constants),
     }
 
 

@@ -19,8 +19,8 @@ def main() -> None:
     runs = [
         run
         for run in recorded_runs()
-        if not (run["modulus"] or run["components"]) and run["threads"] == 2
-        if plan_of(run).request.problem.is_the_papers  # The others are from another processor.
+        if not (run["modulus"] or run["components"] or run["confirm"]) and run["threads"] == 2
+        if plan_of(run).request.problem.is_the_papers
     ]
     print("| series | steps | W | time | of which algebra | CPU time | peak memory |")
     print("|---|---|---|---|---|---|---|")

@@ -22,6 +22,7 @@ from worker.enumeration.planning.cost import (
     choose_widest,
     costliest_first,
     plans_for,
+    threads_to_assemble,
 )
 from worker.enumeration.planning.cost_model import estimate_algebra, estimate_strip
 from worker.enumeration.planning.room import Room
@@ -141,7 +142,7 @@ def count(
                 on_strip(strip, result)
 
     meter.begin("algebra and checks", algebra_seconds)
-    threads = min(room.threads(partial(estimate_algebra, each)) for each in plans)
+    threads = threads_to_assemble(plans, machine)
     finish = partial(
         assemble, threads=threads, on_progress=meter.report, widest=widest, first=first
     )

@@ -26,7 +26,8 @@ def run_assembly(queue: TaskQueue, assignment: Assignment, heartbeat: Heartbeat)
     widest, first_key = work.assembly_of(assignment.task)
     # If the first count has been deleted or disputed meanwhile, it is simply made again.
     first = insist(partial(stored_series, queue, first_key)) if first_key else None
-    strips = work.strips_by_task_key(request, widest, first, work.passes_in(assignment.task))
+    passes, most_threads = work.thrift_of(assignment.task)
+    strips = work.strips_by_task_key(request, widest, first, passes)
 
     results, needed, unreadable = {}, [], []
     for key, strip in strips.items():
@@ -41,7 +42,7 @@ def run_assembly(queue: TaskQueue, assignment: Assignment, heartbeat: Heartbeat)
     if needed:
         return partial(queue.postpone, attempt.token, needed, discard=unreadable)
 
-    threads = min(attempt.threads, _MOST_THREADS)
+    threads = min(attempt.threads, most_threads or _MOST_THREADS, _MOST_THREADS)
     try:
         enumeration = assemble(
             request,

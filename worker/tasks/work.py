@@ -16,7 +16,7 @@ from worker.enumeration import (
     estimate_strip,
     plan,
 )
-from worker.enumeration.planning.cost import choose_passes
+from worker.enumeration.planning.cost import choose_passes, plans_for, threads_to_assemble
 from worker.enumeration.strips.passes import Passes, with_every_pass
 from worker.enumeration.strips.strip import Kind
 from worker.jobs.lanes import lane_of_strip
@@ -45,7 +45,9 @@ def enumeration_work(request: Request, machine: Machine, first: Stored | None = 
     lane = lane_of_strip(algebra_seconds)
     if lane is Lane.INSTANT and any(strip.lane in (Lane.MINUTES, Lane.HOURS) for strip in strips):
         lane = Lane.SECONDS
-    given = {"widest": widest, "first": first and first.key, "passes": passes}
+    threads = threads_to_assemble(plans_for(request, widest, known), machine)
+    thrift = {"passes": passes, "threads": threads if threads < machine.cores else None}
+    given = {"widest": widest, "first": first and first.key} | thrift
     assembly = Task(
         key=series_key(request),
         kind="assembly",
@@ -111,8 +113,11 @@ def assembly_of(task: Task) -> tuple[int | None, str | None]:
     return given.get("widest"), given.get("first")
 
 
-def passes_in(assembly: Task) -> Passes:
-    return dict(json.loads(assembly.input).get("passes", {}))
+def thrift_of(assembly: Task) -> tuple[Passes, int | None]:
+    """The passes that stand for some of its strips, and any limit on its threads. Formats 1 and 2
+    recorded neither."""
+    given = json.loads(assembly.input)
+    return given.get("passes", {}), given.get("threads")
 
 
 def strips_by_task_key(

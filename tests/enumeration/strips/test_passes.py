@@ -121,10 +121,13 @@ def test_walks_to_101_fit_20_gib_and_70_of_disk():
     assert estimate(Request("walks", 101), machine).passes
 
 
-def test_begun_passes_are_kept_when_there_is_more_room():
+def test_begun_passes_are_kept_unless_there_is_now_room_to_do_without():
     request, strip = Request("walks", 83), Plan(Request("walks", 83), 15).strip(Kind.ALL, 15)
-    machine = Machine(2, 20 * GIB, 2**40, held=((passes_of(strip, 16)[0].key, 0),))
-    assert choose_passes(request, machine, 15) == {strip.key: 16}
+    ample = Machine(2, 20 * GIB, held=((passes_of(strip, 8)[0].key, 0),))
+    tight = replace(ample, memory_bytes=estimate(request, ample, 15).budget_bytes * 2 // 3)
+    assert choose_passes(request, replace(tight, held=()), 15)[strip.key] > 8
+    assert choose_passes(request, tight, 15) == {strip.key: 8}
+    assert choose_passes(request, ample, 15) == {}
 
 
 SMALL = Request("walks", 27)

@@ -35,6 +35,8 @@ _IN_A_SITE_CROSSING = 1.07
 _CLOSING_COLUMNS = 1.3
 _CLOSING_COLUMNS_CROSSING = 1.5
 _CLOSING_A_LOOP = 1.3
+# What is left of a closed strip's visits once mirror images are dropped in mid-column.
+_WITHOUT_IMAGES = 0.8
 # In doubt, expect the longer window, whose groups need more memory.
 _PATTERNS_OVERCOUNTED = 1.1
 # With few horizontal bonds, a signature has at most this many cut bonds for each of them.
@@ -42,7 +44,7 @@ _CUT_BONDS_PER_HORIZONTAL = 0.55
 _RECORD_HEADER_BYTES = 2
 _DIGIT_BYTES = 6
 # Most exact coefficients are well below the typical one, so a residue's byte counts for more.
-_RESIDUE_WEIGHT = 1.55
+_RESIDUE_WEIGHT = 1.7
 _LENGTH_BYTES = 0.9
 _BAND_TRACKS = 8
 _LAYERS_SAMPLED = 12
@@ -60,6 +62,8 @@ class Census:
     """The states between two windows of the fullest layer."""
     waiting_bytes: float = 0
     """Those that then wait for later layers."""
+    capped_bytes: float = 0
+    """Those with a bottom cap, which wait until every shorter cap is done."""
     group_bytes: float = 0
     """The largest group's part of the column."""
     table_entries: float = 0
@@ -114,6 +118,8 @@ def _add_layers(
     bytes_per_bond = _CLOSED_BYTES_PER_BOND if strip.closed else _BYTES_PER_BOND
     in_a_site = _IN_A_SITE_CROSSING**rows if strip.crossing else _IN_A_SITE
     steps = (rows + 1) * in_a_site * layers_met
+    if strip.closed and strip.kind is Kind.ALL and not GRIDS[strip.grid].diagonals:
+        steps *= _WITHOUT_IMAGES
     fullest = fullest_band = longer_caps = most_blocks = capped_blocks = 0.0
     # Where revisits are told apart, a signature has one more number of them for each spare bond.
     revisits = bool(strip.observed.revisit())
@@ -148,8 +154,7 @@ def _add_layers(
     # A state waits as many layers as it has bonds. Of two mirror images, only one does.
     is_mirrored = strip.kind is Kind.ALL and (strip.closed or ends_left > 0)
     census.waiting_bytes += fullest * bonds * layers_met / (2 if is_mirrored else 1)
-    # Those with a bottom cap wait until every shorter cap is done.
-    census.waiting_bytes += longer_caps / 2 * (strip.caps == 2)
+    census.capped_bytes += longer_caps / 2 * (strip.caps == 2)
     # The families of every number of ends share their blocks.
     blocks = most_blocks * bonds * layers_met + capped_blocks / 2 * (strip.caps == 2)
     census.blocks = max(census.blocks, blocks)

@@ -73,6 +73,10 @@ def choose_passes(
     return {strip.key: bits for strip in strips if (bits := room.pass_bits(strip))}
 
 
+def threads_to_assemble(plans: Sequence[Plan], machine: Machine) -> int:
+    return min(Room(machine).threads(partial(estimate_algebra, each)) for each in plans)
+
+
 def possible_strips(request: Request, first: Enumeration | None = None) -> set[str]:
     """The keys of the strips of every split."""
     plans = (each for widest in splits(request) for each in plans_for(request, widest, first))

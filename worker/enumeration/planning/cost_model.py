@@ -120,10 +120,11 @@ def strip_measures(strip: Strip, threads: int) -> dict[str, tuple[float, ...]]:
     # Each doubling of a group past the cache slows its sums alike.
     work += (census.summed_bytes * log1p(census.group_bytes / _CACHE_BYTES),)
     working = 1, census.table_entries, groups, census.blocks
+    resting = census.column_bytes, census.waiting_bytes, census.capped_bytes
     return {
         # The ends of a trail can be placed in many ways, each a term of every sum.
         "CROSSING_SECONDS" if strip.crossing and not strip.closed else "SECONDS": work,
-        "MEMORY_BYTES": (*working, census.column_bytes, census.waiting_bytes),
+        "MEMORY_BYTES": (*working, *resting),
         "WORKING_BYTES": working,
     }
 
@@ -151,8 +152,8 @@ def algebra_measures(plan: Plan, threads: int) -> dict[str, tuple[float, ...]]:
 
 
 class Departure(NamedTuple):
-    """How a cost differs from one in the bulk of the square lattice. The factor is the exponential
-    of these amounts, each times a constant that calibration.py has for the family."""
+    """How a cost differs from the census's. The factor is the exponential of these amounts, each
+    times a constant that calibration.py has for the family."""
 
     family: str
     amounts: tuple[float, ...]

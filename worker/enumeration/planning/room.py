@@ -75,11 +75,10 @@ class Room:
         return replace(cost, passes=len(left)) if bits else cost
 
     def pass_bits(self, strip: Strip) -> int | None:
-        """The way that is begun if it fits, or no passes if that does, or the fastest that do."""
+        """None if it fits without passes, unless those that are begun would end sooner."""
         held = dict(self.machine.held)
-        ways = (None, *PASS_BITS)
-        begun = [bits for bits in ways if held and passes_of(strip, bits)[0].key in held]
-        for choices in begun, [None], PASS_BITS:
+        begun = [bits for bits in PASS_BITS if held and passes_of(strip, bits)[0].key in held]
+        for choices in (None, *begun), PASS_BITS:
             costs = {bits: self.strip_cost(strip, bits) for bits in choices}
             if fitting := [bits for bits in costs if not self.shortages(costs[bits])]:
                 return min(fitting, key=lambda bits: costs[bits].seconds)
