@@ -82,9 +82,12 @@ class _Signatures(NamedTuple):
 def take_census(strip: Strip) -> Census:
     census, rows = Census(), _rows(strip)
     between = (1 + GRIDS[strip.grid].alternate_right,) * (rows - 1 - strip.caps)
+    if strip.crossing and GRIDS[strip.grid].diagonals:  # A row may hold two strands.
+        between = (0, *(gap for _ in between for gap in (1, 0)))
     gaps = (0,) * (strip.caps >= 1) + between + (0,) * (strip.caps == 2)
     signatures = _signatures(strip.crossing, gaps, strip.kind in (Kind.RIM, Kind.TOP))
-    listed = min(rows, strip.max_horizontal + 1 + 2 * strip.caps)
+    leading_in = strip.max_horizontal + strip.max_vertical * GRIDS[strip.grid].diagonals
+    listed = min(len(gaps) + 1, leading_in + 1 + 2 * strip.caps)
     patterns = _signatures(strip.crossing, (1,) * listed, dense=True)
     tallies = tallies_by_ends_left(strip)
     phases = range(1 if strip.closed else 3)
@@ -122,7 +125,7 @@ def _add_layers(
         steps *= _WITHOUT_IMAGES
     fullest = fullest_band = longer_caps = most_blocks = capped_blocks = 0.0
     # Where revisits are told apart, a signature has one more number of them for each spare bond.
-    revisits = bool(strip.observed.revisit())
+    revisits = bool(strip.observed.revisit()) and strip.crossing
     spacing = ceil(strip.max_horizontal / _LAYERS_SAMPLED) or 1
     for charge in range((spacing + 1) // 2, strip.max_horizontal + 1, spacing):
         limit = min(most, int(strip.max_bonds + _SAVED_BONDS - charge - bonds / 2))
