@@ -10,13 +10,11 @@ time, and counts how evenly their groups are dealt, with threads for ranks.
 """
 
 import argparse
-import os
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
+from benchmarks.commands import Run, timed
 from benchmarks.threaded_peers import on_every_peer
 from worker.enumeration import Machine, Request, count_strip, estimate, format_bytes
 from worker.enumeration.planning import Plan
@@ -25,57 +23,37 @@ from worker.enumeration.strips.strip import Kind
 BIN = Path(sys.executable).parent
 
 
-def timed(name: str, plan: Plan, *flags: object, ranks: int = 0) -> tuple[bytes, float, int]:
-    """The counts, the seconds, and the peak resident bytes of the largest process."""
-    request = plan.request
-    command = [
-        BIN / "trailmill",
-        "count",
-        request.model,
-        "--steps",
-        request.steps,
-        "--widest",
-        plan.widest,
-        *flags,
-    ]
-    if ranks:
-        command = [BIN / "mpiexec", "-n", ranks, *command, "--mpi"]
-    with tempfile.TemporaryFile() as counts:
-        started = time.perf_counter()
-        process = subprocess.Popen([*map(str, command)], stdout=counts)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - started
-        process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode:
-            raise SystemExit(f"{name} failed")
-        counts.seek(0)
-        print(
-            f"{name}: {seconds:.1f} s, {format_bytes(1024 * usage.ru_maxrss)} resident, "
-            f"{format_bytes(512 * usage.ru_oublock)} written, "
-            f"{format_bytes(512 * usage.ru_inblock)} read from the disk",
-            flush=True,
-        )
-        return counts.read(), seconds, 1024 * usage.ru_maxrss
+def counted(name: str, plan: Plan, *flags: object, ranks: int = 0) -> Run:
+    sizes = "--steps", plan.request.steps, "--widest", plan.widest
+    command = [BIN / "trailmill", "count", plan.request.model, *sizes, *flags]
+    run = timed([BIN / "mpiexec", "-n", ranks, *command, "--mpi"] if ranks else command)
+    print(
+        f"{name}: {run.seconds:.1f} s, {format_bytes(run.resident_bytes)} resident, "
+        f"{format_bytes(run.written_bytes)} written, "
+        f"{format_bytes(run.read_bytes)} read from the disk",
+        flush=True,
+    )
+    return run
 
 
-def compare(first: tuple[bytes, float, int], second: tuple[bytes, float, int]) -> None:
-    if first[0] != second[0]:
+def compare(first: Run, second: Run) -> None:
+    if first.output != second.output:
         raise SystemExit("the counts differ")
-    print(f"  {second[1] / first[1]:.2f} times the time, {second[2] / first[2]:.0%} of the memory")
+    time, memory = second.seconds / first.seconds, second.resident_bytes / first.resident_bytes
+    print(f"  {time:.2f} times the time, {memory:.0%} of the memory")
 
 
 def spill(plan: Plan, arguments: argparse.Namespace) -> None:
-    whole = timed("in memory", plan)
+    whole = counted("in memory", plan)
     least = estimate(plan.request, Machine.detect(), plan.widest).least_budget_bytes
-    # A quarter of that, less the interpreter, unless so little would be refused.
-    budget = max(whole[2] // 4 - 64 * 2**20, least)
-    compare(whole, timed("spilling", plan, "--memory", budget, "--scratch", arguments.scratch))
+    budget = max(whole.resident_bytes // 4, least)
+    compare(whole, counted("spilling", plan, "--memory", budget, "--scratch", arguments.scratch))
 
 
 def ranks(plan: Plan, _: argparse.Namespace) -> None:
-    one = timed("1 process of 2 threads", plan, "--threads", 2)
+    one = counted("1 process of 2 threads", plan, "--threads", 2)
     for size in 2, 4:
-        compare(one, timed(f"{size} ranks of 1 thread", plan, "--threads", 1, ranks=size))
+        compare(one, counted(f"{size} ranks of 1 thread", plan, "--threads", 1, ranks=size))
 
 
 def balance(plan: Plan, arguments: argparse.Namespace) -> None:

@@ -89,7 +89,6 @@ def test_a_refusal_names_what_is_short_and_disk_lifts_it(tmp_path):
     assert "of memory" not in accepted.stderr
 
 
-@pytest.mark.parametrize("command", [("count", "walks", "--steps", 5), ("worker",)])
 def test_the_process_stays_within_its_memory_when_it_spills(tmp_path):
     flags = "--steps", 55, "--widest", 12, "--memory", "112M", "--scratch", tmp_path
     with start("count", "walks", *flags) as process:
@@ -101,6 +100,7 @@ def test_the_process_stays_within_its_memory_when_it_spills(tmp_path):
     assert 80 * 2**20 < peak <= 112 * 2**20
 
 
+@pytest.mark.parametrize("command", [("count", "walks", "--steps", 5), ("worker",)])
 def test_checkpoints_need_a_scratch_directory(command):
     refused = trailmill(*command, "--checkpoint-seconds", 60)
     assert refused.returncode == 2

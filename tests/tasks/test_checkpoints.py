@@ -170,7 +170,7 @@ def test_a_strip_that_must_spill_waits_for_the_disk_that_another_has_reserved(tm
     with scratch.reserving([other], 2**60), pytest.raises(Stopped), ExitStack() as held:
         held.enter_context(disk_for(scratch, STRIP, attempt, cost))
     with disk_for(scratch, STRIP, attempt, cost) as used:
-        assert used == scratch
+        assert used == replace(scratch, allowance=cost.disk_bytes)
         assert scratch.space().promised == cost.disk_bytes
 
 

@@ -62,13 +62,13 @@ class Census:
     """The states between two windows of the fullest layer."""
     waiting_bytes: float = 0
     """Those that then wait for later layers."""
-    capped_bytes: float = 0
-    """Those with a bottom cap, which wait until every shorter cap is done."""
     group_bytes: float = 0
     """The largest group's part of the column."""
     table_entries: float = 0
     blocks: float = 0
     """The most that wait at once. Their labels stay in memory."""
+    capped_bytes: float = 0
+    """The states with a bottom cap, which wait until every shorter cap is done."""
 
 
 class _Signatures(NamedTuple):

@@ -183,12 +183,20 @@ def _room(machine: Machine, plans: Sequence[Plan]) -> Room:
 
 def _cost(request: Request, machine: Machine, widest: int, first: Enumeration | None) -> Cost:
     plans = plans_for(request, widest, first)
-    room, costs = _room(machine, plans), []
-    for each in plans:
-        strips, rest = priced_strips(each)
-        costs += [room.strip_cost(strip, room.pass_bits(strip)) for strip in strips]
-        costs += [rest, room.cost(partial(estimate_algebra, each))]
-    return Cost.in_turn(costs)
+    room = _room(machine, plans)
+
+    def whole(with_passes: bool) -> Cost:
+        costs = []
+        for each in plans:
+            strips, rest = priced_strips(each)
+            costs += [rest, room.cost(partial(estimate_algebra, each))]
+            for strip in strips:
+                costs.append(room.strip_cost(strip, room.pass_bits(strip) if with_passes else None))
+        return Cost.in_turn(costs)
+
+    cost = whole(with_passes=True)
+    # A refusal tells what it would take as it is.
+    return whole(with_passes=False) if cost.passes and room.shortages(cost) else cost
 
 
 def _needs(

@@ -129,7 +129,7 @@ def strip_measures(strip: Strip, threads: int) -> dict[str, tuple[float, ...]]:
     }
 
 
-def algebra_measures(plan: Plan, threads: int) -> dict[str, tuple[float, ...]]:
+def algebra_measures(plan: Plan, threads: int = 1) -> dict[str, tuple[float, ...]]:
     request, size, observable = plan.request, plan.spare_bonds + 1, plan.observed
     powers, xs = observable.orders or plan.orders / 3, plan.most_diagonals + 1
     # Plain pieces are multiplied term by term, for each pair of heights.
