@@ -45,3 +45,12 @@ def test_a_stop_leaves_no_thread_running(calls):
     with pytest.raises(Stopped):
         count(REQUEST, threads=2, memory_bytes=2**30, should_stop=lambda: calls[-1]["threads"] == 1)
     assert threading.active_count() == before
+
+
+def test_one_that_outgrows_its_part_of_the_memory_then_gets_all(monkeypatch):
+    def starving(strip, threads, memory_bytes, **how):
+        memory_bytes = 1000 if threads == 1 and strip.width == 5 else memory_bytes
+        return count_strip(strip, threads=threads, memory_bytes=memory_bytes, **how)
+
+    monkeypatch.setattr(counting, "count_strip", starving)
+    assert count(REQUEST, threads=2, memory_bytes=2**30).counts == WALKS[:36]

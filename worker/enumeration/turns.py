@@ -8,7 +8,7 @@ from functools import partial
 from threading import Event
 from typing import cast
 
-from worker.enumeration.errors import Stopped
+from worker.enumeration.errors import OutOfMemory, Stopped
 from worker.enumeration.planning.cost_model import estimate_strip
 from worker.enumeration.planning.room import Room
 from worker.enumeration.strips.peers import Peers, together
@@ -53,7 +53,7 @@ class Turns:
     count: Callable[..., StripResult]
     """Takes a strip, and those keywords of `count_strip` that differ from strip to strip."""
     seconds: Mapping[Strip, float]
-    """Each strip's share of one peer's work, costliest first."""
+    """Each strip's part of one peer's work, costliest first."""
     room: Room
     kernel_bytes: Callable[[], int]
     meter: Meter
@@ -108,8 +108,9 @@ class Turns:
         )
 
     def _side_by_side(self, strips: Sequence[Strip]) -> Counted:
-        """Only the calling thread calls back."""
+        """Only the calling thread calls back. One that outgrows its memory then gets all."""
         threads, abandoned = self.room.machine.cores, Event()
+        outgrown = []
         count = partial(
             self.count,
             threads=1,
@@ -126,7 +127,11 @@ class Turns:
                         self.meter.report(0)
                         wait([future], _POLL_SECONDS)
                     self.meter.report(1)
-                    yield strip, future.result()
+                    if isinstance(future.exception(), OutOfMemory):
+                        outgrown.append(strip)
+                    else:
+                        yield strip, future.result()
             finally:
                 abandoned.set()
                 pool.shutdown(cancel_futures=True)
+        yield from self._one_by_one(outgrown)
