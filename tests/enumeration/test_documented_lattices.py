@@ -27,11 +27,18 @@ def test_each_is_confirmed_and_continues_a_fresh_count(name):
     assert (shorter.counts, shorter.rows) == (counted.counts, counted.rows)
 
 
-def test_the_honeycombs_trails_are_the_b_file_of_a006851():
-    """Its SHA-256 and its size, with blank lines at the end, are in the OEIS's oeisdata."""
-    bfile = to_bfile(KEPT["trails-honeycomb"].counts[:44]).ljust(463, "\n")
-    digest = "a34a013c60fea2f5be78dd96532075ae39283d4328617bbad64627d591e41553"
-    assert hashlib.sha256(bfile.encode()).hexdigest() == digest
+@pytest.mark.parametrize(
+    ("name", "lines", "ending", "digest"),
+    [
+        ("trails-honeycomb", slice(44), "\n" * 0, "a34a013c60fea2f5be78dd96532075ae"),
+        ("walks-triangular", slice(41), "\n" * 7, "c039d327bfc821aec186d17dfe557f04"),
+        ("polygons-triangular", slice(1, 61), " \n \n", "9facb087b3676dcce35a714054763666"),
+    ],
+)
+def test_each_begins_with_the_b_file_of_the_oeis(name, lines, ending, digest):
+    """A006851, A001334 and A036418. Its oeisdata has each SHA-256, with the blank last lines."""
+    bfile = "".join(to_bfile(KEPT[name].counts).splitlines(keepends=True)[lines]) + ending
+    assert hashlib.sha256(bfile.encode()).hexdigest().startswith(digest)
 
 
 def test_the_honeycombs_walks_have_the_last_terms_that_a001668_shows():
