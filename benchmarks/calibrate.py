@@ -42,7 +42,9 @@ def samples(run: Run) -> Iterator[Sample]:
         part = plans[row.get("recount", False)].parts[row.get("part", 0)]
         strip = replace(part.strip(Kind(row["kind"]), row["width"]), modulus=row.get("modulus"))
         measures = cost_model.strip_measures(strip, run["threads"])
-        measured = speed * row["cpu_seconds"], row["peak_memory_bytes"], row["peak_working_bytes"]
+        peaks = row["peak_memory_bytes"], row["peak_working_bytes"]
+        sizes = (max(peak - cost_model.STRIP_BYTES, peak // 2) for peak in peaks)
+        measured = speed * row["cpu_seconds"], *sizes
         for (name, amounts), value in zip(measures.items(), measured, strict=True):
             yield Sample(name, amounts, cost_model.strip_departure(strip), value)
     if len(plans) > 1:  # Their algebra is not timed apart.

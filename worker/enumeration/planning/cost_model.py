@@ -27,6 +27,8 @@ _COPIES_ON_DISK = 1.8
 _LEAST_COPIES_ON_DISK = 1.2
 NUMPY_BYTES = 18 * _MIB
 INTERPRETER_BYTES = 30 * _MIB
+STRIP_BYTES = _MIB
+"""What the smallest strip takes. It is kept out of the fit, whose factors would multiply it."""
 
 # Starting a strip and reading its terms.
 _SECONDS_PER_STRIP = 0.001
@@ -119,7 +121,7 @@ def strip_measures(strip: Strip, threads: int) -> dict[str, tuple[float, ...]]:
     work: tuple[float, ...] = census.visits, census.families, census.summed_bytes
     # Each doubling of a group past the cache slows its sums alike.
     work += (census.summed_bytes * log1p(census.group_bytes / _CACHE_BYTES),)
-    working = 1, census.table_entries, groups, census.blocks
+    working = census.table_entries, groups, census.blocks
     resting = census.column_bytes, census.waiting_bytes, census.capped_bytes
     return {
         # The ends of a trail can be placed in many ways, each a term of every sum.
@@ -195,7 +197,7 @@ def predictions(measures: dict[str, tuple[float, ...]], departure: Departure) ->
 def estimate_strip(strip: Strip, threads: int) -> Cost:
     """The kernel's own time and memory."""
     seconds, memory, working = predictions(strip_measures(strip, threads), strip_departure(strip))
-    memory = max(memory, working)
+    memory, working = STRIP_BYTES + max(memory, working), STRIP_BYTES + working
     return Cost(
         seconds=_SECONDS_PER_STRIP + in_parallel(seconds, threads),
         cpu_seconds=_SECONDS_PER_STRIP + seconds,
