@@ -178,7 +178,8 @@ def test_what_cannot_fit_is_refused_with_what_would(server):
     problem, estimate = response.json(), server.submit(body, "/v1/estimates")
     assert problem["needed_bytes"] > estimate["memory_budget_bytes"]
     assert not estimate["fits"]
-    assert estimate["refusal"] == problem["detail"]
+    # Other tests write to the same disk meanwhile.
+    assert estimate["refusal"].split("room for")[0] == problem["detail"].split("room for")[0]
     for extra, fits in ((0, True), (1, False)):
         body["steps"] = problem["largest_steps"] + extra
         assert server.submit(body, "/v1/estimates")["fits"] is fits

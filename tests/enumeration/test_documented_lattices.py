@@ -31,12 +31,13 @@ def test_each_is_confirmed_and_continues_a_fresh_count(name):
     ("name", "lines", "ending", "digest"),
     [
         ("trails-honeycomb", slice(44), "\n" * 0, "a34a013c60fea2f5be78dd96532075ae"),
+        ("walks-half_plane", slice(60), "", "a8bdc272a05d4733aaee38dafad0968d"),
         ("walks-triangular", slice(41), "\n" * 7, "c039d327bfc821aec186d17dfe557f04"),
         ("polygons-triangular", slice(1, 61), " \n \n", "9facb087b3676dcce35a714054763666"),
     ],
 )
 def test_each_begins_with_the_b_file_of_the_oeis(name, lines, ending, digest):
-    """A006851, A001334 and A036418. Its oeisdata has each SHA-256, with the blank last lines."""
+    """A006851, A116903, A001334 and A036418. Its oeisdata has the SHA-256 of each file."""
     bfile = "".join(to_bfile(KEPT[name].counts).splitlines(keepends=True)[lines]) + ending
     assert hashlib.sha256(bfile.encode()).hexdigest().startswith(digest)
 
@@ -51,6 +52,7 @@ def test_the_triangular_trails_continue_the_published_ones():
 
 def test_the_walks_at_a_wall_are_the_published_ones_but_for_the_last():
     counts = KEPT["walks-half_plane-surface_contacts"].counts
+    assert counts == KEPT["walks-half_plane"].counts[: len(counts)]
     assert counts[:31] == (*WALKS_AT_A_WALL[:30], 4155578176581) != WALKS_AT_A_WALL
 
 

@@ -63,9 +63,9 @@ def test_the_published_files_import_as_they_are_and_their_claims_stay_claims(api
     assert command("import", *files).stdout.count(": imported ") == len(files)
     rows = (line.split("\t") for line in command("series").stdout.splitlines())
     listed = {title: rest for title, *rest in rows}
-    # The two tables at a wall bring their counts, which have no file of their own.
-    assert len(listed) == len(files) + 2 == len(client.list_series())
-    assert (listed["walks (half_plane)"][0], listed["trails (half_plane)"][0]) == ("47", "41")
+    # The table of trails at a wall brings its counts, which have no file of their own.
+    assert len(listed) == len(files) + 1 == len(client.list_series())
+    assert (listed["walks (half_plane)"][0], listed["trails (half_plane)"][0]) == ("60", "41")
     steps, confirmed, origin = listed["closed_trails"]
     assert (steps, confirmed) == ("100", "no")
     assert origin.startswith("imported by ada on 20")

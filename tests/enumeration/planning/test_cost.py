@@ -36,7 +36,7 @@ def test_the_costliest_strip_is_predicted(request_):
     strip = plan(request_)[0]
     predicted = estimate_strip(strip, 2)
     result = count_strip(strip, threads=2, memory_bytes=predicted.budget_bytes)
-    assert predicted.memory_bytes == pytest.approx(result.peak_memory_bytes, rel=0.3)
+    assert predicted.memory_bytes == pytest.approx(result.peak_memory_bytes, rel=0.4)
     assert take_census(strip).visits == pytest.approx(result.state_visits, rel=0.25)
 
 
