@@ -41,7 +41,8 @@ export function importForm(onChange) {
     for (const file of files) {
       try {
         outcomes.append(outcome(file, await send(file, said)));
-        onChange();
+        // The lists above grow now, and not after a refusal has been scrolled into view.
+        await onChange();
       } catch (error) {
         if (error.isTemporary) throw Object.assign(error, { outcome: MAY_BE_STORED });
         if (!(error instanceof ApiError) || error.status === 401) throw error;

@@ -56,7 +56,7 @@ export function library({ me, signal }) {
     h("div", { class: "row" }, heading, filters),
     card("The longest of each kind", longest, empty),
     importsCard,
-    me.admin ? importForm(hurry) : h("p", { class: "muted" }, HOW_TO_IMPORT),
+    me.admin ? importForm(() => refresh().catch(hurry)) : h("p", { class: "muted" }, HOW_TO_IMPORT),
   );
 }
 
