@@ -46,6 +46,10 @@ def test_the_honeycombs_walks_have_the_last_terms_that_a001668_shows():
     assert KEPT["walks-honeycomb"].counts[30:33] == (372996450, 697217994, 1300954248)
 
 
+def test_the_honeycombs_polygons_have_the_last_terms_that_a006774_shows():
+    assert KEPT["polygons-honeycomb"].counts[56:61:2] == (46227584010, 144632622552, 453628244950)
+
+
 def test_the_triangular_trails_continue_the_published_ones():
     assert KEPT["trails-triangular"].counts[:20] == TRIANGULAR_TRAILS
 
