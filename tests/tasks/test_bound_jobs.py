@@ -118,8 +118,9 @@ def test_a_bound_carries_on_after_a_kill_a_stop_and_a_cancel(lab):
             return 0
 
     def running(number):
-        """The process of its run of that number, once that has saved twice."""
+        """The process of its run of that number, once that has resumed and saved twice."""
         pid = eventually(lambda: server.task_events("started")[number - 1 :])[0].pid
+        eventually(lambda: server.log.count(f"resumes {request.key} at") >= number - 1)
         seen = set()
         eventually(lambda: seen.add(saved_at()) or len(seen) > 2)
         return psutil.Process(pid)
