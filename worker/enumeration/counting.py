@@ -112,7 +112,7 @@ def count(
     plans = plans_for(request, widest, first)
     passes = choose_passes(request, _least_of(machine, peers), widest, first)
     strips = costliest_first(plans, passes)
-    room = Room.for_strips(machine, (strip for each in plans for strip in each.strips))
+    room = Room.for_plans(machine, plans)
     for strip in costliest_first(plans) if leads else ():
         if strip.key in passes:
             _say_why_it_takes_longer(strip, passes[strip.key], scratch)

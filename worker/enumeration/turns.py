@@ -60,7 +60,7 @@ class Turns:
     should_stop: Callable[[], bool] | None
 
     def alone(self) -> Counted:
-        small = [strip for strip in self.seconds if self._suits_one_thread(strip)]
+        small = self._small_strips()
         yield from self._one_by_one([strip for strip in self.seconds if strip not in small])
         yield from self._side_by_side(small)
 
@@ -96,16 +96,19 @@ class Turns:
             peers=peers,
         )
 
-    def _suits_one_thread(self, strip: Strip) -> bool:
-        machine = self.room.machine
-        if machine.cores == 1 or strip.key in dict(machine.held):
-            return False
+    def _small_strips(self) -> list[Strip]:
+        machine, held = self.room.machine, dict(self.room.machine.held)
+        if machine.cores == 1:
+            return []
         longest = _FRACTION_ON_ONE_THREAD * sum(self.seconds.values()) / machine.cores
-        return (
-            self.seconds[strip] <= min(longest, _MOST_SECONDS_ON_ONE_THREAD)
+        return [
+            strip
+            for strip, seconds in self.seconds.items()
+            if seconds <= min(longest, _MOST_SECONDS_ON_ONE_THREAD)
+            and strip.key not in held
             # Half is left for the results that are held by then.
             and 2 * machine.cores * estimate_strip(strip, 1).budget_bytes <= machine.memory_bytes
-        )
+        ]
 
     def _side_by_side(self, strips: Sequence[Strip]) -> Counted:
         """Only the calling thread calls back. One that outgrows its memory then gets all."""

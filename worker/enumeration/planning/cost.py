@@ -68,7 +68,7 @@ def choose_passes(
 ) -> Passes:
     """For the strips that fit the machine in no other way."""
     plans = plans_for(request, widest, first)
-    room = _room(machine, plans)
+    room = Room.for_plans(machine, plans)
     strips = (strip for each in plans for strip in priced_strips(each)[0])
     return {strip.key: bits for strip in strips if (bits := room.pass_bits(strip))}
 
@@ -107,7 +107,7 @@ def choose_widest(request: Request, machine: Machine, first: Enumeration | None 
 
     def price(widest: int) -> tuple[float, float]:
         cost = _cost(request, machine, widest, first)
-        needs = _room(machine, plans_for(request, widest, first)).needs(cost)
+        needs = Room.for_plans(machine, plans_for(request, widest, first)).needs(cost)
         slowdown = cost.seconds / (unhindered(request, widest).seconds or 1)
         seconds = slowdown * unhindered(replace(request, modulus=None), widest).cpu_seconds
         return max(1, *(need / max(has, 1) for _, need, has in needs)), seconds
@@ -177,13 +177,9 @@ def _open_splits(request: Request, first: Enumeration | None) -> Sequence[int]:
     return [widest for widest in splits(request) if widest != taken] or splits(request)
 
 
-def _room(machine: Machine, plans: Sequence[Plan]) -> Room:
-    return Room.for_strips(machine, (strip for each in plans for strip in each.strips))
-
-
 def _cost(request: Request, machine: Machine, widest: int, first: Enumeration | None) -> Cost:
     plans = plans_for(request, widest, first)
-    room = _room(machine, plans)
+    room = Room.for_plans(machine, plans)
 
     def whole(with_passes: bool) -> Cost:
         costs = []
@@ -202,5 +198,5 @@ def _cost(request: Request, machine: Machine, widest: int, first: Enumeration | 
 def _needs(
     request: Request, machine: Machine, widest: int, first: Enumeration | None
 ) -> list[Need]:
-    room = _room(machine, plans_for(request, widest, first))
+    room = Room.for_plans(machine, plans_for(request, widest, first))
     return room.needs(_cost(request, machine, widest, first))

@@ -7,6 +7,7 @@ from typing import NamedTuple, Self
 
 from worker.enumeration.machine import Machine
 from worker.enumeration.planning.cost_model import INTERPRETER_BYTES, Cost, estimate_strip
+from worker.enumeration.planning.plan import Plan
 from worker.enumeration.strips.passes import PASS_BITS, passes_of, with_every_pass
 from worker.enumeration.strips.strip import Strip
 
@@ -29,8 +30,8 @@ class Room:
     """The disk that the count's own checkpoints hold."""
 
     @classmethod
-    def for_strips(cls, machine: Machine, strips: Iterable[Strip]) -> Self:
-        held = dict(machine.held)
+    def for_plans(cls, machine: Machine, plans: Iterable[Plan]) -> Self:
+        held, strips = dict(machine.held), (strip for each in plans for strip in each.strips)
         keys = {each.key for each in with_every_pass(strips)} if held else set()
         return cls(machine, sum(held[key] for key in keys & held.keys()))
 
