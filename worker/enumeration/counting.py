@@ -180,7 +180,9 @@ def _say_what_is_left_unused(
     request: Request, machine: Machine, widest: int, first: Enumeration | None, scratch: Scratch
 ) -> None:
     """None of it is deleted: it may be a count's that has waited in a cluster's queue."""
-    held = dict(machine.held)
+    held, abandoned = dict(machine.held), set(scratch.abandoned())
+    if not held and not abandoned:
+        return
     used = {strip.key for strip in with_every_pass(plan(request, widest, first))}
     begun = begun_split(request, machine, first)
     if begun is not None and begun != widest:
@@ -193,7 +195,7 @@ def _say_what_is_left_unused(
                 *(len(lost), scratch.directory, lost[0].label, begun),
                 f", not {widest}" if fits else ", which does not fit this memory and disk",
             )
-    if old := set(scratch.abandoned()) - used:
+    if old := abandoned - used:
         size = sum(held.get(key, 0) for key in old)
         log.info(
             "%s also holds %d strips that nobody has used for %d days%s",

@@ -106,8 +106,7 @@ def choose_widest(request: Request, machine: Machine, first: Enumeration | None 
         return Cost.in_turn([estimate_plan(each, machine.cores) for each in plans])
 
     def price(widest: int) -> tuple[float, float]:
-        cost = _cost(request, machine, widest, first)
-        needs = Room.for_plans(machine, plans_for(request, widest, first)).needs(cost)
+        cost, needs = _priced(request, machine, widest, first)
         slowdown = cost.seconds / (unhindered(request, widest).seconds or 1)
         seconds = slowdown * unhindered(replace(request, modulus=None), widest).cpu_seconds
         return max(1, *(need / max(has, 1) for _, need, has in needs)), seconds
@@ -127,7 +126,7 @@ def estimate(
 ) -> Cost:
     if widest is None:
         widest = choose_widest(request, machine, first)
-    return _cost(request, machine, widest, first).slowed(1 / machine.speed)
+    return _priced(request, machine, widest, first)[0].slowed(1 / machine.speed)
 
 
 def estimate_assembly(
@@ -142,15 +141,14 @@ def require_fit(
 ) -> None:
     def is_too_long(steps: int) -> bool:
         shorter = replace(request, steps=steps)
-        needs = _needs(shorter, machine, choose_widest(shorter, machine), None)
+        _, needs = _priced(shorter, machine, choose_widest(shorter, machine), None)
         return any(need > has for _, need, has in needs)
 
     if widest is None:
         widest = choose_widest(request, machine, first)
-    needs = _needs(request, machine, widest, first)
+    cost, needs = _priced(request, machine, widest, first)
     if not (short := [(name, need, has) for name, need, has in needs if need > has]):
         return
-    cost = estimate(request, machine, widest, first)
     largest = bisect(range(request.steps), False, key=is_too_long) - 1
     advice = f"the most that fits is {largest} steps" if largest >= 0 else "nothing fits"
     if not machine.disk_bytes and cost.least_budget_bytes <= machine.memory_bytes:
@@ -177,7 +175,9 @@ def _open_splits(request: Request, first: Enumeration | None) -> Sequence[int]:
     return [widest for widest in splits(request) if widest != taken] or splits(request)
 
 
-def _cost(request: Request, machine: Machine, widest: int, first: Enumeration | None) -> Cost:
+def _priced(
+    request: Request, machine: Machine, widest: int, first: Enumeration | None
+) -> tuple[Cost, list[Need]]:
     plans = plans_for(request, widest, first)
     room = Room.for_plans(machine, plans)
 
@@ -192,11 +192,5 @@ def _cost(request: Request, machine: Machine, widest: int, first: Enumeration | 
 
     cost = whole(with_passes=True)
     # A refusal tells what it would take as it is.
-    return whole(with_passes=False) if cost.passes and room.shortages(cost) else cost
-
-
-def _needs(
-    request: Request, machine: Machine, widest: int, first: Enumeration | None
-) -> list[Need]:
-    room = Room.for_plans(machine, plans_for(request, widest, first))
-    return room.needs(_cost(request, machine, widest, first))
+    cost = whole(with_passes=False) if cost.passes and room.shortages(cost) else cost
+    return cost, room.needs(cost)
