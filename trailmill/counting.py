@@ -62,6 +62,7 @@ def count(
     scratch: str | PathLike[str] | None = None,
     checkpoint_seconds: float | None = None,
     progress: Progress = True,
+    first: Enumeration | str | PathLike[str] | None = None,
     **fields: object,
 ) -> Counts:
     """Count paths of up to `steps` steps, or 4 `width` + 3, here and now.
@@ -69,7 +70,8 @@ def count(
     `fields` are those of a request to a server, such as `modulus`, `observable` and `confirm`.
     `memory` is in bytes, or like "16G". Another `widest` reaches the same counts by another
     computation. With a `scratch` directory the count may outgrow memory, and an interrupted one
-    saves, and carries on when it is called again.
+    saves, and carries on when it is called again. `first` is an earlier result, or its JSON file,
+    which is then confirmed at the cost of the recount alone.
     """
     request = make_request(model, steps, width, fields)
     settings = settings_of(
@@ -77,7 +79,19 @@ def count(
     )
     if widest is not None and type(plain(widest)) is not int:
         raise InvalidInput("widest must be an integer", "widest")
-    return Counts(**vars(count_here(request, settings, plain(widest), progress)))
+    request, earlier = with_first(request, first, plain(widest))
+    return Counts(**vars(count_here(request, settings, plain(widest), progress, first=earlier)))
+
+
+def with_first(
+    request: Request, saved: Enumeration | str | PathLike[str] | None, widest: int | None
+) -> tuple[Request, Enumeration | None]:
+    """The request, which is to confirm any first count that was saved, and that count."""
+    if saved is None:
+        return request, None
+    from trailmill.first_counts import first_count
+
+    return dataclasses.replace(request, confirm=True), first_count(saved, request, widest)
 
 
 def make_request(
@@ -122,7 +136,7 @@ def count_here(
     request: Request, settings: Settings, widest: int | None, progress: Progress = True, **how: Any
 ) -> Enumeration:
     machine = settings.this_machine()
-    enumeration.require_fit(request, machine, widest)
+    enumeration.require_fit(request, machine, widest, how.get("first"))
     return count_on(machine, request, settings, widest, progress, **how)
 
 
@@ -137,7 +151,7 @@ def count_on(
 ) -> Enumeration:
     """Draws the progress. `how` goes to `enumeration.count`."""
     afresh = dataclasses.replace(machine, finished=frozenset())
-    predicted = enumeration.estimate(request, afresh, widest).seconds
+    predicted = enumeration.estimate(request, afresh, widest, how.get("first")).seconds
     with ExitStack() as drawn:
         pace = Pace(drawn.enter_context(progress_bar(progress)), predicted)
 

@@ -82,11 +82,12 @@ def count_together(
     settings: Settings,
     widest: int | None,
     deliver: Callable[[Enumeration], None] | None = None,
+    first: Enumeration | None = None,
 ) -> Enumeration:
     with until_signalled(settings.scratch, peers) as should_stop:
         own, least = machines(peers, settings)
-        enumeration.require_fit(request, least, widest)
+        enumeration.require_fit(request, least, widest, first)
         if widest is None:
-            widest = enumeration.choose_widest(request, least)
-        how = {"peers": peers, "should_stop": should_stop}
+            widest = enumeration.choose_widest(request, least, first)
+        how = {"peers": peers, "should_stop": should_stop, "first": first}
         return count_on(own, request, settings, widest, peers.rank == 0, deliver, **how)

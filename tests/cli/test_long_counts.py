@@ -16,6 +16,7 @@ import pytest
 from tests.published import TRAILS_TO_39, WALKS
 from tests.service.harness import TRAILMILL, environment, eventually, trailmill
 from worker.enumeration import to_bfile
+from worker.enumeration.formats import result_as
 
 MPIEXEC = Path(sys.executable).with_name("mpiexec")
 WALKS_51 = "count", "walks", "--steps", 51, "--widest", 11, "--threads", 1
@@ -120,6 +121,25 @@ def test_a_confirmed_b_file_says_so():
     )
     assert heading == "# trails to 21 steps; confirmed by an independent recount to 21 steps"
     assert terms == to_bfile(TRAILS_TO_39[:22])
+
+
+@pytest.mark.parametrize("ranks", [0, 2])
+def test_a_saved_count_is_confirmed_by_its_recount_alone(tmp_path, enumerate_paths, ranks):
+    saved = tmp_path / "first.json"
+    saved.write_text(result_as(enumerate_paths("trails", 21), "json"))
+    output, said, status = finish(
+        start("count", "trails", "--steps", 21, "--first", saved, ranks=ranks)
+    )
+    assert (said, status) == ("", 0)
+    heading = "# trails to 21 steps; confirmed by an independent recount to 21 steps\n"
+    assert output == heading + to_bfile(TRAILS_TO_39[:22])
+
+
+def test_a_dry_run_plans_another_split_than_a_saved_counts():
+    arguments = "count", "walks", "--steps", 75, "--dry-run", "--format", "json", "--memory", "1T"
+    saved = Path(__file__).parents[2] / "docs/series/walks-end_to_end.json"
+    recount = json.loads(trailmill(*arguments, "--first", saved).stdout)
+    assert recount["widest"] != json.loads(saved.read_text())["provenance"]["widest"]
 
 
 @pytest.mark.parametrize(

@@ -13,6 +13,7 @@ from worker.problems import OBSERVABLES
 
 MAX_FILE_BYTES = 32 * 2**20
 UNKNOWN = Provenance("unknown", 0, 0)
+REFUSAL = "the file cannot be imported: "
 
 _COMPONENTS = "PQRSTC"
 _DISPUTED = "it says that its counts are disputed"
@@ -147,4 +148,4 @@ def _read_bfile(text: str) -> BFile:
 
 
 def unusable(why: str) -> InvalidInput:
-    return InvalidInput(f"the file cannot be imported: {why}", "file")
+    return InvalidInput(REFUSAL + why, "file")
