@@ -1,6 +1,6 @@
 # `make check` builds the kernel with warnings as errors and runs its tests under sanitizers.
 WARNINGS = -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes -Werror
-FLAGS = -std=c11 -g -pthread -I. $(WARNINGS)
+FLAGS = -std=c11 -g1 -pthread -I. $(WARNINGS)
 SOURCES = $(wildcard *.c */*.c)
 
 FLAGS_optimised = -O3

@@ -30,7 +30,7 @@ static void resources_change_nothing(tm_bridges bridges) {
     double expected, found;
     EXPECT(count_routes(bridges, AMPLE, &expected) == TM_OK && expected > 0);
     tm_resources resources = AMPLE;
-    for (resources.isa = TM_ISA_PORTABLE; resources.isa <= TM_ISA_AVX512; resources.isa++) {
+    for (resources.isa = TM_ISA_PORTABLE; resources.isa <= (tm_isa)LAST_ISA; resources.isa++) {
         resources.threads = bridges.window_rows = 2 + (int)resources.isa;
         if (tm_isa_available(resources.isa)) {
             EXPECT(count_routes(bridges, resources, &found) == TM_OK && found == expected);

@@ -6,13 +6,6 @@
 
 #include "strips.h"
 
-/* The thread sanitizer is slow, and learns nothing from one thread. */
-#ifdef __SANITIZE_THREAD__
-static const bool SEEKS_RACES = true;
-#else
-static const bool SEEKS_RACES = false;
-#endif
-
 static tm_status status_of(tm_strip strip, tm_resources resources) {
     tm_run *run = tm_run_new(&strip, &resources);
     tm_status status = tm_run_execute(run);
@@ -27,7 +20,7 @@ static tm_status status_of(tm_strip strip, tm_resources resources) {
 static void threads_and_instruction_sets_change_nothing(tm_strip strip) {
     uint64_t expected = fingerprint(strip, AMPLE, 0);
     tm_resources resources = AMPLE;
-    for (resources.isa = TM_ISA_PORTABLE; resources.isa <= TM_ISA_AVX512; resources.isa++) {
+    for (resources.isa = TM_ISA_PORTABLE; resources.isa <= (tm_isa)LAST_ISA; resources.isa++) {
         resources.threads++;
         if (tm_isa_available(resources.isa)) {
             EXPECT(fingerprint(strip, resources, 0) == expected);

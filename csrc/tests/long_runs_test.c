@@ -31,7 +31,7 @@ static void remove_directory(const directory *made) {
 /* From budgets that fail at once, through those that spill, to one that needs no disk. */
 static void every_budget_spills_or_ends_cleanly(tm_strip strip) {
     uint64_t expected = fingerprint(strip, AMPLE, 0), written = 1, spills = 0;
-    for (size_t bytes = 200000; written > 0; bytes += bytes / 10) {
+    for (size_t bytes = 200000; written > 0; bytes += bytes / 100 * BUDGET_STEP_PERCENT) {
         directory scratch = new_directory();
         tm_resources resources = {.threads = 2, .memory_bytes = bytes, .scratch = scratch.path};
         tm_run *run = tm_run_new(&strip, &resources);
@@ -157,7 +157,7 @@ static bool peers_count(tm_strip strip, size_t last_budget, uint64_t expected) {
 static void peers_agree_or_fail_together(tm_strip strip) {
     uint64_t expected = fingerprint(strip, AMPLE, 0);
     for (size_t bytes = 1000; !peers_count(strip, bytes, expected);) {
-        bytes += bytes / 8;
+        bytes += bytes / 100 * BUDGET_STEP_PERCENT;
     }
 }
 

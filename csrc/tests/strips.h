@@ -16,6 +16,14 @@ static inline void expect(bool holds, const char *condition, const char *file, i
     }
 }
 
+/* The thread sanitizer is slow. It learns nothing from one thread, or from a second instruction
+ * set, and little from a slightly larger budget. */
+#ifdef __SANITIZE_THREAD__
+enum { SEEKS_RACES = true, LAST_ISA = TM_ISA_PORTABLE, BUDGET_STEP_PERCENT = 30 };
+#else
+enum { SEEKS_RACES = false, LAST_ISA = TM_ISA_AVX512, BUDGET_STEP_PERCENT = 10 };
+#endif
+
 static const tm_resources AMPLE = {.threads = 1, .memory_bytes = (size_t)1 << 30};
 
 /* Tally 1 sums a weight for each end's row, the columns between the ends, and the revisits. */
