@@ -1,4 +1,4 @@
-"""Count self-avoiding walks and trails on the square lattice, and analyse the series.
+"""Count self-avoiding walks, trails and polygons on a lattice, and analyse the series.
 
     result = trailmill.count("trails", steps=43)
     analysis = trailmill.analyse(result, gamma="43/32")

@@ -95,7 +95,7 @@ def _show_version(ctx: click.Context, _: click.Parameter, wanted: bool) -> None:
     help="Show the version, and the commit if it is known.",
 )
 def main() -> None:
-    """Count self-avoiding walks and trails on the square lattice, and analyse the series.
+    """Count self-avoiding walks, trails and polygons on a lattice, and analyse the series.
 
     \b
     Example:
