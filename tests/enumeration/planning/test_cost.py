@@ -18,6 +18,8 @@ from worker.enumeration import (
     require_fit,
 )
 from worker.enumeration.planning.census import take_census
+from worker.enumeration.planning.plan import Plan
+from worker.enumeration.strips.strip import Kind
 
 GIB = 2**30
 
@@ -38,6 +40,13 @@ def test_the_costliest_strip_is_predicted(request_):
     result = count_strip(strip, threads=2, memory_bytes=predicted.budget_bytes)
     assert predicted.memory_bytes == pytest.approx(result.peak_memory_bytes, rel=0.4)
     assert take_census(strip).visits == pytest.approx(result.state_visits, rel=0.25)
+
+
+@pytest.mark.parametrize(("width", "measured_gib"), [(15, 0.72), (17, 4.49)])
+def test_the_long_coefficients_of_closed_strips_are_allowed_for(width, measured_gib):
+    """The peaks are from the published count of polygons."""
+    strip = Plan(Request("polygons", 134), 19).strip(Kind.ALL, width)
+    assert estimate_strip(strip, 1).memory_bytes == pytest.approx(measured_gib * GIB, rel=0.2)
 
 
 @pytest.mark.parametrize("threads", [1, 7, 64])

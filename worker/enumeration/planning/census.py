@@ -25,9 +25,9 @@ _BITS = 64
 _MOST_COST = 144
 # Each gap is charged one bond of the past. The ends and the kink save about this many.
 _SAVED_BONDS = 2
-# In a typical coefficient. Without ends to place, a past can be made in fewer ways.
+# In a typical coefficient. Without ends to place, a past has the choices of so many bonds fewer.
 _BYTES_PER_BOND = 0.15
-_CLOSED_BYTES_PER_BOND = 0.1
+_BONDS_FOR_THE_ENDS = 25
 # A boundary in the middle of a site has more signatures: for trails, by this factor for each row.
 _IN_A_SITE = 1.33
 _IN_A_SITE_CROSSING = 1.07
@@ -118,7 +118,6 @@ def _add_layers(
     layers_met = 0.5 if is_even and strip.kind is not Kind.LOOPS else 1
     longest = ceil((strip.modulus - 1).bit_length() / 8) if strip.modulus else float("inf")
     packed_residue = _RESIDUE_WEIGHT * (longest + _LENGTH_BYTES)
-    bytes_per_bond = _CLOSED_BYTES_PER_BOND if strip.closed else _BYTES_PER_BOND
     in_a_site = _IN_A_SITE_CROSSING**rows if strip.crossing else _IN_A_SITE
     steps = (rows + 1) * in_a_site * layers_met
     if strip.closed and strip.kind is Kind.ALL and not GRIDS[strip.grid].diagonals:
@@ -136,7 +135,7 @@ def _add_layers(
         fraction *= min(1, (strip.max_horizontal - charge + 1) / closing)
         powers = signatures.powers[limit] / signatures.within[limit]
         states = fraction * tallies * signatures.within[limit] * (1 + revisits * powers)
-        size = max(1, bytes_per_bond * (charge + limit))
+        size = max(1, _BYTES_PER_BOND * (charge + limit - _BONDS_FOR_THE_ENDS * strip.closed))
         packed = powers * min(size, packed_residue) / (2 if is_even else 1)
         # Unpacked, a residue takes a whole word, and only closed strips leave out the zeros.
         unpacked = powers * min(size, max(longest, _DIGIT_BYTES)) / (2 if strip.closed else 1)
