@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.published import TRAILS_TO_39, WALK_DISTANCE_QUARTERS, WALKS
+from tests.published import POLYGONS, TRAILS_TO_39, WALK_DISTANCE_QUARTERS, WALKS
 from worker.enumeration import Enumeration, to_bfile
 from worker.problems.observables import EndToEnd
 
@@ -50,6 +50,14 @@ def test_the_closed_trails_continue_the_counted_ones(enumerate_paths):
     heading, _, terms = (SERIES / "closed_trails.txt").read_text().partition("\n")
     assert heading.endswith(f"recount to {terms.split()[-2]} steps")
     assert terms.startswith(to_bfile(enumerate_paths("closed_trails", 50).counts))
+
+
+def test_the_polygons_are_confirmed_and_continue_the_published_ones():
+    kept = Enumeration.from_json(json.loads((SERIES / "polygons.json").read_text()))
+    assert kept.confirmed_steps == kept.request.steps == 134
+    assert kept.counts[4:131:2] == POLYGONS
+    page = SERIES.with_suffix(".md").read_text()
+    assert all(f"| {n} | {kept.counts[n]} |" in page for n in (132, 134))
 
 
 def test_only_the_last_published_distance_breaks_the_congruence():
