@@ -76,7 +76,8 @@ def test_every_tab_follows_the_token_even_while_the_server_is_down(lab, visit):
     cached.goto(f"{server.url}/healthz")
     server.stop()
     button(first, "Forget token").click()
-    cached.evaluate("history.back()")  # With no server, only the back/forward cache has it.
+    # With no server, only the back/forward cache has it. The script must return before it goes.
+    cached.evaluate("setTimeout(() => history.back(), 100)")
     script = """() => document.querySelector("#identity")?.textContent === ""
         && !document.querySelector("main :is(button, textarea)")
         && !/secret|another|1, 2/.test(JSON.stringify(sessionStorage))"""
