@@ -24,8 +24,8 @@ def test_the_b_files_continue_the_known_counts(model, enumerate_paths):
     assert tuple(counts[:48]) == enumerate_paths(model, 47, threads=2).counts
 
 
-def kept_series(model, observable):
-    return Enumeration.from_json(json.loads((SERIES / f"{model}-{observable}.json").read_text()))
+def kept_series(*names):
+    return Enumeration.from_json(json.loads((SERIES / f"{'-'.join(names)}.json").read_text()))
 
 
 @pytest.mark.parametrize(
@@ -53,7 +53,7 @@ def test_the_closed_trails_continue_the_counted_ones(enumerate_paths):
 
 
 def test_the_polygons_are_confirmed_and_continue_the_published_ones():
-    kept = Enumeration.from_json(json.loads((SERIES / "polygons.json").read_text()))
+    kept = kept_series("polygons")
     assert kept.confirmed_steps == kept.request.steps == 134
     assert kept.counts[4:131:2] == POLYGONS
     page = SERIES.with_suffix(".md").read_text()
