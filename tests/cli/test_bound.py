@@ -8,6 +8,7 @@ import pytest
 from click.testing import CliRunner
 
 from app.cli import main
+from tests.live_files import matching
 from tests.service.harness import TRAILMILL, environment, eventually
 
 
@@ -70,5 +71,5 @@ def test_a_bound_that_is_stopped_resumes(tmp_path):
             assert "the same command to resume" in process.stderr.read()
         assert process.returncode == 128 + signal.SIGTERM
 
-    stop_once(lambda _: any(tmp_path.glob("*/*/manifest-0")))
+    stop_once(lambda _: any(matching(tmp_path, "*/*/manifest-0")))
     stop_once(lambda process: process.stderr.readline().startswith("resumed from a checkpoint"))

@@ -13,6 +13,7 @@ from pathlib import Path
 import psutil
 import pytest
 
+from tests.live_files import matching
 from tests.published import TRAILS_TO_39, WALKS
 from tests.service.harness import TRAILMILL, environment, eventually, trailmill
 from worker.enumeration import to_bfile
@@ -50,7 +51,7 @@ def ranks_of(launcher):
 def saves(directory):
     """Changes with every save."""
     found = set()
-    for file in directory.glob("*/*/manifest-[01]"):
+    for file in matching(directory, "*/*/manifest-[01]"):
         try:
             found.add((file, file.stat().st_mtime_ns))
         except FileNotFoundError:
@@ -66,7 +67,7 @@ def test_a_count_survives_kills_at_any_moment(tmp_path):
         process = start(*arguments, "--checkpoint-seconds", 0.001)
         if attempt % 2:  # The draft is there only between a save's blocks and its end.
             deadline = time.monotonic() + 2
-            while not any(tmp_path.glob("*/*/manifest-draft")) and time.monotonic() < deadline:
+            while not any(matching(tmp_path, "*/*/manifest-draft")) and time.monotonic() < deadline:
                 pass
         else:
             eventually(lambda before=before: saves(tmp_path) - before)

@@ -4,6 +4,7 @@ from functools import cache
 
 import pytest
 
+from tests.live_files import matching
 from worker.enumeration import Request, Scratch, Stopped, count_strip
 from worker.enumeration.planning import Plan
 from worker.enumeration.strips.strip import Kind, Strip
@@ -29,7 +30,7 @@ def run(strip, directory, seconds=None, memory_bytes=AMPLE, threads=1, **how):
 
 
 def has_checkpoint(directory):
-    return any(directory.glob("*/*/manifest-[01]"))
+    return any(matching(directory, "*/*/manifest-[01]"))
 
 
 def sequence_of(manifest):

@@ -8,6 +8,7 @@ import psutil
 import pytest
 
 import trailmill
+from tests.live_files import matching
 from tests.service.harness import eventually
 from tests.service.harness import trailmill as run
 from worker.bounds import BoundRequest, estimate_bound
@@ -112,7 +113,7 @@ def test_a_bound_carries_on_after_a_kill_a_stop_and_a_cancel(lab):
 
     def saved_at():
         try:
-            manifests = lab.data_dir.glob(f"*/{request.key}.0of1/manifest-0")
+            manifests = matching(lab.data_dir, f"*/{request.key}.0of1/manifest-0")
             return max((file.stat().st_mtime_ns for file in manifests), default=0)
         except FileNotFoundError:
             return 0
@@ -138,7 +139,7 @@ def test_a_bound_carries_on_after_a_kill_a_stop_and_a_cancel(lab):
     assert len(re.findall(f"resumes {request.key} at", server.log)) == 3
     assert trailmill.check(result)
     assert result["spans"][:6] == trailmill.bound("walks", 6).to_json()["spans"]
-    eventually(lambda: not list(lab.data_dir.glob("trailmill-scratch/*")))
+    eventually(lambda: not matching(lab.data_dir, "trailmill-scratch/*"))
 
     assert run("backup", lab.directory / "copy", data_dir=lab.data_dir).returncode == 0
     restored = lab.serve(data_dir=lab.directory / "copy")

@@ -13,6 +13,7 @@ import psutil
 import pytest
 
 from tests.enumeration.long_strips import sequence_of
+from tests.live_files import matching
 from tests.published import WALKS
 from tests.service.bench import GIB, WORKER, task
 from tests.service.harness import eventually, is_alive, trailmill
@@ -41,7 +42,7 @@ STRIP = widest_strip(BODY)
 
 
 def files(directory):
-    return list(directory.glob("trailmill-scratch/*"))
+    return matching(directory, "trailmill-scratch/*")
 
 
 def await_saves(directory, saves):
@@ -49,7 +50,9 @@ def await_saves(directory, saves):
 
     def manifests():
         try:
-            return {f.stat().st_mtime_ns for f in directory.glob(f"*/{STRIP.key}.*/manifest-[01]")}
+            return {
+                f.stat().st_mtime_ns for f in matching(directory, f"*/{STRIP.key}.*/manifest-[01]")
+            }
         except FileNotFoundError:
             return set()
 
@@ -101,7 +104,7 @@ def test_a_cancel_and_a_shutdown_save_the_strip(lab):
         )
 
     def saves():
-        manifests = lab.data_dir.glob(f"*/{key}.0of1/manifest-[01]")
+        manifests = matching(lab.data_dir, f"*/{key}.0of1/manifest-[01]")
         return max(sequence_of(manifest) for manifest in manifests)
 
     job = server.submit(body)

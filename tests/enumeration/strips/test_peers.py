@@ -5,6 +5,7 @@ import pytest
 from benchmarks.threaded_peers import on_every_peer
 from tests.enumeration.long_strips import AMPLE, CLOSED, PLAIN, in_memory, run
 from tests.enumeration.terms import routes_by_place
+from tests.live_files import matching
 from worker.enumeration import OutOfMemory, Request, Stopped, count, count_strip
 
 
@@ -56,7 +57,7 @@ def test_one_peer_that_fails_gives_all_the_same_cause():
 )
 def test_a_checkpoint_needs_the_same_peers_and_all_its_parts(size, lost, warning, tmp_path, caplog):
     def saved():
-        return len({file.parent for file in tmp_path.glob("*/*/manifest-[01]")}) == 3
+        return len({file.parent for file in matching(tmp_path, "*/*/manifest-[01]")}) == 3
 
     errors = on_every_peer(3, lambda p: run(CLOSED, tmp_path, 0.001, peers=p, should_stop=saved))
     assert {type(error) for error in errors} == {Stopped}
