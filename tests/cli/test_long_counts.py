@@ -13,7 +13,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from tests.live_files import matching
+from tests.live_files import matching, modified_at
 from tests.published import TRAILS_TO_39, WALKS
 from tests.service.harness import TRAILMILL, environment, eventually, trailmill
 from worker.enumeration import to_bfile
@@ -50,13 +50,7 @@ def ranks_of(launcher):
 
 def saves(directory):
     """Changes with every save."""
-    found = set()
-    for file in matching(directory, "*/*/manifest-[01]"):
-        try:
-            found.add((file, file.stat().st_mtime_ns))
-        except FileNotFoundError:
-            continue
-    return found
+    return set(modified_at(directory, "*/*/manifest-[01]").items())
 
 
 def test_a_count_survives_kills_at_any_moment(tmp_path):

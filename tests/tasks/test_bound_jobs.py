@@ -8,7 +8,7 @@ import psutil
 import pytest
 
 import trailmill
-from tests.live_files import matching
+from tests.live_files import matching, modified_at
 from tests.service.harness import eventually
 from tests.service.harness import trailmill as run
 from worker.bounds import BoundRequest, estimate_bound
@@ -112,11 +112,8 @@ def test_a_bound_carries_on_after_a_kill_a_stop_and_a_cancel(lab):
     request = next(r for r in requests if estimate_bound(r, Machine(1, 2**30)).cpu_seconds > 1)
 
     def saved_at():
-        try:
-            manifests = matching(lab.data_dir, f"*/{request.key}.0of1/manifest-0")
-            return max((file.stat().st_mtime_ns for file in manifests), default=0)
-        except FileNotFoundError:
-            return 0
+        times = modified_at(lab.data_dir, f"*/{request.key}.0of1/manifest-0")
+        return max(times.values(), default=0)
 
     def running(number):
         """The process of its run of that number, once that has resumed and saved twice."""

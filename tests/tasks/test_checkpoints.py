@@ -13,7 +13,7 @@ import psutil
 import pytest
 
 from tests.enumeration.long_strips import sequence_of
-from tests.live_files import matching
+from tests.live_files import matching, modified_at
 from tests.published import WALKS
 from tests.service.bench import GIB, WORKER, task
 from tests.service.harness import eventually, is_alive, trailmill
@@ -49,12 +49,7 @@ def await_saves(directory, saves):
     """Of the costliest strip."""
 
     def manifests():
-        try:
-            return {
-                f.stat().st_mtime_ns for f in matching(directory, f"*/{STRIP.key}.*/manifest-[01]")
-            }
-        except FileNotFoundError:
-            return set()
+        return modified_at(directory, f"*/{STRIP.key}.*/manifest-[01]").values()
 
     earlier = max(manifests(), default=0)
     seen = set()
