@@ -13,7 +13,7 @@ tm_run *tm_run_new(const tm_strip *strip, const tm_resources *resources) {
         run->strip = *strip;
         run->resources = *resources;
         run->resources.peers.count += resources->peers.count == 0;
-        run->memory.limit = resources->memory_bytes;
+        budget_open(&run->memory, resources->memory_bytes);
         atomic_init(&run->state.resumed_at, -1);
     }
     return run;

@@ -27,7 +27,7 @@ tm_dense *tm_dense_new(const tm_bridges *bridges, const tm_resources *resources)
     if (dense) {
         dense->bridges = *bridges;
         dense->resources = *resources;
-        dense->memory.limit = resources->memory_bytes;
+        budget_open(&dense->memory, resources->memory_bytes);
         dense->tables.memory = &dense->memory;
         pool_start(&dense->threads, resources->threads <= MAX_THREADS ? resources->threads : 1);
     }

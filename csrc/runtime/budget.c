@@ -1,14 +1,39 @@
 #define _GNU_SOURCE
 #include "runtime/budget.h"
 
+#include <stdint.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <unistd.h>
 #ifdef __GLIBC__
 #include <malloc.h>
 #endif
 
 enum { MALLOC_OVERHEAD = 16, HUGE_PAGE = 2 << 20, LARGEST_GRANULE = 1024, MOST_GRANULES = 1 << 22 };
+enum { LOOKS = 128, FEWEST_BETWEEN_LOOKS = 1 << 18 };
+
+void budget_open(budget *memory, size_t limit) {
+    size_t size = resident_size();
+    size_t allowed = limit < SIZE_MAX - size ? size + limit : SIZE_MAX;
+    *memory = (budget){.limit = limit, .trim_at = allowed, .allowed_size = allowed};
+}
+
+/* Freed chunks stay resident, and since each thread has a heap of its own, they can come to a fifth
+ * of those in use. Pages that are given back must be fetched again, so that waits until it must. */
+static void watch_size(budget *memory, size_t bytes) {
+    size_t step = memory->limit / LOOKS + FEWEST_BETWEEN_LOOKS;
+    if (atomic_fetch_add(&memory->unwatched, bytes) + bytes < step ||
+        atomic_exchange(&memory->unwatched, 0) < step ||
+        resident_size() + bytes <= atomic_load(&memory->trim_at)) {
+        return;
+    }
+    return_freed_memory();
+    /* What is left may be in holes smaller than a page, or not be ours. */
+    size_t next = resident_size() + step;
+    atomic_store(&memory->trim_at, next > memory->allowed_size ? next : memory->allowed_size);
+}
 
 static bool charge(budget *memory, size_t bytes) {
     size_t used = atomic_load(&memory->used);
@@ -24,6 +49,7 @@ static bool charge(budget *memory, size_t bytes) {
     size_t peak = atomic_load(&memory->peak);
     while (used > peak && !atomic_compare_exchange_weak(&memory->peak, &peak, used)) {
     }
+    watch_size(memory, bytes);
     return true;
 }
 
@@ -130,4 +156,14 @@ void return_freed_memory(void) {
 #ifdef __GLIBC__
     malloc_trim(0);
 #endif
+}
+
+size_t resident_size(void) {
+    size_t pages = 0;
+    FILE *file = fopen("/proc/self/statm", "re");
+    if (file) {
+        pages = fscanf(file, "%*u %zu", &pages) == 1 ? pages : 0;
+        fclose(file);
+    }
+    return pages * (size_t)sysconf(_SC_PAGESIZE);
 }

@@ -14,9 +14,15 @@ typedef bool room_maker(void *context, size_t bytes);
 typedef struct {
     size_t limit;
     atomic_size_t used, peak;
+    atomic_size_t unwatched; /* allocated since the last look at the process's size */
+    atomic_size_t trim_at;   /* the size at which it gives freed memory back */
+    size_t allowed_size;     /* the least that this can be */
     room_maker *make_room;
     void *context;
 } budget;
+
+/* The process may grow by `limit` from now on. */
+void budget_open(budget *memory, size_t limit);
 
 /* Any allocation, on any thread, may then call it. NULL ends that. */
 static inline void budget_on_shortage(budget *memory, room_maker *make_room, void *context) {
@@ -49,5 +55,8 @@ static inline bool buffer_reserve(buffer *array, budget *memory, size_t bytes, s
 
 /* Hands freed memory back to the system, so that a long-lived process does not sit on it. */
 void return_freed_memory(void);
+
+/* Of the whole process, or 0 where the system does not say. */
+size_t resident_size(void);
 
 #endif

@@ -8,7 +8,6 @@
 enum {
     FEW_BYTES = 192,
     BATCHES = 32, /* the memory is written out in at most this many parts */
-    TRIMS = 8,    /* and given back to the system in this many */
     HOLES = 4,    /* one part in this many, as measured */
 };
 
@@ -167,12 +166,6 @@ static bool evict_latest(rack *all, uint64_t wanted) {
         if (all->shelves[number].resident_bytes > 0) {
             freed += evict(all, &all->shelves[number], wanted - freed);
         }
-    }
-    /* Each thread has a heap of its own, so the holes would not all be filled again. */
-    all->untrimmed_bytes += freed;
-    if (all->untrimmed_bytes > all->memory->limit / TRIMS) {
-        all->untrimmed_bytes = 0;
-        return_freed_memory();
     }
     return freed > 0;
 }

@@ -55,7 +55,7 @@ typedef struct {
     buffer storage;
     shelf *shelves;
     int shelf_count;
-    uint64_t files_made, untrimmed_bytes;
+    uint64_t files_made;
     atomic_bool has_spilled;
     bool holds_swept_files;          /* for the last checkpoint alone */
     _Atomic uint64_t resident_bytes; /* that could go to disk */

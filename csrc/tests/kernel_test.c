@@ -127,6 +127,7 @@ int main(void) {
         every_budget_ends_cleanly(plain_strip(model, 5, 10, 6));
     }
     a_run_stops_when_asked();
+    test_budget();
     test_long_runs();
     test_dense();
     bad_descriptions_are_refused();

@@ -114,6 +114,7 @@ static inline uint64_t fingerprint(tm_strip strip, tm_resources resources, uint6
 }
 
 void test_long_runs(void);
+void test_budget(void);
 void test_dense(void);
 
 #endif
