@@ -21,7 +21,7 @@ void budget_open(budget *memory, size_t limit) {
 }
 
 /* Freed chunks stay resident, and since each thread has a heap of its own, they can come to a fifth
- * of those in use. Pages that are given back must be fetched again, so that waits until it must. */
+ * of those in use. Pages are given back only at the limit, as they are slow to fetch again. */
 static void watch_size(budget *memory, size_t bytes) {
     size_t step = memory->limit / LOOKS + FEWEST_BETWEEN_LOOKS;
     if (atomic_fetch_add(&memory->unwatched, bytes) + bytes < step ||
